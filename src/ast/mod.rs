@@ -1,0 +1,292 @@
+//! The core tree that every language becomes: arenas, `u32` ids and resolved variables.
+
+mod datum;
+
+use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+
+pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol};
+
+use crate::id::id;
+use crate::source::Span;
+
+id!(pub(crate) ExprId);
+id!(
+    /// A variable of the program, as opposed to a variable of its constraints.
+    pub(crate) BinderId
+);
+id!(pub(crate) AbstractionId);
+id!(pub(crate) RecordId);
+
+pub(crate) type Exprs = EntityList<ExprId>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Expr {
+    Constant(DatumId),
+    Unspecified,
+    Variable(BinderId),
+    /// A standard procedure, by its name in the standard.
+    Standard(Symbol),
+    /// A name that nothing defines.
+    Undefined(Symbol),
+    /// A top-level variable that may be read before its definition replaces the `earlier` meaning.
+    Redefined {
+        binder: BinderId,
+        earlier: ExprId,
+    },
+    Abstraction(AbstractionId),
+    /// `written` is false for the calls that derived forms stand for.
+    Application {
+        operator: ExprId,
+        operands: Exprs,
+        written: bool,
+    },
+    If {
+        test: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+    },
+    /// Whether `key` is `eqv?` to an element of the list `data`.
+    OneOf {
+        key: ExprId,
+        data: DatumId,
+    },
+    Sequence(Exprs),
+    /// Gives a variable its first value.
+    Define {
+        binder: BinderId,
+        value: ExprId,
+    },
+    Assign {
+        binder: BinderId,
+        value: ExprId,
+    },
+    /// `Define`s whose variables are in scope in the body only.
+    Let {
+        definitions: Exprs,
+        body: ExprId,
+    },
+    /// A sequence whose definitions are in scope throughout it, as in `letrec*`.
+    Body(Exprs),
+    DefineRecord(RecordId),
+    /// A promise. If `chained`, the body yields another promise, which is forced in its place.
+    Delay {
+        body: ExprId,
+        chained: bool,
+    },
+    /// `settings` alternates parameters and their values.
+    Parameterize {
+        settings: Exprs,
+        body: ExprId,
+    },
+    /// `handler` is a chain of tests on the raised object, which may end in `Reraise`.
+    Guard {
+        binder: BinderId,
+        handler: ExprId,
+        body: ExprId,
+    },
+    Reraise,
+    /// Code that could not be expanded. It may read and assign the `variables`.
+    Opaque {
+        form: DatumId,
+        variables: Exprs,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binder {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    /// False for the temporaries of derived forms.
+    pub(crate) written: bool,
+    /// How many definitions and assignments it has.
+    pub(crate) writes: u32,
+    /// A top-level variable that the program defines or assigns.
+    pub(crate) is_global: bool,
+    /// Unknown code owns it: the program assigns it, but never defines it.
+    pub(crate) foreign: bool,
+}
+
+/// A function, with one clause for each way to call it. The first that fits is taken.
+#[derive(Clone, Debug)]
+pub(crate) struct Abstraction {
+    pub(crate) name: Option<Symbol>,
+    pub(crate) written: bool,
+    pub(crate) clauses: Vec<Clause>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clause {
+    pub(crate) formals: Formals,
+    pub(crate) body: ExprId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Formals {
+    pub(crate) required: Vec<BinderId>,
+    pub(crate) rest: Option<BinderId>,
+}
+
+impl Formals {
+    pub(crate) fn binders(&self) -> impl Iterator<Item = BinderId> {
+        self.required.iter().copied().chain(self.rest)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    /// The variable that holds the type itself.
+    pub(crate) binder: BinderId,
+    pub(crate) fields: Vec<Symbol>,
+    pub(crate) procedures: Vec<(BinderId, RecordProcedure)>,
+}
+
+impl Record {
+    pub(crate) fn binders(&self) -> impl Iterator<Item = BinderId> {
+        std::iter::once(self.binder).chain(self.procedures.iter().map(|&(binder, _)| binder))
+    }
+}
+
+/// What a record type's procedure does, with fields given by position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum RecordProcedure {
+    Constructor(Vec<usize>),
+    Predicate,
+    Accessor(usize),
+    Modifier(usize),
+}
+
+/// Something that the analysis cannot see into, and so treats as unknown code.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Assumption {
+    pub(crate) kind: AssumptionKind,
+    pub(crate) name: String,
+    /// Its first use.
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum AssumptionKind {
+    UndefinedName,
+    MissingLibrary,
+    UnexpandedMacro,
+    /// `eval`, or a `load` whose file is not known.
+    Evaluation,
+}
+
+#[derive(Default)]
+pub(crate) struct Tree {
+    pub(crate) data: Data,
+    exprs: PrimaryMap<ExprId, (Expr, Span)>,
+    lists: ListPool<ExprId>,
+    pub(crate) binders: PrimaryMap<BinderId, Binder>,
+    pub(crate) abstractions: PrimaryMap<AbstractionId, Abstraction>,
+    pub(crate) records: PrimaryMap<RecordId, Record>,
+    /// The top-level forms, in the order they run.
+    pub(crate) forms: Vec<ExprId>,
+    /// What code outside the program can use. These expressions are never run.
+    pub(crate) exports: Vec<ExprId>,
+    /// The import sets that named no library we have, if the program imports at all.
+    pub(crate) foreign_imports: Option<Vec<DatumId>>,
+    pub(crate) assumptions: Vec<Assumption>,
+}
+
+impl Tree {
+    pub(crate) fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+        match expr {
+            Expr::Define { binder, value } => {
+                let Binder { name, written, .. } = self.binders[binder];
+                self.binders[binder].writes += 1;
+                if let (Expr::Abstraction(abstraction), true) = (self.get(value), written) {
+                    self.abstractions[abstraction].name = Some(name);
+                }
+            }
+            Expr::Assign { binder, .. } => self.binders[binder].writes += 1,
+            _ => {}
+        }
+        self.exprs.push((expr, span))
+    }
+
+    pub(crate) fn replace(&mut self, id: ExprId, expr: Expr) {
+        self.exprs[id].0 = expr;
+    }
+
+    pub(crate) fn get(&self, id: ExprId) -> Expr {
+        self.exprs[id].0
+    }
+
+    pub(crate) fn span(&self, id: ExprId) -> Span {
+        self.exprs[id].1
+    }
+
+    /// Every expression in the arena, in no useful order.
+    pub(crate) fn exprs(&self) -> impl Iterator<Item = Expr> {
+        self.exprs.values().map(|&(expr, _)| expr)
+    }
+
+    /// The variable and the value of a `Define`.
+    pub(crate) fn definition(&self, id: ExprId) -> Option<(BinderId, ExprId)> {
+        match self.get(id) {
+            Expr::Define { binder, value } => Some((binder, value)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn store(&mut self, exprs: &[ExprId]) -> Exprs {
+        EntityList::from_slice(exprs, &mut self.lists)
+    }
+
+    pub(crate) fn list(&self, exprs: Exprs) -> &[ExprId] {
+        exprs.as_slice(&self.lists)
+    }
+
+    pub(crate) fn binder(&mut self, name: Symbol, span: Span, written: bool) -> BinderId {
+        self.binders.push(Binder { name, span, written, writes: 0, is_global: false, foreign: false })
+    }
+
+    pub(crate) fn binder_name(&self, binder: BinderId) -> &str {
+        self.data.name(self.binders[binder].name)
+    }
+
+    pub(crate) fn abstraction(&mut self, clauses: Vec<Clause>, span: Span, written: bool) -> ExprId {
+        let abstraction = self.abstractions.push(Abstraction { name: None, written, clauses });
+        self.add(Expr::Abstraction(abstraction), span)
+    }
+
+    pub(crate) fn application(
+        &mut self,
+        operator: ExprId,
+        operands: &[ExprId],
+        span: Span,
+        written: bool,
+    ) -> ExprId {
+        let operands = self.store(operands);
+        self.add(Expr::Application { operator, operands, written }, span)
+    }
+
+    pub(crate) fn sequence(&mut self, exprs: &[ExprId], span: Span) -> ExprId {
+        match exprs {
+            [] => self.add(Expr::Unspecified, span),
+            [only] => *only,
+            _ => {
+                let exprs = self.store(exprs);
+                self.add(Expr::Sequence(exprs), span)
+            }
+        }
+    }
+
+    pub(crate) fn body(&mut self, items: &[ExprId], span: Span) -> ExprId {
+        let items = self.store(items);
+        self.add(Expr::Body(items), span)
+    }
+
+    pub(crate) fn define(&mut self, binder: BinderId, value: ExprId) -> ExprId {
+        self.add(Expr::Define { binder, value }, self.binders[binder].span)
+    }
+
+    pub(crate) fn let_in(&mut self, bindings: &[(BinderId, ExprId)], body: ExprId, span: Span) -> ExprId {
+        let definitions: Vec<_> =
+            bindings.iter().map(|&(binder, value)| self.define(binder, value)).collect();
+        let definitions = self.store(&definitions);
+        self.add(Expr::Let { definitions, body }, span)
+    }
+}

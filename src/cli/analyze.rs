@@ -1,0 +1,42 @@
+//! `flowgap analyze`.
+
+use std::process::ExitCode;
+
+use clap::Args;
+use flowgap::report::{self, Format};
+use flowgap::{Analysis, AnalyzeOptions, Error};
+
+use crate::flags::{self, ProgramFlags, Values};
+use crate::output::OutputFlags;
+
+/// Show what each variable may hold and what each call may invoke
+#[derive(Args)]
+#[command(after_help = "Example:\n  flowgap analyze program.scm --analysis equality --format json")]
+pub(crate) struct Analyze {
+    /// The analysis to run
+    #[arg(long, default_value = "inclusion", value_parser = flags::analysis())]
+    analysis: Analysis,
+    /// Which values to show
+    #[arg(long, default_value = "all")]
+    values: Values,
+    /// Name every value of a large set in the text report
+    #[arg(long)]
+    all: bool,
+    /// The form of the report
+    #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
+    format: Format,
+    #[command(flatten)]
+    program: ProgramFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+impl Analyze {
+    pub(crate) fn run(self) -> Result<ExitCode, Error> {
+        let program = self.program.load()?;
+        let mut options = AnalyzeOptions::default();
+        (options.analysis, options.counted) = (self.analysis, self.values.into());
+        let answer = flowgap::analyze(&program, &options)?;
+        self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))
+    }
+}

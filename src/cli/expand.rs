@@ -1,0 +1,30 @@
+//! `flowgap expand`.
+
+use std::process::ExitCode;
+
+use clap::Args;
+use flowgap::Error;
+use flowgap::report::{self, Format};
+
+use crate::flags::{self, ProgramFlags};
+use crate::output::OutputFlags;
+
+/// Print the program as the analyses see it: macros expanded, libraries joined
+#[derive(Args)]
+#[command(after_help = "Example:\n  flowgap expand main.scm -L lib")]
+pub(crate) struct Expand {
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
+    format: Format,
+    #[command(flatten)]
+    program: ProgramFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+impl Expand {
+    pub(crate) fn run(self) -> Result<ExitCode, Error> {
+        let program = self.program.load()?;
+        self.output.write(self.format, true, |style, out| report::expansion(&program, style, out))
+    }
+}

@@ -1,0 +1,85 @@
+//! The flags that subcommands share.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use flowgap::report::Format;
+use flowgap::{Analysis, Counted, Error, Input, Options, Program, report};
+
+use crate::output;
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct ProgramFlags {
+    /// The files of one program, in order; a folder stands for its source files, `-` for standard input
+    #[arg(value_name = "PATH", required = true, help_heading = None)]
+    paths: Vec<PathBuf>,
+    /// Search this folder for libraries, and for included and loaded files
+    #[arg(short = 'L', value_name = "DIR")]
+    library_paths: Vec<PathBuf>,
+    /// Assume that outside code uses the top-level definitions
+    #[arg(long)]
+    open: bool,
+    /// Make a `cond-expand` feature true
+    #[arg(long = "feature", value_name = "NAME")]
+    features: Vec<String>,
+    /// Read identifiers in lower case, as older Scheme systems do
+    #[arg(long)]
+    fold_case: bool,
+}
+
+impl ProgramFlags {
+    /// Loads the program and prints its warnings.
+    pub(crate) fn load(&self) -> Result<Program, Error> {
+        let mut options = Options::default();
+        options.library_paths.clone_from(&self.library_paths);
+        options.features.clone_from(&self.features);
+        options.open = self.open;
+        options.fold_case = self.fold_case;
+        let program = Program::load(&self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?, &options)?;
+        output::to_standard_error(|style, out| report::warnings(&program, style, out));
+        Ok(program)
+    }
+}
+
+fn input(path: &PathBuf) -> Result<Input, Error> {
+    if path.as_os_str() != "-" {
+        return Ok(Input::path(path));
+    }
+    // Just past the library's limit, so that an endless stream gets its error.
+    let mut bytes = Vec::new();
+    std::io::stdin().take((1 << 30) + 1).read_to_end(&mut bytes)?;
+    Ok(Input::text("<stdin>", bytes))
+}
+
+pub(crate) fn analysis() -> impl TypedValueParser<Value = Analysis> {
+    PossibleValuesParser::new(Analysis::ALL.iter().map(|analysis| analysis.name()))
+        .try_map(|name| name.parse::<Analysis>())
+}
+
+/// Accepts the names of the given formats.
+pub(crate) fn format(formats: &'static [(&'static str, Format)]) -> impl TypedValueParser<Value = Format> {
+    let find = |name: String| {
+        formats.iter().find(|(own, _)| *own == name).map_or(Format::Text, |&(_, format)| format)
+    };
+    PossibleValuesParser::new(formats.iter().map(|&(name, _)| name)).map(find)
+}
+
+pub(crate) const TEXT_OR_JSON: &[(&str, Format)] = &[("text", Format::Text), ("json", Format::Json)];
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Values {
+    Callable,
+    All,
+}
+
+impl From<Values> for Counted {
+    fn from(values: Values) -> Self {
+        match values {
+            Values::Callable => Counted::Callable,
+            Values::All => Counted::All,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The command line: parse flags, call the library, print.
+
+mod analyze;
+mod compare;
+mod expand;
+mod flags;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Closure analysis by unification and by inclusion, and the gap between them.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 done; 1 a finding that should fail a build; 2 bad input, bad usage or a limit."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Compare(compare::Compare),
+    Analyze(analyze::Analyze),
+    Expand(expand::Expand),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Compare(command) => command.run(),
+        Command::Analyze(command) => command.run(),
+        Command::Expand(command) => command.run(),
+    };
+    result.unwrap_or_else(|error| {
+        output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));
+        ExitCode::from(2)
+    })
+}

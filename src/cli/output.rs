@@ -1,0 +1,100 @@
+//! Where reports go.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use clap::Args;
+use flowgap::Error;
+use flowgap::report::{Format, Style};
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct OutputFlags {
+    /// Write the result here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    /// Report how long each stage took
+    #[arg(long)]
+    timings: bool,
+}
+
+impl OutputFlags {
+    pub(crate) fn write(
+        &self,
+        format: Format,
+        all: bool,
+        report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>,
+    ) -> Result<ExitCode, Error> {
+        let mut style = Style::default();
+        (style.format, style.all, style.timings) = (format, all, self.timings);
+        match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
+            Some(path) => replace_file(path, |out| report(&style, out))?,
+            None => {
+                style.color = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+                let mut out = BufWriter::new(UntilClosed(io::stdout().lock()));
+                report(&style, &mut out)?;
+                out.flush()?;
+            }
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>) {
+    let mut style = Style::default();
+    style.color = true;
+    // If this fails there is nowhere left to say so.
+    let _ = report(&style, &mut anstream::stderr().lock());
+}
+
+/// Writes beside `path` and then renames, so that a failure leaves the old file whole.
+pub(crate) fn replace_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let named = |error: io::Error| {
+        io::Error::new(error.kind(), format!("cannot write {}: {}", path.display(), error.kind()))
+    };
+    let fill = |file: &std::fs::File| -> Result<(), Error> {
+        let mut out = BufWriter::new(file);
+        write(&mut out)?;
+        Ok(out.flush().map_err(named)?)
+    };
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let old = target.metadata().ok();
+    // A device or a pipe must not be replaced by a file.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fill(&std::fs::File::create(&target).map_err(named)?);
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let draft =
+        tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft)).map_err(named)?;
+    fill(draft.as_file())?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions()).map_err(named)?;
+    }
+    draft.persist(&target).map_err(|failure| named(failure.error))?;
+    Ok(())
+}
+
+/// Drops what is written after the reader has gone, so that `| head` ends quietly.
+struct UntilClosed<W>(W);
+
+fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(otherwise),
+        other => other,
+    }
+}
+
+impl<W: Write> Write for UntilClosed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}

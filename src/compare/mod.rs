@@ -1,0 +1,202 @@
+//! Where two analyses differ. Flows are counted on shared sets and never listed.
+
+use std::time::{Duration, Instant};
+
+use crate::program::{Counted, Program, Reader, Reading, Source};
+use crate::solve::{Analysis, SetId, Solution};
+use crate::source::Error;
+
+/// What to compare.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The analysis whose extra flows count as over-reported. The default is `Equality`.
+    pub fast: Analysis,
+    /// The analysis to hold it against. The default is `Inclusion`.
+    pub precise: Analysis,
+    /// Which values count.
+    pub counted: Counted,
+}
+
+impl Default for CompareOptions {
+    fn default() -> Self {
+        Self { fast: Analysis::Equality, precise: Analysis::Inclusion, counted: Counted::Callable }
+    }
+}
+
+/// Counts over one kind of point. A flow is a pair of a point and a value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// How many points there are.
+    pub points: u64,
+    /// The points where both analyses give the same set.
+    pub exact: u64,
+    /// The flows in the fast answer.
+    pub fast: u64,
+    /// The flows in the precise answer.
+    pub precise: u64,
+    /// The flows in the fast answer only.
+    pub over_reported: u64,
+    /// The flows in the precise answer only.
+    pub only_precise: u64,
+    /// The points where the fast answer is one known value.
+    pub fast_single: u64,
+    /// The points where the precise answer is one known value.
+    pub precise_single: u64,
+}
+
+/// A variable, a call or a callback, by its position among the program's labels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Point {
+    Variable(usize),
+    Call(usize),
+    Callback(usize),
+}
+
+/// A point where the answers differ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub(crate) point: Point,
+    pub(crate) fast: SetId,
+    pub(crate) precise: SetId,
+    pub(crate) extra: SetId,
+    pub(crate) missing: SetId,
+}
+
+/// The answers of two analyses to one program, and their differences.
+pub struct Comparison<'a> {
+    pub(crate) reader: Reader<'a>,
+    pub(crate) fast: Solution,
+    pub(crate) precise: Solution,
+    variables: Tally,
+    calls: Tally,
+    callbacks: Tally,
+    /// The worst first.
+    pub(crate) differences: Vec<Difference>,
+    /// The fast pass, the precise pass, and the comparing.
+    pub(crate) times: [Duration; 3],
+}
+
+/// Runs two analyses side by side and compares their answers.
+pub fn compare<'a>(program: &'a Program, options: &CompareOptions) -> Result<Comparison<'a>, Error> {
+    let timed = |analysis| {
+        let started = Instant::now();
+        program.solve(analysis).map(|solution| (solution, started.elapsed()))
+    };
+    let (fast, precise) = rayon::join(|| timed(options.fast), || timed(options.precise));
+    let ((fast, fast_time), (precise, precise_time)) = (fast?, precise?);
+    let mut comparison = Comparison::new(program, fast, precise, options.counted)?;
+    comparison.times[..2].copy_from_slice(&[fast_time, precise_time]);
+    Ok(comparison)
+}
+
+impl<'a> Comparison<'a> {
+    fn new(program: &'a Program, fast: Solution, precise: Solution, counted: Counted) -> Result<Self, Error> {
+        let started = Instant::now();
+        let mut reader = Reader::new(program, counted);
+        let mut sources = [Source::new(&fast), Source::new(&precise)];
+        check_containment(&mut reader, &mut sources)?;
+        let readings: [Reading; 2] = sources.each_mut().map(|source| reader.read(source));
+
+        let mut differences = Vec::new();
+        let mut tally = |point: fn(usize) -> Point, sets: fn(&Reading) -> &[SetId]| {
+            let mut tally = Tally::default();
+            for (index, (&fast, &precise)) in sets(&readings[0]).iter().zip(sets(&readings[1])).enumerate() {
+                let (extra, missing) =
+                    (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
+                let len = |set| reader.sets.len(set) as u64;
+                tally.points += 1;
+                tally.exact += u64::from(fast == precise);
+                tally.fast += len(fast);
+                tally.precise += len(precise);
+                tally.over_reported += len(extra);
+                tally.only_precise += len(missing);
+                tally.fast_single += u64::from(reader.is_single(fast));
+                tally.precise_single += u64::from(reader.is_single(precise));
+                differences.extend((fast != precise).then_some(Difference {
+                    point: point(index),
+                    fast,
+                    precise,
+                    extra,
+                    missing,
+                }));
+            }
+            tally
+        };
+        let variables = tally(Point::Variable, |reading| &reading.variables);
+        let calls = tally(Point::Call, |reading| &reading.calls);
+        let callbacks = tally(Point::Callback, |reading| &reading.callbacks);
+        // Among equals, a call comes first: that is where a client pays.
+        differences.sort_by_key(|difference| {
+            let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
+            (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
+        });
+        let times = [Duration::ZERO, Duration::ZERO, started.elapsed()];
+        Ok(Self { reader, fast, precise, variables, calls, callbacks, differences, times })
+    }
+
+    /// The counts over the variables that the user wrote.
+    pub fn variables(&self) -> Tally {
+        self.variables
+    }
+
+    /// The counts over calls, without the direct calls of standard procedures.
+    pub fn calls(&self) -> Tally {
+        self.calls
+    }
+
+    /// The counts over the calls that standard procedures make, as `map` does.
+    pub fn callbacks(&self) -> Tally {
+        self.callbacks
+    }
+
+    /// The fast analysis's answer.
+    pub fn fast(&self) -> &Solution {
+        &self.fast
+    }
+
+    /// The precise analysis's answer.
+    pub fn precise(&self) -> &Solution {
+        &self.precise
+    }
+}
+
+/// Where the ladder puts one answer within the other, anything else is a fault of ours.
+fn check_containment(reader: &mut Reader<'_>, sources: &mut [Source<'_>; 2]) -> Result<(), Error> {
+    for (inner, outer) in [(0, 1), (1, 0)] {
+        let (smaller, larger) = (sources[inner].solution.analysis(), sources[outer].solution.analysis());
+        if !smaller.is_within(larger) {
+            continue;
+        }
+        for variable in reader.program.constraints.variables() {
+            let (small, large) =
+                (reader.import(&mut sources[inner], variable), reader.import(&mut sources[outer], variable));
+            if !reader.sets.difference(small, large).is_empty() {
+                let message =
+                    format!("internal error: the {smaller} answer falls outside the {larger} answer");
+                return Err(Error::new(format!("{message}; please report this, with the program")));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Input, Options};
+
+    #[test]
+    fn an_answer_outside_the_coarser_one_is_an_internal_error() {
+        // The two programs have the same ids, but the second passes the other function.
+        let [first, second] = ["a", "b"].map(|name| {
+            let text = format!("(define (a) 1) (define (b) 2) (define c {name})");
+            Program::load(&[Input::text("p.scm", text)], &Options::default()).unwrap()
+        });
+        let (fast, precise) =
+            (first.solve(Analysis::Equality).unwrap(), second.solve(Analysis::Inclusion).unwrap());
+        let error = Comparison::new(&first, fast, precise, Counted::Callable).err().unwrap();
+        assert!(error.message().starts_with("internal error"));
+    }
+}

@@ -1,0 +1,132 @@
+//! Building constraints row by row.
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+
+use super::{ByValue, Constraints, Field, Region, Row, RowId, Rule, Value, Variable};
+
+/// Collects rows of the six relations, for a front end of your own.
+///
+/// Ids are numbered from 0 in the order they are made, and belong to the builder that made them.
+///
+/// ```
+/// use flowgap::{Analysis, Builder, Region};
+///
+/// // (λx. x) applied to one value
+/// let mut builder = Builder::new();
+/// let (argument, result) = (builder.new_field(), builder.new_field());
+/// let (identity, datum) = (builder.new_value(), builder.new_value());
+/// let [function, x, operand, answer] = [(); 4].map(|()| builder.new_variable());
+/// builder.value(identity, function, Region::ROOT);
+/// builder.slot(identity, argument, x);
+/// builder.slot(identity, result, x);
+/// builder.value(datum, operand, Region::ROOT);
+/// builder.store(function, argument, operand, Region::ROOT);
+/// builder.load(function, result, answer, Region::ROOT);
+///
+/// let solution = flowgap::solve(&builder.finish(), Analysis::Inclusion)?;
+/// assert_eq!(solution.values(answer).collect::<Vec<_>>(), [datum]);
+/// # Ok::<(), flowgap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Builder {
+    variable_count: usize,
+    value_count: usize,
+    field_count: usize,
+    is_body: PrimaryMap<Region, bool>,
+    rows: PrimaryMap<RowId, Row>,
+    slots: Vec<(Value, Field, Variable)>,
+    entries: Vec<(Value, Field, Region)>,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+fn next<Id: EntityRef>(count: &mut usize) -> Id {
+    *count += 1;
+    Id::new(*count - 1)
+}
+
+impl Builder {
+    /// No rows, and only the root region.
+    pub fn new() -> Self {
+        let (rows, slots, entries) = Default::default();
+        Self {
+            variable_count: 0,
+            value_count: 0,
+            field_count: 0,
+            is_body: [false].into_iter().collect(),
+            rows,
+            slots,
+            entries,
+        }
+    }
+
+    /// A new variable.
+    pub fn new_variable(&mut self) -> Variable {
+        next(&mut self.variable_count)
+    }
+
+    /// A new abstract value.
+    pub fn new_value(&mut self) -> Value {
+        next(&mut self.value_count)
+    }
+
+    /// A new field.
+    pub fn new_field(&mut self) -> Field {
+        next(&mut self.field_count)
+    }
+
+    /// A new region, dead until an [`entry`](Self::entry) wakes it.
+    pub fn new_region(&mut self) -> Region {
+        self.is_body.push(false)
+    }
+
+    /// A new region for a function's body: like any other under `+reach`, and otherwise always alive.
+    pub fn new_body(&mut self) -> Region {
+        self.is_body.push(true)
+    }
+
+    /// `value` is in `variable`.
+    pub fn value(&mut self, value: Value, variable: Variable, region: Region) {
+        self.row(Rule::Value { value, variable }, region);
+    }
+
+    /// `variable` is that field of `value`.
+    pub fn slot(&mut self, value: Value, field: Field, variable: Variable) {
+        self.slots.push((value, field, variable));
+    }
+
+    /// `from ⊆ to`.
+    pub fn copy(&mut self, from: Variable, to: Variable, region: Region) {
+        self.row(Rule::Copy { from, to }, region);
+    }
+
+    /// `v.field ⊆ to`, for each `v` in `base` that has the field.
+    pub fn load(&mut self, base: Variable, field: Field, to: Variable, region: Region) {
+        self.row(Rule::Load { base, field, to }, region);
+    }
+
+    /// `from ⊆ v.field`, for each `v` in `base` that has the field.
+    pub fn store(&mut self, base: Variable, field: Field, from: Variable, region: Region) {
+        self.row(Rule::Store { base, field, from }, region);
+    }
+
+    /// `region` comes alive when a live load or store of `field` meets `value`.
+    pub fn entry(&mut self, value: Value, field: Field, region: Region) {
+        self.entries.push((value, field, region));
+    }
+
+    pub(crate) fn row(&mut self, rule: Rule, region: Region) -> RowId {
+        self.rows.push(Row { rule, region })
+    }
+
+    /// The constraints, indexed for solving.
+    pub fn finish(self) -> Constraints {
+        let Self { variable_count, value_count, field_count, is_body, rows, slots, entries } = self;
+        let (slots, entries) = (ByValue::new(value_count, slots), ByValue::new(value_count, entries));
+        Constraints { variable_count, value_count, field_count, is_body, rows, slots, entries }
+    }
+}

@@ -1,0 +1,185 @@
+//! The rule for each kind of expression. As in the papers, every occurrence of a variable shares the
+//! variable of its binder.
+
+use smallvec::SmallVec;
+
+use super::procedures::Arguments;
+use super::*;
+use crate::ast::{Expr, Exprs, RecordId, RecordProcedure};
+use crate::stack::deeper;
+
+/// A procedure with a model, which a variable holds for good.
+#[derive(Clone, Copy)]
+pub(super) enum Known<'a> {
+    Standard(Symbol),
+    Record(RecordId, &'a RecordProcedure),
+}
+
+/// Calls through these variables get a model of their own, as direct calls of standard procedures do.
+/// Otherwise `(define call/cc call-with-current-continuation)` would merge all continuations.
+pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
+    let aliases = tree.exprs().filter_map(|expr| match expr {
+        Expr::Define { binder, value } => match tree.get(value) {
+            Expr::Standard(name) => Some((binder, Known::Standard(name))),
+            _ => None,
+        },
+        _ => None,
+    });
+    let of_records = tree.records.iter().flat_map(|(id, record)| {
+        record.procedures.iter().map(move |(binder, procedure)| (*binder, Known::Record(id, procedure)))
+    });
+    aliases.chain(of_records).filter(|&(binder, _)| tree.binders[binder].writes == 1).collect()
+}
+
+impl Generator<'_> {
+    /// Generates the rows of an expression, and returns the variable of its values.
+    pub(super) fn expression(&mut self, expr: ExprId) -> Variable {
+        let outer = std::mem::replace(&mut self.origin, Origin { at: expr, model: None });
+        let variable = deeper(|| self.rule(expr));
+        self.origin = outer;
+        variable
+    }
+
+    fn expressions(&mut self, exprs: Exprs) -> SmallVec<[Variable; 4]> {
+        self.tree.list(exprs).iter().map(|&expr| self.expression(expr)).collect()
+    }
+
+    fn fill(&mut self, work: impl FnOnce(&mut Self, Variable)) -> Variable {
+        let result = self.fresh();
+        work(self, result);
+        result
+    }
+
+    fn some(&mut self, kind: Kind) -> Variable {
+        self.fill(|this, result| this.atom(kind, result))
+    }
+
+    fn either(&mut self, first: Variable, second: Variable) -> Variable {
+        self.fill(|this, result| [first, second].into_iter().for_each(|part| this.copy(part, result)))
+    }
+
+    fn rule(&mut self, expr: ExprId) -> Variable {
+        match self.tree.get(expr) {
+            Expr::Constant(datum) => self.fill(|this, result| this.constant(datum, result)),
+            Expr::Unspecified => self.some(Kind::Unspecified),
+            Expr::Variable(binder) => self.variable(binder),
+            Expr::Standard(name) => self.fill(|this, result| this.standard_as_value(name, result)),
+            Expr::Undefined(_) => self.escaped(),
+            Expr::Redefined { binder, earlier } => {
+                let (new, old) = (self.variable(binder), self.expression(earlier));
+                self.either(new, old)
+            }
+            Expr::Abstraction(abstraction) => self.fill(|this, result| this.abstraction(abstraction, result)),
+            Expr::Application { operator, operands, written } => {
+                self.application(operator, operands, written)
+            }
+            Expr::If { test, then, otherwise } => {
+                let [_, then, otherwise] = [test, then, otherwise].map(|part| self.expression(part));
+                self.either(then, otherwise)
+            }
+            Expr::OneOf { key, .. } => {
+                self.expression(key);
+                self.some(Kind::Boolean)
+            }
+            Expr::Sequence(items) | Expr::Body(items) => {
+                self.expressions(items).pop().unwrap_or_else(|| self.fresh())
+            }
+            Expr::Define { binder, value } => {
+                let (variable, value) = (self.variable(binder), self.expression(value));
+                self.copy(value, variable);
+                self.fresh()
+            }
+            Expr::Assign { binder, value } => {
+                let (variable, value) = (self.variable(binder), self.expression(value));
+                self.copy(value, variable);
+                self.some(Kind::Unspecified)
+            }
+            Expr::Let { definitions, body } => {
+                self.expressions(definitions);
+                self.expression(body)
+            }
+            Expr::DefineRecord(record) => self.fill(|this, _| this.define_record(record)),
+            Expr::Delay { body, chained } => {
+                let body = self.expression(body);
+                let promised =
+                    if chained { self.fill(|this, result| this.force(body, result)) } else { body };
+                self.fill(|this, result| {
+                    let promise = this.allocate(Kind::Promise, None, result);
+                    this.slot(promise, FieldLabel::Promised, promised);
+                })
+            }
+            Expr::Parameterize { settings, body } => {
+                for setting in self.expressions(settings).chunks(2) {
+                    self.store(setting[0], FieldLabel::Setting, setting[1]);
+                }
+                self.expression(body)
+            }
+            Expr::Guard { binder, handler, body } => {
+                let (raised, variable) = (self.install_handler().raised, self.variable(binder));
+                self.copy(raised, variable);
+                let [handler, body] = [handler, body].map(|part| self.expression(part));
+                self.either(handler, body)
+            }
+            // What it raises has been raised before.
+            Expr::Reraise => self.fresh(),
+            Expr::Opaque { variables, .. } => {
+                for &named in self.tree.list(variables) {
+                    self.hand_to_unknown(named);
+                }
+                self.escaped()
+            }
+        }
+    }
+
+    /// Lets unknown code read and assign what an identifier in unexpanded code names.
+    fn hand_to_unknown(&mut self, named: ExprId) {
+        if let Expr::Variable(binder) | Expr::Redefined { binder, .. } = self.tree.get(named) {
+            let variable = self.variable(binder);
+            self.share_with_unknown(variable);
+        }
+        if let Expr::Redefined { earlier, .. } = self.tree.get(named) {
+            self.hand_to_unknown(earlier);
+        }
+    }
+
+    fn application(&mut self, operator: ExprId, operands: Exprs, written: bool) -> Variable {
+        // The variable whose values are called, and the model that is used besides or instead.
+        let (called, known) = match self.tree.get(operator) {
+            Expr::Standard(name) => (None, Some(Known::Standard(name))),
+            Expr::Undefined(_) => (Some(self.fill(Self::put_unknown)), None),
+            Expr::Variable(binder) if self.known.contains_key(&binder) => (None, Some(self.known[&binder])),
+            Expr::Redefined { binder, earlier } if let Expr::Standard(name) = self.tree.get(earlier) => {
+                (Some(self.variable(binder)), Some(Known::Standard(name)))
+            }
+            _ => (Some(self.expression(operator)), None),
+        };
+        let (operands, result) = (self.expressions(operands), self.fresh());
+        let mut targets = called.map(|called| self.call(called, &operands, result)).unwrap_or_default();
+        let arguments = Arguments::exactly(&operands);
+        match known {
+            Some(Known::Standard(name)) => self.standard_call(name, &arguments, result),
+            Some(Known::Record(record, procedure)) => self.record_call(record, procedure, &arguments, result),
+            None => {}
+        }
+        match (self.tree.get(operator), known) {
+            (Expr::Variable(binder), Some(_)) => {
+                let holder = self.variable(binder);
+                targets = self.targets(holder, operands.len());
+            }
+            (Expr::Redefined { .. }, Some(Known::Standard(name))) => targets.push(self.listed_target(name)),
+            _ => {}
+        }
+        if written && !targets.is_empty() {
+            self.labels.calls.push(Site { at: self.origin.at, targets });
+        }
+        result
+    }
+
+    /// A standard procedure that is only there to be listed as a call's target.
+    fn listed_target(&mut self, name: Symbol) -> Targets {
+        let operator = self.fresh();
+        let value = self.allocate(Kind::Primitive, Some(name), operator);
+        self.slot(value, FieldLabel::Target, operator);
+        Targets { operator, result: self.field(FieldLabel::Target), region: self.region }
+    }
+}

@@ -1,0 +1,237 @@
+//! The core tree to constraints. This file has the generator's state and its smallest steps.
+
+mod constants;
+mod exceptions;
+mod expressions;
+mod models;
+mod procedures;
+mod records;
+mod table;
+mod unknown;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+use super::labels::*;
+use super::{Builder, Constraints, Field, Region, Rule, Value, Variable};
+use crate::ast::{BinderId, ExprId, Symbol, Tree};
+use crate::source::Span;
+
+pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
+    let mut generator = Generator {
+        tree,
+        builder: Builder::new(),
+        labels: Labels::default(),
+        region: Region::ROOT,
+        origin: Origin { at: ExprId::new(0), model: None },
+        binders: SecondaryMap::new(),
+        fields: FxHashMap::default(),
+        atoms: FxHashMap::default(),
+        known: expressions::known_procedures(tree),
+        functions: Vec::new(),
+        has_listed_calls: [false; 2],
+        exceptions: None,
+        unknown: None,
+    };
+    for &form in &tree.forms {
+        generator.expression(form);
+    }
+    for &export in &tree.exports {
+        let exported = generator.expression(export);
+        generator.origin.at = export;
+        generator.escape(exported);
+    }
+    generator.finish()
+}
+
+struct Generator<'a> {
+    tree: &'a Tree,
+    builder: Builder,
+    labels: Labels,
+    /// Where new rows go, and what they come from.
+    region: Region,
+    origin: Origin,
+    binders: SecondaryMap<BinderId, Option<Variable>>,
+    fields: FxHashMap<FieldLabel, Field>,
+    atoms: FxHashMap<Kind, Value>,
+    known: FxHashMap<BinderId, expressions::Known<'a>>,
+    functions: Vec<procedures::Function>,
+    /// Whether any call passes a list, for each sort of `Listed`.
+    has_listed_calls: [bool; 2],
+    exceptions: Option<exceptions::Exceptions>,
+    unknown: Option<unknown::Unknown>,
+}
+
+impl Generator<'_> {
+    fn finish(mut self) -> (Constraints, Labels) {
+        // Each of these adds rows only for the fields that the program, and the steps before, use.
+        self.connect_unknown_code();
+        self.accept_argument_lists();
+        self.fill_filters();
+        self.give_unknown_every_field();
+        let (tree, mut labels) = (self.tree, self.labels);
+        labels.variables.sort_by_key(|named| named.span);
+        labels.calls.sort_by_key(|site| tree.span(site.at));
+        labels.callbacks.sort_by_key(|site| tree.span(site.at));
+        (self.builder.finish(), labels)
+    }
+
+    fn fresh(&mut self) -> Variable {
+        self.builder.new_variable()
+    }
+
+    fn variable(&mut self, binder: BinderId) -> Variable {
+        if let Some(variable) = self.binders[binder] {
+            return variable;
+        }
+        let (variable, info) = (self.fresh(), self.tree.binders[binder]);
+        self.binders[binder] = Some(variable);
+        if info.written {
+            self.labels.variables.push(Named { name: info.name, span: Some(info.span), variable });
+        }
+        if info.foreign {
+            self.within(Region::ROOT, |this| this.share_with_unknown(variable));
+        }
+        variable
+    }
+
+    fn field(&mut self, label: FieldLabel) -> Field {
+        *self.fields.entry(label).or_insert_with(|| {
+            self.labels.fields.push(label);
+            self.builder.new_field()
+        })
+    }
+
+    fn within<T>(&mut self, region: Region, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.region, region);
+        let result = work(self);
+        self.region = outer;
+        result
+    }
+
+    fn new_value(&mut self, kind: Kind, name: Option<Symbol>, span: Option<Span>) -> Value {
+        self.labels.values.push(ValueLabel { kind, name, span });
+        self.builder.new_value()
+    }
+
+    /// Makes a value at the current expression, and puts it in `target`.
+    fn allocate(&mut self, kind: Kind, name: Option<Symbol>, target: Variable) -> Value {
+        let value = self.new_value(kind, name, Some(self.tree.span(self.origin.at)));
+        self.put(value, target);
+        value
+    }
+
+    fn atom(&mut self, kind: Kind, target: Variable) {
+        let value = self.atoms.get(&kind).copied().unwrap_or_else(|| self.new_value(kind, None, None));
+        self.atoms.insert(kind, value);
+        self.put(value, target);
+    }
+
+    fn row(&mut self, rule: Rule) {
+        self.builder.row(rule, self.region);
+        self.labels.origins.push(self.origin);
+    }
+
+    fn put(&mut self, value: Value, variable: Variable) {
+        self.row(Rule::Value { value, variable });
+    }
+
+    fn copy(&mut self, from: Variable, to: Variable) {
+        self.row(Rule::Copy { from, to });
+    }
+
+    fn load(&mut self, base: Variable, field: FieldLabel, to: Variable) {
+        let field = self.field(field);
+        self.row(Rule::Load { base, field, to });
+    }
+
+    fn loaded(&mut self, base: Variable, field: FieldLabel) -> Variable {
+        let to = self.fresh();
+        self.load(base, field, to);
+        to
+    }
+
+    fn store(&mut self, base: Variable, field: FieldLabel, from: Variable) {
+        let field = self.field(field);
+        self.row(Rule::Store { base, field, from });
+    }
+
+    fn slot(&mut self, value: Value, field: FieldLabel, variable: Variable) {
+        let field = self.field(field);
+        self.builder.slot(value, field, variable);
+    }
+
+    /// Gives `value` a field with a variable of its own. Reusing the variable of what is put there
+    /// would let a later store flow back into it.
+    fn new_slot(&mut self, value: Value, field: FieldLabel) -> Variable {
+        let variable = self.fresh();
+        self.slot(value, field, variable);
+        variable
+    }
+
+    fn entry(&mut self, value: Value, field: FieldLabel, region: Region) {
+        let field = self.field(field);
+        self.builder.entry(value, field, region);
+    }
+
+    /// A new region that comes alive when `field` of `value` is used.
+    fn entered_by(&mut self, value: Value, field: FieldLabel) -> Region {
+        let region = self.builder.new_region();
+        self.entry(value, field, region);
+        region
+    }
+
+    /// Puts a list of any length in `target`. Returns the variables of its cars and its cdrs.
+    fn new_list(&mut self, kind: Kind, target: Variable) -> (Variable, Variable) {
+        let pair = self.allocate(kind, None, target);
+        let (cars, cdrs) = (self.new_slot(pair, FieldLabel::Car), self.new_slot(pair, FieldLabel::Cdr));
+        self.put(pair, cdrs);
+        (cars, cdrs)
+    }
+
+    /// Like `new_list`, for a list that the program sees. Returns the variable of its elements.
+    fn new_proper_list(&mut self, target: Variable) -> Variable {
+        let (cars, cdrs) = self.new_list(Kind::Pair, target);
+        self.atom(Kind::Null, target);
+        self.atom(Kind::Null, cdrs);
+        cars
+    }
+
+    /// Puts a pair for each element in `target`. Returns the variable for what follows the last.
+    fn new_pairs(&mut self, kind: Kind, elements: &[Variable], target: Variable) -> Variable {
+        elements.iter().fold(target, |holder, &element| {
+            let pair = self.allocate(kind, None, holder);
+            let car = self.new_slot(pair, FieldLabel::Car);
+            self.copy(element, car);
+            self.new_slot(pair, FieldLabel::Cdr)
+        })
+    }
+
+    /// The list and everything that `cdr` leads to from it.
+    fn tails(&mut self, list: Variable) -> Variable {
+        let tails = self.fresh();
+        self.copy(list, tails);
+        self.load(tails, FieldLabel::Cdr, tails);
+        tails
+    }
+
+    fn elements(&mut self, list: Variable, target: Variable) {
+        let tails = self.tails(list);
+        self.load(tails, FieldLabel::Car, target);
+    }
+
+    /// Gives values the `Itself` fields that the program loads. Atoms are shared, so a slot of theirs
+    /// would join unrelated classes; the models that filter add an atom to their result instead.
+    fn fill_filters(&mut self) {
+        for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
+            let FieldLabel::Itself { kind, is } = label else { continue };
+            for value in self.labels.values.keys() {
+                let own = self.labels.values[value];
+                if own.span.is_some() && own.kind != Kind::Internal && (own.kind == kind) == is {
+                    let itself = self.new_slot(value, label);
+                    self.put(value, itself);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! The calling conventions.
+//!
+//! A call stores its arguments and loads its result, in fields named by position and arity. A call that
+//! does not know its arity stores one list instead, and the callee takes that list apart in a region
+//! that stays dead until such a call arrives. So unused plumbing unifies nothing.
+
+use std::ops::RangeInclusive;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::*;
+use crate::ast::AbstractionId;
+
+/// A function with a rest parameter has fields for each arity up to this. Longer calls reach it through
+/// a list, so that one call with thousands of arguments does not enlarge every such function.
+const MAX_FIELDED: usize = 5;
+
+/// An arity with no upper limit.
+pub(super) const MANY: usize = usize::MAX;
+
+pub(super) type Variables = SmallVec<[Variable; 4]>;
+
+/// The arguments of one use of a model.
+pub(super) struct Arguments {
+    /// The first arguments. If they came in a `list`, the last of these may in fact be absent.
+    pub(super) fixed: Variables,
+    /// All further arguments.
+    pub(super) more: Option<Variable>,
+    pub(super) list: Option<Variable>,
+}
+
+impl Arguments {
+    pub(super) fn exactly(arguments: &[Variable]) -> Self {
+        Self { fixed: Variables::from_slice(arguments), more: None, list: None }
+    }
+
+    pub(super) fn from(&self, first: usize) -> Variables {
+        self.fixed.iter().skip(first).copied().chain(self.more).collect()
+    }
+}
+
+/// One clause of a function of the program's.
+pub(super) struct Function {
+    value: Value,
+    at: ExprId,
+    required: Variables,
+    /// The elements of the rest list.
+    rest: Option<Variable>,
+    result: Variable,
+    body: Region,
+}
+
+fn argument(position: usize, arity: usize) -> FieldLabel {
+    FieldLabel::Argument { position: position as u32, arity: arity as u32 }
+}
+
+fn result(arity: usize) -> FieldLabel {
+    FieldLabel::Result { arity: arity as u32 }
+}
+
+impl Generator<'_> {
+    pub(super) fn abstraction(&mut self, id: AbstractionId, target: Variable) {
+        let abstraction = &self.tree.abstractions[id];
+        let kind = if abstraction.written { Kind::Closure } else { Kind::Internal };
+        let value = self.allocate(kind, abstraction.name, target);
+        let mut taken = rustc_hash::FxHashSet::default();
+        let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
+        for clause in &abstraction.clauses {
+            let body = self.builder.new_body();
+            let required: Variables =
+                clause.formals.required.iter().map(|&binder| self.variable(binder)).collect();
+            let (rest, returned) = self.within(body, |this| {
+                let rest = clause.formals.rest.map(|binder| this.variable(binder));
+                (rest.map(|list| this.new_proper_list(list)), this.expression(clause.body))
+            });
+            let least = required.len();
+            let most = if rest.is_some() { MAX_FIELDED } else { least };
+            for arity in (least..=most).filter(|&arity| arity < taken_from && taken.insert(arity)) {
+                let parameters = required.iter().copied().chain(rest.into_iter().cycle());
+                (0..arity)
+                    .zip(parameters)
+                    .for_each(|(at, parameter)| self.slot(value, argument(at, arity), parameter));
+                self.slot(value, result(arity), returned);
+                self.entry(value, result(arity), body);
+            }
+            if least < taken_from {
+                clauses.push(Function { value, at: self.origin.at, required, rest, result: returned, body });
+                taken_from = if rest.is_some() { least } else { taken_from };
+            }
+        }
+        self.functions.extend(clauses);
+    }
+
+    /// Gives every function the fields for the listed calls that the program has.
+    pub(super) fn accept_argument_lists(&mut self) {
+        let functions = std::mem::take(&mut self.functions);
+        for listed in [Listed::Spread, Listed::Long] {
+            if !self.has_listed_calls[listed as usize] {
+                continue;
+            }
+            for clauses in functions.chunk_by(|first, second| first.value == second.value) {
+                let mut clauses = clauses
+                    .iter()
+                    .filter(|clause| listed == Listed::Spread || clause.rest.is_some())
+                    .peekable();
+                let Some(&&Function { value, at, .. }) = clauses.peek() else { continue };
+                self.origin.at = at;
+                self.when_listed(value, listed, |this, list, returned| {
+                    for clause in clauses {
+                        this.entry(value, FieldLabel::ListedResult(listed), clause.body);
+                        this.take_apart(list, &clause.required, clause.rest);
+                        this.copy(clause.result, returned);
+                    }
+                });
+            }
+        }
+    }
+
+    /// Generates rows that count once `value` is called with a list. `work` gets the list and the result.
+    fn when_listed(
+        &mut self,
+        value: Value,
+        listed: Listed,
+        work: impl FnOnce(&mut Self, Variable, Variable),
+    ) {
+        let list = self.new_slot(value, FieldLabel::ArgumentList(listed));
+        let returned = self.new_slot(value, FieldLabel::ListedResult(listed));
+        let region = self.entered_by(value, FieldLabel::ListedResult(listed));
+        self.within(region, |this| work(this, list, returned));
+    }
+
+    fn take_apart(&mut self, mut list: Variable, required: &[Variable], rest: Option<Variable>) {
+        for (position, &parameter) in required.iter().enumerate() {
+            self.load(list, FieldLabel::Car, parameter);
+            if position + 1 < required.len() || rest.is_some() {
+                list = self.loaded(list, FieldLabel::Cdr);
+            }
+        }
+        if let Some(rest) = rest {
+            self.elements(list, rest);
+        }
+    }
+
+    /// Makes `value` callable, with an instance of `model` for each arity and each sort of list.
+    pub(super) fn modelled(
+        &mut self,
+        value: Value,
+        arities: RangeInclusive<usize>,
+        model: impl Fn(&mut Self, &Arguments, Variable),
+    ) {
+        let (least, most) = arities.into_inner();
+        let is_variadic = most == MANY;
+        for arity in least..=if is_variadic { MAX_FIELDED } else { most } {
+            let parameters: Variables =
+                (0..arity).map(|at| self.new_slot(value, argument(at, arity))).collect();
+            let returned = self.new_slot(value, result(arity));
+            let region = self.entered_by(value, result(arity));
+            self.within(region, |this| model(this, &Arguments::exactly(&parameters), returned));
+        }
+        for listed in [Listed::Spread].into_iter().chain(is_variadic.then_some(Listed::Long)) {
+            self.when_listed(value, listed, |this, list, returned| {
+                let fixed: Variables =
+                    (0..if is_variadic { least } else { most }).map(|_| this.fresh()).collect();
+                let more = is_variadic.then(|| this.fresh());
+                this.take_apart(list, &fixed, more);
+                model(this, &Arguments { fixed, more, list: Some(list) }, returned);
+            });
+        }
+    }
+
+    /// The procedures in `operator` that take so many arguments.
+    pub(super) fn targets(&mut self, operator: Variable, arity: usize) -> SmallVec<[Targets; 1]> {
+        let results = [result(arity)]
+            .into_iter()
+            .chain((arity > MAX_FIELDED).then_some(FieldLabel::ListedResult(Listed::Long)));
+        results.map(|result| Targets { operator, result: self.field(result), region: self.region }).collect()
+    }
+
+    pub(super) fn call(
+        &mut self,
+        operator: Variable,
+        arguments: &[Variable],
+        target: Variable,
+    ) -> SmallVec<[Targets; 1]> {
+        let arity = arguments.len();
+        arguments
+            .iter()
+            .enumerate()
+            .for_each(|(at, &operand)| self.store(operator, argument(at, arity), operand));
+        self.load(operator, result(arity), target);
+        if arity > MAX_FIELDED {
+            let list = self.argument_list(arguments, None);
+            self.call_listed(operator, Listed::Long, list, target);
+        }
+        self.targets(operator, arity)
+    }
+
+    pub(super) fn call_listed(
+        &mut self,
+        operator: Variable,
+        listed: Listed,
+        list: Variable,
+        target: Variable,
+    ) -> SmallVec<[Targets; 1]> {
+        self.has_listed_calls[listed as usize] = true;
+        self.store(operator, FieldLabel::ArgumentList(listed), list);
+        self.load(operator, FieldLabel::ListedResult(listed), target);
+        smallvec![Targets {
+            operator,
+            result: self.field(FieldLabel::ListedResult(listed)),
+            region: self.region
+        }]
+    }
+
+    /// A list of the `fixed` arguments, and then any number from `more`.
+    pub(super) fn argument_list(&mut self, fixed: &[Variable], more: Option<Variable>) -> Variable {
+        let list = self.fresh();
+        let end = self.new_pairs(Kind::Internal, fixed, list);
+        if let Some(more) = more {
+            let (elements, _) = self.new_list(Kind::Internal, end);
+            self.copy(more, elements);
+        }
+        list
+    }
+
+    /// Records calls that a model makes, under the expression that the user wrote.
+    pub(super) fn note_callback(&mut self, targets: SmallVec<[Targets; 1]>) {
+        let at = self.origin.at;
+        match self.labels.callbacks.last_mut() {
+            _ if matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. }) => {}
+            Some(site) if site.at == at => site.targets.extend(targets),
+            _ => self.labels.callbacks.push(Site { at, targets }),
+        }
+    }
+
+    /// Returns the arguments as multiple values.
+    pub(super) fn return_values(&mut self, arguments: &Arguments, target: Variable) {
+        let list = match (arguments.list, &arguments.fixed[..]) {
+            (None, &[single]) => return self.copy(single, target),
+            (None, several) => self.argument_list(several, None),
+            (Some(list), _) => {
+                self.load(list, FieldLabel::Car, target);
+                list
+            }
+        };
+        let bundle = self.allocate(Kind::Internal, None, target);
+        self.slot(bundle, FieldLabel::Values, list);
+    }
+}

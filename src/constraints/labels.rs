@@ -1,0 +1,173 @@
+//! What the ids in a program's constraints stand for. Reports need this; solvers never see it.
+
+use cranelift_entity::PrimaryMap;
+use smallvec::SmallVec;
+
+use super::{Field, Region, RowId, Value, Variable};
+use crate::ast::{ExprId, RecordId, Symbol};
+use crate::source::Span;
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $kind:ident $name:literal,)*) => {
+        /// What sort of thing an abstract value is.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum Kind { $($(#[$doc])* $kind,)* }
+
+        impl Kind {
+            /// The name that reports use.
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Kind::$kind => $name,)* }
+            }
+        }
+    };
+}
+
+kinds! {
+    /// A function of the program's own.
+    Closure "closure",
+    /// A standard procedure, mentioned as a value.
+    Primitive "primitive",
+    /// A captured continuation.
+    Continuation "continuation",
+    /// A parameter object.
+    Parameter "parameter",
+    /// Whatever unknown code makes.
+    Unknown "unknown",
+    /// The pairs that one place makes.
+    Pair "pair",
+    /// The vectors that one place makes.
+    Vector "vector",
+    /// The records that one place makes.
+    Record "record",
+    /// The promises that one place makes.
+    Promise "promise",
+    /// The error objects that one place makes.
+    ErrorObject "error-object",
+    /// Any boolean.
+    Boolean "boolean",
+    /// Any number.
+    Number "number",
+    /// Any character.
+    Character "character",
+    /// Any string.
+    String "string",
+    /// Any symbol.
+    Symbol "symbol",
+    /// The empty list.
+    Null "null",
+    /// Any bytevector.
+    Bytevector "bytevector",
+    /// Any port.
+    Port "port",
+    /// The end-of-file object.
+    Eof "eof",
+    /// The result of a form that is run for its effect.
+    Unspecified "unspecified",
+    /// Any value that has no parts and cannot be called.
+    Atom "atom",
+    /// Plumbing that no report shows, such as a list of arguments.
+    Internal "internal",
+}
+
+impl Kind {
+    /// Whether comparisons count it by default: it can be called, or is a channel.
+    pub(crate) fn is_callable(self) -> bool {
+        matches!(self, Kind::Closure | Kind::Primitive | Kind::Continuation | Kind::Parameter | Kind::Unknown)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ValueLabel {
+    pub(crate) kind: Kind,
+    pub(crate) name: Option<Symbol>,
+    /// Where it is made. Atoms have no one place.
+    pub(crate) span: Option<Span>,
+}
+
+/// How a call hands over arguments that are not in fields of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Listed {
+    /// Their number is not known, as with `apply`.
+    Spread,
+    /// They are many, and the callee has a rest parameter.
+    Long,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FieldLabel {
+    Argument {
+        position: u32,
+        arity: u32,
+    },
+    Result {
+        arity: u32,
+    },
+    ArgumentList(Listed),
+    ListedResult(Listed),
+    Car,
+    Cdr,
+    Element,
+    /// What a promise yields.
+    Promised,
+    /// The list inside a bundle of multiple values.
+    Values,
+    /// What `parameterize` gives to a parameter.
+    Setting,
+    Message,
+    Irritants,
+    Record(RecordId, u32),
+    /// The value itself, if its kind is this one, or if it is not. Loading it filters a set.
+    Itself {
+        kind: Kind,
+        is: bool,
+    },
+    /// Loaded where a handler is installed, to wake the rows that raise.
+    Handled,
+    /// Loaded by unknown code, to learn that it has code of the program's to run.
+    Runs,
+    /// Marks a value that stands in a call's targets and flows nowhere.
+    Target,
+}
+
+/// A variable that the user wrote.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Named {
+    pub(crate) name: Symbol,
+    pub(crate) span: Option<Span>,
+    pub(crate) variable: Variable,
+}
+
+/// A call that the user wrote, or the calls that a standard procedure makes on its behalf.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    pub(crate) at: ExprId,
+    pub(crate) targets: SmallVec<[Targets; 1]>,
+}
+
+/// The values in `operator` that have the field `result`, as long as `region` is alive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Targets {
+    pub(crate) operator: Variable,
+    pub(crate) result: Field,
+    pub(crate) region: Region,
+}
+
+/// The expression that a row comes from, and the procedure whose model it is part of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin {
+    pub(crate) at: ExprId,
+    pub(crate) model: Option<Symbol>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Labels {
+    pub(crate) values: PrimaryMap<Value, ValueLabel>,
+    pub(crate) fields: PrimaryMap<Field, FieldLabel>,
+    pub(crate) origins: PrimaryMap<RowId, Origin>,
+    /// These three are in the order of the source.
+    pub(crate) variables: Vec<Named>,
+    pub(crate) calls: Vec<Site>,
+    pub(crate) callbacks: Vec<Site>,
+    /// All that unknown code may hold.
+    pub(crate) escaped: Option<Variable>,
+}

@@ -1,0 +1,123 @@
+//! The six relations that every program becomes. Nothing here knows how they are solved.
+
+mod builder;
+mod generate;
+mod labels;
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+
+pub use builder::Builder;
+pub(crate) use generate::generate;
+pub(crate) use labels::*;
+
+use crate::id::id;
+
+id!(
+    /// A set of values, to be found.
+    pub Variable
+);
+id!(
+    /// An abstract value: all that one place in the program makes.
+    pub Value
+);
+id!(
+    /// A part of a value: the car of a pair, or the first argument of a two-argument function.
+    pub Field
+);
+id!(
+    /// A group of rows that count only once it is alive.
+    pub Region
+);
+id!(pub(crate) RowId);
+
+impl Region {
+    /// The region that is always alive.
+    pub const ROOT: Region = Region(0);
+}
+
+/// A row of `value`, `copy`, `load` or `store`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Row {
+    pub(crate) rule: Rule,
+    pub(crate) region: Region,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    /// `value ∈ variable`
+    Value { value: Value, variable: Variable },
+    /// `from ⊆ to`
+    Copy { from: Variable, to: Variable },
+    /// `v.field ⊆ to`, for each `v` in `base` that has the field
+    Load { base: Variable, field: Field, to: Variable },
+    /// `from ⊆ v.field`, for each `v` in `base` that has the field
+    Store { base: Variable, field: Field, from: Variable },
+}
+
+/// A finished system of constraints, from a [`Builder`] or a program.
+#[derive(Clone, Debug)]
+pub struct Constraints {
+    pub(crate) variable_count: usize,
+    pub(crate) value_count: usize,
+    pub(crate) field_count: usize,
+    /// Whether each region is a function's body, which only the `+reach` analyses wait for.
+    pub(crate) is_body: PrimaryMap<Region, bool>,
+    pub(crate) rows: PrimaryMap<RowId, Row>,
+    pub(crate) slots: ByValue<Variable>,
+    pub(crate) entries: ByValue<Region>,
+}
+
+impl Constraints {
+    /// How many rows the six relations have in all.
+    pub fn size(&self) -> usize {
+        self.rows.len() + self.slots.rows.len() + self.entries.rows.len()
+    }
+
+    /// Every variable, in the order they were made.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable> + use<> {
+        (0..self.variable_count).map(Variable::new)
+    }
+}
+
+/// The rows of `slot` or `entry`, grouped by value and sorted by field.
+#[derive(Clone, Debug)]
+pub(crate) struct ByValue<T> {
+    starts: Vec<u32>,
+    rows: Vec<(Field, T)>,
+}
+
+impl<T: Copy + Ord> ByValue<T> {
+    fn new(value_count: usize, mut rows: Vec<(Value, Field, T)>) -> Self {
+        // A stable sort, because it is quick on rows that come almost in order.
+        rows.sort();
+        rows.dedup();
+        let mut starts = vec![0; value_count + 1];
+        rows.iter().for_each(|&(value, ..)| starts[value.index() + 1] += 1);
+        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        Self { starts, rows: rows.iter().map(|&(_, field, target)| (field, target)).collect() }
+    }
+
+    pub(crate) fn of(&self, value: Value) -> &[(Field, T)] {
+        &self.rows[self.starts[value.index()] as usize..self.starts[value.index() + 1] as usize]
+    }
+
+    pub(crate) fn get(&self, value: Value, field: Field) -> impl Iterator<Item = T> {
+        let rows = self.of(value);
+        let first = rows.partition_point(|&(other, _)| other < field);
+        rows[first..].iter().take_while(move |&&(other, _)| other == field).map(|&(_, target)| target)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Value, Field, T)> {
+        let values = (0..self.starts.len() - 1).map(Value::new);
+        values.flat_map(|value| self.of(value).iter().map(move |&(field, target)| (value, field, target)))
+    }
+
+    /// For each field, the values that have a `wanted` row for it, in order.
+    pub(crate) fn by_field(&self, field_count: usize, wanted: impl Fn(T) -> bool) -> Vec<Vec<Value>> {
+        let mut values = vec![Vec::new(); field_count];
+        self.iter()
+            .filter(|&(.., target)| wanted(target))
+            .for_each(|(value, field, _)| values[field.index()].push(value));
+        values
+    }
+}

@@ -1,0 +1,39 @@
+//! Closure analysis: which functions reach which places in a higher-order program.
+//!
+//! flowgap answers twice, by unification in almost linear time and by set inclusion, and shows where the
+//! fast answer says too much.
+//!
+//! ```
+//! use flowgap::{CompareOptions, Input, Options, Program};
+//!
+//! let text = "(define (ignore x) #f)
+//!             (define (up n) (+ n 1))
+//!             (define (down n) (- n 1))
+//!             (ignore up)
+//!             (ignore down)
+//!             (up 1)";
+//! let program = Program::load(&[Input::text("example.scm", text)], &Options::default())?;
+//! let comparison = flowgap::compare(&program, &CompareOptions::default())?;
+//! // Meeting in `x` makes `up` and `down` one class, so `(up 1)` seems to call `down` too.
+//! assert_eq!(comparison.calls().over_reported, 1);
+//! # Ok::<(), flowgap::Error>(())
+//! ```
+//!
+//! A front end of your own can hand constraints to the solvers through a [`Builder`].
+
+mod ast;
+mod compare;
+mod constraints;
+mod id;
+mod program;
+pub mod report;
+mod scheme;
+mod solve;
+mod source;
+mod stack;
+
+pub use compare::{CompareOptions, Comparison, Tally, compare};
+pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
+pub use program::{AnalyzeOptions, Answer, Counted, Options, Program, analyze};
+pub use solve::{Analysis, Solution, solve};
+pub use source::{Error, Input, Place};

@@ -1,0 +1,117 @@
+//! A solution as the user sees it: a set for each variable and each call that the user wrote.
+
+use cranelift_entity::EntityRef;
+
+use super::Program;
+use crate::constraints::{Field, Kind, Site, Value, Variable};
+use crate::solve::{SetId, Sets, Solution};
+
+/// Which values a report counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Counted {
+    /// Values that can be called, and channels.
+    #[default]
+    Callable,
+    /// Pairs, vectors, records and atoms too.
+    All,
+}
+
+/// The counted values at each point, in the order of the program's labels.
+pub(crate) struct Reading {
+    pub(crate) variables: Vec<SetId>,
+    pub(crate) calls: Vec<SetId>,
+    pub(crate) callbacks: Vec<SetId>,
+    pub(crate) escaped: SetId,
+}
+
+/// Reads solutions into one store of sets, so that their sets can be compared by id.
+pub(crate) struct Reader<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) sets: Sets,
+    pub(crate) counted: SetId,
+    /// For each field, the counted values that have it.
+    holders: Vec<SetId>,
+}
+
+/// A solution, and which of its sets a reader has copied.
+pub(crate) struct Source<'a> {
+    pub(crate) solution: &'a Solution,
+    copies: Vec<SetId>,
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(solution: &'a Solution) -> Self {
+        Self { solution, copies: Vec::new() }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(program: &'a Program, counted: Counted) -> Self {
+        let constraints = &program.constraints;
+        let counts = |kind: Kind| kind.is_callable() || (counted == Counted::All && kind != Kind::Internal);
+        let values: Vec<_> = program
+            .labels
+            .values
+            .iter()
+            .filter(|(_, label)| counts(label.kind))
+            .map(|(value, _)| value)
+            .collect();
+        let mut sets = Sets::new(constraints.value_count);
+        let counted = sets.collect(&values);
+        let counted_holders = |values: Vec<Value>| {
+            let all = sets.collect(&values);
+            sets.intersection(all, counted)
+        };
+        let holders = constraints
+            .slots
+            .by_field(constraints.field_count, |_| true)
+            .into_iter()
+            .map(counted_holders)
+            .collect();
+        Self { program, sets, counted, holders }
+    }
+
+    pub(crate) fn read(&mut self, source: &mut Source<'_>) -> Reading {
+        let labels = &self.program.labels;
+        Reading {
+            variables: labels.variables.iter().map(|named| self.values(source, named.variable)).collect(),
+            calls: labels.calls.iter().map(|site| self.targets(source, site)).collect(),
+            callbacks: labels.callbacks.iter().map(|site| self.targets(source, site)).collect(),
+            escaped: labels.escaped.map_or(SetId::EMPTY, |escaped| self.values(source, escaped)),
+        }
+    }
+
+    /// Every value of a variable, counted or not.
+    pub(crate) fn import(&mut self, source: &mut Source<'_>, variable: Variable) -> SetId {
+        self.sets.import(&source.solution.sets, source.solution.set(variable), &mut source.copies)
+    }
+
+    pub(crate) fn values(&mut self, source: &mut Source<'_>, variable: Variable) -> SetId {
+        let all = self.import(source, variable);
+        self.sets.intersection(all, self.counted)
+    }
+
+    pub(crate) fn holders(&self, field: Field) -> SetId {
+        self.holders[field.index()]
+    }
+
+    /// What a call may invoke: the procedures that reach it and take its arguments.
+    pub(crate) fn targets(&mut self, source: &mut Source<'_>, site: &Site) -> SetId {
+        let solution = source.solution;
+        site.targets.iter().filter(|targets| solution.is_alive(targets.region)).fold(
+            SetId::EMPTY,
+            |found, targets| {
+                let operators = self.import(source, targets.operator);
+                let fitting = self.sets.intersection(operators, self.holders(targets.result));
+                self.sets.union(found, fitting)
+            },
+        )
+    }
+
+    /// Whether a call with these targets is sure to invoke one known procedure.
+    pub(crate) fn is_single(&self, targets: SetId) -> bool {
+        self.sets.len(targets) == 1
+            && self.sets.iter(targets).all(|value| self.program.labels.values[value].kind != Kind::Unknown)
+    }
+}

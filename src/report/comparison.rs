@@ -1,0 +1,181 @@
+//! The report of `compare`.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::text::{Page, count, number, share};
+use super::{Format, Style, json, names};
+use crate::compare::{Comparison, Difference, Point, Tally};
+use crate::source::Error;
+
+/// How many places, and how many values at each, fit on one screen.
+const WORST_PLACES: usize = 3;
+const NAMED_VALUES: usize = 3;
+/// Even a full listing names no more values at a place, so that it stays linear in the program.
+const NAMED_VALUES_IN_ALL: usize = 20;
+
+/// Writes where the fast analysis over-reports.
+pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    let program = comparison.reader.program;
+    let [fast, precise, compare] = comparison.times;
+    let times = [("fast", fast), ("precise", precise), ("compare", compare)];
+    match style.format {
+        Format::Json => json::write(program, body(comparison, style), &times, style, out),
+        Format::Text => {
+            let mut page = Page { out, style };
+            summary(comparison, &mut page)?;
+            places(comparison, &mut page)?;
+            Ok(page.timings(program.load_time, &times)?)
+        }
+    }
+}
+
+fn summary(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
+    let (variables, calls, callbacks) = (comparison.variables(), comparison.calls(), comparison.callbacks());
+    let has_missing = variables.only_precise + calls.only_precise + callbacks.only_precise > 0;
+    let (fast, precise) = (comparison.fast.analysis(), comparison.precise.analysis());
+    let flows = |name: &str, tallies: &[Tally]| {
+        let sum = |part: fn(&Tally) -> u64| number(tallies.iter().map(part).sum());
+        let mut row = vec![name.to_owned(), sum(|t| t.fast), sum(|t| t.precise), sum(|t| t.over_reported)];
+        row.extend(has_missing.then(|| sum(|t| t.only_precise)));
+        row
+    };
+    let mut heading = vec![String::new(), fast.to_string(), precise.to_string(), "over-reported".to_owned()];
+    heading.extend(has_missing.then(|| format!("only {precise}")));
+    let single = [calls.fast_single, calls.precise_single].map(|single| share(single, calls.points));
+    let rows = [
+        heading,
+        flows("Flows to variables", &[variables]),
+        flows("Call edges", &[calls, callbacks]),
+        [&["Calls with a single target".to_owned()], &single[..]].concat(),
+    ];
+    page.table(&rows, 1)?;
+    let all = |part: fn(&Tally) -> u64| [variables, calls, callbacks].iter().map(part).sum();
+    page.line(&format!("Points where {fast} is exact: {}", share(all(|t| t.exact), all(|t| t.points))))
+}
+
+fn places(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
+    let (reader, differences) = (&comparison.reader, &comparison.differences);
+    let program = reader.program;
+    if differences.is_empty() {
+        return page.heading("The two analyses agree at every point.");
+    }
+    let (shown, named) =
+        if page.style.all { (differences.len(), NAMED_VALUES_IN_ALL) } else { (WORST_PLACES, NAMED_VALUES) };
+    let total = count(differences.len() as u64, "place");
+    page.heading(&match shown < differences.len() {
+        true => format!("The worst {shown} of {total} that differ (--all lists them)"),
+        false => format!("The answers differ at {total}"),
+    })?;
+    for &Difference { point, fast, precise, extra, missing } in differences.iter().take(shown) {
+        let len = |set| reader.sets.len(set) as u64;
+        let noun = if let Point::Variable(_) = point { "value" } else { "target" };
+        let title = format!(
+            "{} has {} instead of {}",
+            names::point(program, point),
+            count(len(fast), noun),
+            number(len(precise))
+        );
+        let sides = [("extra", extra), ("missing", missing)].into_iter().filter(|(_, set)| !set.is_empty());
+        let remark = sides
+            .map(|(side, set)| format!("{side}: {}", names::set(reader, set, named)))
+            .collect::<Vec<_>>()
+            .join("; ");
+        match names::span(program, point) {
+            Some(span) => page.excerpt(&program.sources.excerpt(span), &title, &remark)?,
+            None => page.line(&format!("  {title}; {remark}"))?,
+        }
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Body<'a> {
+    fast: &'static str,
+    precise: &'static str,
+    variables: JsonTally,
+    calls: JsonTally,
+    callbacks: JsonTally,
+    places: Vec<Place<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonTally {
+    points: u64,
+    exact: u64,
+    fast: u64,
+    precise: u64,
+    over_reported: u64,
+    only_precise: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    single_target: Option<SingleTarget>,
+}
+
+#[derive(Serialize)]
+struct SingleTarget {
+    fast: u64,
+    precise: u64,
+}
+
+#[derive(Serialize)]
+struct Place<'a> {
+    point: &'static str,
+    name: Option<String>,
+    at: Option<String>,
+    fast: usize,
+    precise: usize,
+    over_reported: usize,
+    only_precise: usize,
+    extra: Vec<json::JsonValue<'a>>,
+}
+
+fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
+    let (reader, program) = (&comparison.reader, comparison.reader.program);
+    let tally = |tally: Tally, has_targets: bool| {
+        let Tally { points, exact, fast, precise, over_reported, only_precise, fast_single, precise_single } =
+            tally;
+        let single_target =
+            has_targets.then_some(SingleTarget { fast: fast_single, precise: precise_single });
+        JsonTally { points, exact, fast, precise, over_reported, only_precise, single_target }
+    };
+    let place = |difference: &Difference| {
+        let (point, name) = match difference.point {
+            Point::Variable(index) => {
+                ("variable", Some(program.tree.data.name(program.labels.variables[index].name).to_owned()))
+            }
+            Point::Call(index) => ("call", names::operator(program, program.labels.calls[index].at)),
+            Point::Callback(index) => {
+                ("callback", names::operator(program, program.labels.callbacks[index].at))
+            }
+        };
+        Place {
+            point,
+            name,
+            at: names::span(program, difference.point).map(|span| json::at(program, span)),
+            fast: reader.sets.len(difference.fast),
+            precise: reader.sets.len(difference.precise),
+            over_reported: reader.sets.len(difference.extra),
+            only_precise: reader.sets.len(difference.missing),
+            extra: reader
+                .sets
+                .iter(difference.extra)
+                .take(NAMED_VALUES_IN_ALL)
+                .map(|value| json::value(program, value))
+                .collect(),
+        }
+    };
+    Body {
+        fast: comparison.fast.analysis().name(),
+        precise: comparison.precise.analysis().name(),
+        variables: tally(comparison.variables(), false),
+        calls: tally(comparison.calls(), true),
+        callbacks: tally(comparison.callbacks(), true),
+        places: comparison
+            .differences
+            .iter()
+            .take(if style.all { usize::MAX } else { 20 })
+            .map(place)
+            .collect(),
+    }
+}

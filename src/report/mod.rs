@@ -1,0 +1,71 @@
+//! Results as text and JSON. Nothing here knows how they were computed.
+
+mod analysis;
+mod comparison;
+mod json;
+mod names;
+mod text;
+
+use std::io::Write;
+
+pub use analysis::analysis;
+pub use comparison::comparison;
+use serde::Serialize;
+
+use crate::program::Program;
+use crate::source::{Error, printable};
+
+/// The form of a report. Not every report has every form.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For people.
+    #[default]
+    Text,
+    /// For programs.
+    Json,
+}
+
+/// How to write a report.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Style {
+    /// The form.
+    pub format: Format,
+    /// Whether to list everything, where a report would show only the most important.
+    pub all: bool,
+    /// Whether to include times. Without them, a report is the same bytes on every run.
+    pub timings: bool,
+    /// Whether text may hold a terminal's colour codes.
+    pub color: bool,
+}
+
+/// Writes the program in its core forms.
+pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    #[derive(Serialize)]
+    struct Expansion {
+        program: String,
+    }
+    match style.format {
+        Format::Text => Ok(out.write_all(program.expansion().as_bytes())?),
+        Format::Json => json::write(program, Expansion { program: program.expansion() }, &[], style, out),
+    }
+}
+
+/// Writes an error, with an excerpt if it has a place.
+pub fn error(error: &Error, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    let mut page = text::Page { out, style };
+    let heading = page.paint(text::BAD, "error");
+    writeln!(page.out, "{heading}: {}", printable(error.message()))?;
+    if let Some(excerpt) = error.excerpt() {
+        page.excerpt(excerpt, "", "")?;
+    }
+    Ok(())
+}
+
+/// Writes a program's warnings.
+pub fn warnings(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    let page = text::Page { out, style };
+    let heading = page.paint(text::NOTABLE, "warning");
+    Ok(program.warnings().iter().try_for_each(|warning| writeln!(page.out, "{heading}: {warning}"))?)
+}

@@ -1,0 +1,231 @@
+//! Sequences that may hold definitions: bodies and the top level.
+
+use super::Expander;
+use super::scopes::Meaning;
+use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Formals, Forms};
+use crate::scheme::standard::Keyword;
+use crate::source::Fallible;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Context {
+    TopLevel,
+    /// The top level of a file that is loaded at a time we do not know, if at all.
+    Loaded,
+    /// Inside a top-level form, but in no scope: a definition here may or may not run.
+    Conditional,
+    Body,
+}
+
+/// A form after the first pass.
+enum Item {
+    Expression(DatumId),
+    Variable {
+        binder: BinderId,
+        value: Option<DatumId>,
+        form: DatumId,
+    },
+    /// `formals` has one entry for each level of a curried definition, outermost function first.
+    Procedure {
+        binder: BinderId,
+        formals: Forms,
+        body: Forms,
+        form: DatumId,
+    },
+    Values {
+        targets: Formals,
+        value: DatumId,
+        form: DatumId,
+    },
+    Done(ExprId),
+}
+
+impl Expander<'_> {
+    pub(super) fn top_level(&mut self, forms: &[DatumId], context: Context) -> Fallible<()> {
+        let items = self.scan(forms, context)?;
+        let end = self.scopes.time;
+        for (time, item) in items {
+            self.scopes.time = time;
+            let form = self.finish(item)?;
+            self.forms.push((time, form));
+        }
+        self.scopes.time = end;
+        Ok(())
+    }
+
+    /// The body of a binding form.
+    pub(super) fn body(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+        if forms.is_empty() {
+            return self.fail(form, "this form needs a body");
+        }
+        self.scoped(|this| this.block(forms, Context::Body, form))
+    }
+
+    /// The forms of a `begin` or a clause. Real systems allow definitions there too.
+    pub(super) fn sequence(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+        match self.scopes.is_top_level() {
+            true => self.block(forms, Context::Conditional, form),
+            false => self.scoped(|this| this.block(forms, Context::Body, form)),
+        }
+    }
+
+    fn block(&mut self, forms: &[DatumId], context: Context, form: DatumId) -> Fallible<ExprId> {
+        let items = self.scan(forms, context)?;
+        let defines =
+            context == Context::Body && items.iter().any(|(_, item)| !matches!(item, Item::Expression(_)));
+        let exprs = items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<Vec<_>>>()?;
+        let span = self.span(form);
+        Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
+    }
+
+    /// The first pass: splices, defines macros, and binds the names that definitions introduce.
+    fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
+        let mut items = Vec::with_capacity(forms.len());
+        let mut pending: Forms = forms.iter().rev().copied().collect();
+        while let Some(form) = pending.pop() {
+            self.spend(1, form)?;
+            self.scopes.time += u32::from(matches!(context, Context::TopLevel | Context::Loaded));
+            let (form, head) = self.expand_head(form)?;
+            let ends_body = context == Context::Body && pending.is_empty();
+            if let Some(spliced) = self.splice(form, head, context, ends_body)? {
+                pending.extend(spliced.into_iter().rev());
+                continue;
+            }
+            let item = match head {
+                Some(Meaning::Keyword(Keyword::Define)) => self.define(form, context)?,
+                Some(Meaning::Keyword(Keyword::DefineValues)) => self.define_values(form, context)?,
+                Some(Meaning::Keyword(Keyword::DefineRecordType)) => {
+                    Item::Done(self.define_record(form, context)?)
+                }
+                _ => Item::Expression(form),
+            };
+            items.push((self.scopes.time, item));
+        }
+        Ok(items)
+    }
+
+    /// The forms that take the place of `form`, if it is one that leaves no code of its own.
+    fn splice(
+        &mut self,
+        form: DatumId,
+        head: Option<Meaning>,
+        context: Context,
+        ends_body: bool,
+    ) -> Fallible<Option<Forms>> {
+        use Keyword::*;
+        let Some(Meaning::Keyword(keyword)) = head else {
+            return if context == Context::TopLevel { self.load_in_place(form) } else { Ok(None) };
+        };
+        let mut forms = Forms::new();
+        match keyword {
+            Begin => forms.extend_from_slice(&self.elements(form, "(begin FORM...)")?[1..]),
+            CondExpand => forms = self.cond_expand(form)?,
+            Include | IncludeCi => forms = self.include(form, keyword == IncludeCi)?,
+            DefineSyntax => self.define_syntax(form)?,
+            DefineMacro | Defmacro => self.define_procedural_macro(form)?,
+            LetSyntax | LetrecSyntax if !ends_body && self.ends_in_definition(form)? => {
+                forms = self.splice_let_syntax(keyword, form)?;
+            }
+            Import if context == Context::TopLevel || context == Context::Loaded => self.import(form)?,
+            DefineLibrary if context == Context::TopLevel || context == Context::Loaded => {
+                self.declare_library(form)?
+            }
+            _ => return Ok(None),
+        }
+        Ok(Some(forms))
+    }
+
+    fn define(&mut self, form: DatumId, context: Context) -> Fallible<Item> {
+        const SHAPE: &str = "(define NAME VALUE) or (define (NAME FORMAL...) BODY...)";
+        let parts = self.elements(form, SHAPE)?;
+        let [_, mut target, ref body @ ..] = parts[..] else { return self.malformed(form, SHAPE) };
+        let mut formals = Forms::new();
+        while let Some(inner) = self.tree.data.head(target) {
+            formals.push(self.tree.data.tail(target, 1));
+            target = inner;
+        }
+        formals.reverse();
+        let binder = self.define_name(target, context)?;
+        match body {
+            _ if !formals.is_empty() => {
+                Ok(Item::Procedure { binder, formals, body: Forms::from_slice(body), form })
+            }
+            [] | [_] => Ok(Item::Variable { binder, value: body.first().copied(), form }),
+            _ => self.malformed(form, SHAPE),
+        }
+    }
+
+    fn define_values(&mut self, form: DatumId, context: Context) -> Fallible<Item> {
+        const SHAPE: &str = "(define-values FORMALS VALUE)";
+        let [_, names, value] = self.elements(form, SHAPE)?[..] else { return self.malformed(form, SHAPE) };
+        let targets = self.formals(names, |this, name| this.define_name(name, context))?;
+        Ok(Item::Values { targets, value, form })
+    }
+
+    /// The variable that a definition of the name at `form` gives a value to.
+    pub(super) fn define_name(&mut self, form: DatumId, context: Context) -> Fallible<BinderId> {
+        if context != Context::Body {
+            return self.define_global(form, context);
+        }
+        let identifier = self.identifier(form)?;
+        if let Some(Meaning::Variable(binder)) = self.scopes.bound_here(identifier) {
+            return Ok(binder);
+        }
+        let binder = self.binder(form)?;
+        self.scopes.bind(identifier, Meaning::Variable(binder));
+        Ok(binder)
+    }
+
+    /// The second pass.
+    fn finish(&mut self, item: Item) -> Fallible<ExprId> {
+        let (binder, value, form) = match item {
+            Item::Expression(form) => return self.expression(form),
+            Item::Done(expr) => return Ok(expr),
+            Item::Values { targets, value, form } => return self.spread_into(&targets, value, form),
+            Item::Variable { binder, value: Some(value), form } => (binder, self.expression(value)?, form),
+            Item::Variable { binder, value: None, form } => (binder, self.add(Expr::Unspecified, form), form),
+            Item::Procedure { binder, formals, body, form } => {
+                (binder, self.lambda(&formals, &body, form)?, form)
+            }
+        };
+        Ok(self.add(Expr::Define { binder, value }, form))
+    }
+
+    /// `define-values`: defines each target with no value, then assigns them all.
+    fn spread_into(&mut self, targets: &Formals, value: DatumId, form: DatumId) -> Fallible<ExprId> {
+        let value = self.expression(value)?;
+        let (mut steps, mut assignments) = (Vec::new(), Vec::new());
+        let mut stand_in = |binder| {
+            let temporary = self.temporary("value", form);
+            let (nothing, value) =
+                (self.add(Expr::Unspecified, form), self.add(Expr::Variable(temporary), form));
+            steps.push(self.tree.define(binder, nothing));
+            assignments.push(self.add(Expr::Assign { binder, value }, form));
+            temporary
+        };
+        let required = targets.required.iter().map(|&binder| stand_in(binder)).collect();
+        let formals = Formals { required, rest: targets.rest.map(stand_in) };
+        let assign = self.tree.sequence(&assignments, self.span(form));
+        steps.push(self.with_values(value, formals, assign, form));
+        Ok(self.tree.sequence(&steps, self.span(form)))
+    }
+
+    /// Reads `(a b . rest)`, making each name a variable with `bind`.
+    pub(super) fn formals(
+        &mut self,
+        list: DatumId,
+        mut bind: impl FnMut(&mut Self, DatumId) -> Fallible<BinderId>,
+    ) -> Fallible<Formals> {
+        let (names, rest) = self.tree.data.parts(list);
+        let names = Forms::from_slice(self.tree.data.items(names));
+        self.spend(names.len(), list)?;
+        if let Some(&marker) = names.iter().find(|&&name| matches!(self.tree.data.get(name), Datum::Token(_)))
+        {
+            return self.fail(
+                marker,
+                "optional and keyword parameters are not standard: use `case-lambda` or a rest list",
+            );
+        }
+        let required = names.iter().map(|&name| bind(self, name)).collect::<Fallible<_>>()?;
+        Ok(Formals { required, rest: rest.map(|name| bind(self, name)).transpose()? })
+    }
+}

@@ -1,0 +1,125 @@
+//! Expressions: the dispatch on a form's head, and the forms that bind nothing.
+
+use super::Expander;
+use super::scopes::Meaning;
+use crate::ast::{Datum, DatumId, Expr, ExprId};
+use crate::scheme::standard::Keyword;
+use crate::scheme::write;
+use crate::source::{Fallible, Fault};
+
+impl Expander<'_> {
+    pub(super) fn expression(&mut self, form: DatumId) -> Fallible<ExprId> {
+        self.nested(form, |this| {
+            let (form, head) = this.expand_head(form)?;
+            match (this.tree.data.get(form), head) {
+                (_, Some(Meaning::Keyword(keyword))) => this.special_form(keyword, form),
+                (_, Some(Meaning::Macro(_))) => this.unexpanded(form),
+                (Datum::Identifier(_), _) => this.reference(form),
+                // Old programs leave the empty list unquoted.
+                (Datum::List(items), _) if items.len() == 0 => this.constant(form),
+                (Datum::List(_) | Datum::Dotted(_), _) => this.application(form),
+                (Datum::Cycle(_), _) => Err(Fault::fatal(this.span(form), "code cannot be circular")),
+                _ => this.constant(form),
+            }
+        })
+    }
+
+    pub(super) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<Vec<ExprId>> {
+        forms.iter().map(|&form| self.expression(form)).collect()
+    }
+
+    pub(super) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
+        // Macros share structure, so a constant can be far larger than the work that made it.
+        let size = self.tree.data.walk(datum).take(self.fuel + 1).count();
+        self.spend(size, datum)?;
+        Ok(self.add(Expr::Constant(datum), datum))
+    }
+
+    fn application(&mut self, form: DatumId) -> Fallible<ExprId> {
+        if self.load_later(form) {
+            return Ok(self.add(Expr::Unspecified, form));
+        }
+        let checkpoint = (self.globals.checkpoint(), self.tree.assumptions.len());
+        let parts =
+            self.elements(form, "a call, which has no dot").and_then(|parts| self.expressions(&parts));
+        match parts {
+            Ok(parts) => Ok(self.tree.application(parts[0], &parts[1..], self.span(form), true)),
+            // An undefined name whose operands are no expressions is a macro that we do not have.
+            Err(fault)
+                if !fault.fatal && self.tree.data.head(form).is_some_and(|head| self.is_undefined(head)) =>
+            {
+                self.globals.rewind(checkpoint.0);
+                self.tree.assumptions.truncate(checkpoint.1);
+                self.unexpanded(form)
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+
+    fn special_form(&mut self, keyword: Keyword, form: DatumId) -> Fallible<ExprId> {
+        use Keyword::*;
+        let parts = self.elements(form, "a form without a dot")?;
+        let operands = &parts[1..];
+        match (keyword, operands) {
+            (Quote, &[datum]) => {
+                let size_checked = self.constant(datum)?;
+                Ok(self.add(self.tree.get(size_checked), form))
+            }
+            (Quote, _) => self.malformed(form, "(quote DATUM)"),
+            (Quasiquote, &[template]) => self.quasiquote(template),
+            (Quasiquote, _) => self.malformed(form, "(quasiquote TEMPLATE)"),
+            (Lambda, [formals, body @ ..]) => self.lambda(&[*formals], body, form),
+            (Lambda, _) => self.malformed(form, "(lambda FORMALS BODY...)"),
+            (CaseLambda, _) => self.case_lambda(operands, form),
+            (Set, &[name, value]) => {
+                let value = self.expression(value)?;
+                self.assignment(name, value, form)
+            }
+            (Set, _) => self.malformed(form, "(set! NAME VALUE)"),
+            (Begin, _) => self.sequence(operands, form),
+            (If, _) => self.if_form(operands, form),
+            (Cond, _) => self.cond(operands, Expr::Unspecified, form),
+            (Case, _) => self.case(operands, form),
+            (And | Or, _) => self.connective(keyword, operands, form),
+            (When | Unless, _) => self.one_armed(keyword, operands, form),
+            (Guard, _) => self.guard(operands, form),
+            (Let, _) => self.let_form(operands, form),
+            (LetStar, _) => self.let_star(operands, form),
+            (Letrec | LetrecStar, _) => self.letrec(operands, form),
+            (LetValues | LetStarValues, _) => self.let_values(keyword, operands, form),
+            (Receive, _) => self.receive(operands, form),
+            (Do, _) => self.do_loop(operands, form),
+            (FluidLet, _) => self.fluid_let(operands, form),
+            (Parameterize, _) => self.parameterize(operands, form),
+            (Delay | DelayForce, &[body]) => {
+                let body = self.delaying(|this| this.expression(body))?;
+                Ok(self.add(Expr::Delay { body, chained: keyword == DelayForce }, form))
+            }
+            (Delay | DelayForce, _) => self.malformed(form, "one expression to delay"),
+            (LetSyntax | LetrecSyntax, _) => self.let_syntax(keyword, form),
+            (CondExpand | Include | IncludeCi, _) => self.sequence(&[form], form),
+            // Old programs define top-level names under a test.
+            (Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro, _) => {
+                match self.scopes.is_top_level() {
+                    true => self.sequence(&[form], form),
+                    false => self.fail(form, "a definition cannot stand where a value is needed"),
+                }
+            }
+            (SyntaxError, _) => {
+                let show = |&datum| match self.tree.data.get(datum) {
+                    Datum::String(text) => self.tree.data.name(text).to_owned(),
+                    _ => write::abridged(&self.tree.data, datum),
+                };
+                Err(Fault::fatal(self.span(form), operands.iter().map(show).collect::<Vec<_>>().join(" ")))
+            }
+            (DefineLibrary | Import, _) => self.fail(form, "this form belongs at the top level of a file"),
+            (Unquote | UnquoteSplicing, _) => self.fail(form, "an unquote belongs inside a quasiquote"),
+            (Else | Arrow | Ellipsis | Underscore | SyntaxRules, _) => self.misplaced_keyword(parts[0]),
+        }
+    }
+
+    pub(super) fn misplaced_keyword<T>(&self, name: DatumId) -> Fallible<T> {
+        let spelling = self.tree.data.spelling(name).unwrap_or_default();
+        self.fail(name, format!("`{spelling}` is syntax, and cannot stand here"))
+    }
+}

@@ -1,0 +1,174 @@
+//! The files of a program: its inputs, and those that `include` and `load` name.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::Expander;
+use super::body::Context;
+use crate::ast::{Datum, DatumId, Forms};
+use crate::scheme::reader;
+use crate::source::{Fallible, Fault, Input, Span};
+
+#[derive(Default)]
+pub(super) struct Loads {
+    /// The files whose forms are part of the top level already.
+    done: FxHashSet<PathBuf>,
+    /// The loads inside other forms, whose files are still to be read.
+    pending: VecDeque<(PathBuf, DatumId)>,
+    /// The time of the first form that came from those files.
+    first_time: Option<u32>,
+}
+
+impl Loads {
+    /// Whether the form with this time may run at any moment, since a nested `load` brought it in.
+    pub(super) fn is_loaded_at(&self, time: u32) -> bool {
+        self.first_time.is_some_and(|first| time >= first)
+    }
+}
+
+impl Expander<'_> {
+    /// The forms of the inputs. A file that another input includes or loads counts only there.
+    pub(super) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
+        let read =
+            |&file: &Span| reader::read(self.sources, file, self.settings.fold_case, &mut self.tree.data);
+        let files = inputs.iter().map(read).collect::<Fallible<Vec<_>>>()?;
+        let identity = |file: Span| self.sources.file(file).identity.clone();
+        let parts: Vec<Vec<_>> = files
+            .iter()
+            .map(|forms| if inputs.len() > 1 { self.parts_named(forms) } else { Vec::new() })
+            .collect();
+        let named: FxHashSet<_> = parts.iter().flatten().cloned().collect();
+        let is_part = |file: Span| identity(file).is_some_and(|path| named.contains(&path));
+
+        // Files that name only one another would all vanish; the first that nothing reaches stays.
+        let mut order: Vec<usize> = (0..inputs.len()).collect();
+        order.sort_by_key(|&index| is_part(inputs[index]));
+        let (mut reached, mut kept) = (FxHashSet::default(), vec![false; inputs.len()]);
+        for index in order {
+            kept[index] = identity(inputs[index]).is_none_or(|path| reached.insert(path));
+            let mut pending = if kept[index] { parts[index].clone() } else { Vec::new() };
+            while let Some(path) = pending.pop() {
+                let input =
+                    inputs.iter().position(|&file| self.sources.file(file).identity.as_ref() == Some(&path));
+                if let (true, Some(input)) = (reached.insert(path), input) {
+                    pending.extend_from_slice(&parts[input]);
+                }
+            }
+        }
+        let kept = (0..inputs.len()).filter(|&index| kept[index]);
+        self.loads.done = kept.clone().filter_map(|index| identity(inputs[index])).collect();
+        Ok(kept.flat_map(|index| files[index].iter().copied()).collect())
+    }
+
+    /// The files that a first look at these top-level forms shows them to include or load.
+    fn parts_named(&self, forms: &[DatumId]) -> Vec<PathBuf> {
+        let data = &self.tree.data;
+        let (mut pending, mut paths) = (forms.to_vec(), Vec::new());
+        while let Some(form) = pending.pop() {
+            let operands = data.items(data.parts(form).0).get(1..).unwrap_or_default();
+            match data.head_spelling(form) {
+                Some("include" | "include-ci" | "include-library-declarations" | "load") => {
+                    paths.extend(
+                        operands.iter().filter_map(|&name| self.find_file(name)?.canonicalize().ok()),
+                    );
+                }
+                _ if data.labelled.contains(&form) => {}
+                Some("define-library" | "begin") => pending.extend(operands),
+                Some("cond-expand") => {
+                    pending.extend(operands.iter().flat_map(|&clause| data.items(data.parts(clause).0)))
+                }
+                _ => {}
+            }
+        }
+        paths
+    }
+
+    /// The file that a string names: beside the file it stands in, in the working folder, or under `-L`.
+    fn find_file(&self, name: DatumId) -> Option<PathBuf> {
+        let Datum::String(text) = self.tree.data.get(name) else { return None };
+        let near = [self.sources.file(self.span(name)).folder(), "".as_ref()];
+        let folders = near.into_iter().chain(self.settings.library_paths.iter().map(PathBuf::as_path));
+        folders.map(|folder| folder.join(self.tree.data.name(text))).find(|path| path.is_file())
+    }
+
+    /// Reads a file that `form` asks for.
+    pub(super) fn read_file(
+        &mut self,
+        path: PathBuf,
+        fold_case: bool,
+        form: DatumId,
+    ) -> Fallible<Vec<DatumId>> {
+        let span = self.span(form);
+        let input = Input::path(path);
+        // Only a first reading earns fuel, so that files which each include the next twice run out of it.
+        let identity = input.identity();
+        let is_new = self.sources.files().iter().all(|file| file.identity != identity);
+        let file =
+            self.sources.add(&input, Some(span)).map_err(|error| Fault::fatal(span, error.message()))?;
+        let size = (file.end - file.start) as usize;
+        match is_new {
+            true => self.fuel += super::FUEL_PER_BYTE * size,
+            false => self.spend(size + 2_000, form)?,
+        }
+        reader::read(self.sources, file, fold_case || self.settings.fold_case, &mut self.tree.data)
+    }
+
+    pub(super) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {
+        let mut forms = Forms::new();
+        for &name in &self.elements(form, "(include FILE...)")?[1..] {
+            let Datum::String(_) = self.tree.data.get(name) else {
+                return self.malformed(name, "a file name in quotes");
+            };
+            let span = self.span(name);
+            let path = self.find_file(name).ok_or_else(|| Fault::fatal(span, "cannot find this file"))?;
+            let identity = path.canonicalize().ok();
+            let first = self.sources.file(span);
+            let mut includers =
+                std::iter::successors(Some(first), |file| Some(self.sources.file(file.requested_at?)));
+            if includers.any(|file| file.identity == identity) {
+                return Err(Fault::fatal(span, "this file ends up including itself"));
+            }
+            forms.extend(self.read_file(path, fold_case, name)?);
+        }
+        Ok(forms)
+    }
+
+    /// The file of `(load "FILE")`, if it exists. Any other `load` is unknown code.
+    fn loaded_file(&self, form: DatumId) -> Option<PathBuf> {
+        let Datum::List(items) = self.tree.data.get(form) else { return None };
+        let &[operator, name] = self.tree.data.items(items) else { return None };
+        let Datum::String(_) = self.tree.data.get(name) else { return None };
+        let is_load = self.tree.data.name(self.standard_procedure(operator)?) == "load";
+        is_load.then(|| self.find_file(name)).flatten()
+    }
+
+    fn load_once(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
+        match self.loads.done.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            true => Ok(self.read_file(path, false, form)?.into()),
+            false => Ok(Forms::new()),
+        }
+    }
+
+    /// The forms that a top-level `load` stands for.
+    pub(super) fn load_in_place(&mut self, form: DatumId) -> Fallible<Option<Forms>> {
+        self.loaded_file(form).map(|path| self.load_once(path, form)).transpose()
+    }
+
+    /// Whether `form` loads a known file, which then joins the top level.
+    pub(super) fn load_later(&mut self, form: DatumId) -> bool {
+        let file = self.loaded_file(form);
+        self.loads.pending.extend(file.clone().map(|path| (path, form)));
+        file.is_some()
+    }
+
+    pub(super) fn finish_loads(&mut self) -> Fallible<()> {
+        while let Some((path, form)) = self.loads.pending.pop_front() {
+            self.loads.first_time.get_or_insert(self.scopes.time + 1);
+            let forms = self.load_once(path, form)?;
+            self.top_level(&forms, Context::Loaded)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,239 @@
+//! The expander: data to the core tree.
+//!
+//! A body, or the top level, is expanded in two passes. The first expands just enough of each form to
+//! find the definitions, so that the second can resolve every name.
+
+mod bindings;
+mod body;
+mod conditionals;
+mod expression;
+mod files;
+mod globals;
+mod libraries;
+mod macros;
+mod pattern;
+mod quasiquote;
+mod records;
+mod scopes;
+mod template;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use cranelift_entity::PrimaryMap;
+
+use self::body::Context;
+use self::scopes::{Environment, Lookup, MacroId, Meaning, ModuleId, Scopes};
+use super::standard::{self, Keyword, Standard};
+use crate::ast::{
+    Assumption, AssumptionKind, BinderId, DatumId, Expr, ExprId, Forms, Identifier, Symbol, Tree,
+};
+use crate::source::{Fallible, Fault, Sources, Span};
+use crate::stack::{MAX_NESTING, deeper};
+
+/// The work that expansion may do: a fixed allowance, and some more for each byte of the inputs.
+const BASE_FUEL: usize = 30_000_000;
+const FUEL_PER_BYTE: usize = 4;
+
+/// What the user may choose about reading a Scheme program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) library_paths: Vec<PathBuf>,
+    pub(crate) features: Vec<String>,
+    pub(crate) open: bool,
+    pub(crate) fold_case: bool,
+}
+
+/// Expands the files that `inputs` span as one program.
+pub(crate) fn expand(sources: &mut Sources, inputs: &[Span], settings: &Settings) -> Fallible<Tree> {
+    let mut modules = PrimaryMap::new();
+    let program = modules.push(libraries::Module::default());
+    let bytes: usize = inputs.iter().map(|file| (file.end - file.start) as usize).sum();
+    let mut expander = Expander {
+        sources,
+        settings,
+        tree: Tree::default(),
+        scopes: Scopes::new(program),
+        program,
+        modules,
+        macros: PrimaryMap::new(),
+        globals: globals::Globals::default(),
+        libraries: libraries::Libraries::default(),
+        loads: files::Loads::default(),
+        forms: Vec::new(),
+        fuel: BASE_FUEL + FUEL_PER_BYTE * bytes,
+        nesting: 0,
+        delayed: false,
+    };
+    expander.expand_program(inputs)?;
+    Ok(expander.tree)
+}
+
+struct Expander<'a> {
+    sources: &'a mut Sources,
+    settings: &'a Settings,
+    tree: Tree,
+    scopes: Scopes,
+    program: ModuleId,
+    modules: PrimaryMap<ModuleId, libraries::Module>,
+    macros: PrimaryMap<MacroId, Rc<macros::Macro>>,
+    globals: globals::Globals,
+    libraries: libraries::Libraries,
+    loads: files::Loads,
+    /// The finished top-level forms of all modules, with their times.
+    forms: Vec<(u32, ExprId)>,
+    fuel: usize,
+    nesting: usize,
+    /// Whether the expression at hand may run later than its top-level form.
+    delayed: bool,
+}
+
+/// What an identifier refers to.
+#[derive(Clone, Copy)]
+enum Resolved {
+    Bound(Meaning),
+    Free(Symbol, ModuleId),
+}
+
+impl Expander<'_> {
+    fn expand_program(&mut self, inputs: &[Span]) -> Fallible<()> {
+        let forms = self.read_inputs(inputs)?;
+        let forms = self.declare_libraries(&forms)?;
+        self.top_level(&forms, Context::TopLevel)?;
+        self.export_unimported_libraries()?;
+        self.finish_loads()?;
+        if self.settings.open {
+            self.export_top_level()?;
+        }
+        self.forms.sort_by_key(|&(time, _)| time);
+        self.tree.forms = self.forms.iter().map(|&(_, form)| form).collect();
+        self.link();
+        Ok(())
+    }
+
+    fn spend(&mut self, work: usize, form: DatumId) -> Fallible<()> {
+        let message = "expansion does not end, or grows too large: check the macro that is used here";
+        self.fuel = self.fuel.checked_sub(work).ok_or_else(|| Fault::fatal(self.span(form), message))?;
+        Ok(())
+    }
+
+    /// Does work one level further down, where every recursion over forms must pass.
+    fn nested<T>(&mut self, form: DatumId, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        self.spend(1, form)?;
+        if self.nesting >= MAX_NESTING {
+            let message =
+                format!("nested more than {MAX_NESTING} levels deep: does a macro expand for ever?");
+            return Err(Fault::fatal(self.span(form), message));
+        }
+        self.nesting += 1;
+        let result = deeper(|| work(self));
+        self.nesting -= 1;
+        result
+    }
+
+    /// Does work in a new scope.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        let outer = self.scopes.here();
+        self.scopes.open();
+        let result = work(self);
+        self.scopes.return_to(outer);
+        result
+    }
+
+    /// Expands code that need not run where it stands.
+    fn delaying<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        let before = std::mem::replace(&mut self.delayed, true);
+        let result = work(self);
+        self.delayed = before;
+        result
+    }
+
+    fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Resolved {
+        let keyword = |symbol| match standard::lookup(self.tree.data.name(symbol)) {
+            Some(Standard::Keyword(keyword)) => Some(keyword),
+            _ => None,
+        };
+        match self.scopes.lookup(identifier, environment) {
+            Lookup::Bound(meaning) => Resolved::Bound(meaning),
+            Lookup::Later(symbol, later) => {
+                let holds =
+                    |keyword: &Keyword| keyword.is_classic() || !matches!(later, Meaning::Variable(_));
+                Resolved::Bound(keyword(symbol).filter(holds).map_or(later, Meaning::Keyword))
+            }
+            Lookup::Free(symbol, module) => keyword(symbol)
+                .map_or(Resolved::Free(symbol, module), |found| Resolved::Bound(Meaning::Keyword(found))),
+        }
+    }
+
+    fn meaning(&self, form: DatumId) -> Option<Meaning> {
+        match self.resolve_in(self.tree.data.identifier(form)?, self.scopes.here()) {
+            Resolved::Bound(meaning) => Some(meaning),
+            Resolved::Free(..) => None,
+        }
+    }
+
+    fn head_meaning(&self, form: DatumId) -> Option<Meaning> {
+        self.meaning(self.tree.data.head(form)?)
+    }
+
+    fn is_keyword(&self, form: DatumId, keyword: Keyword) -> bool {
+        self.meaning(form) == Some(Meaning::Keyword(keyword))
+    }
+
+    fn span(&self, form: DatumId) -> Span {
+        self.tree.data.span(form)
+    }
+
+    fn fail<T>(&self, form: DatumId, message: impl Into<String>) -> Fallible<T> {
+        Err(Fault::new(self.span(form), message))
+    }
+
+    fn malformed<T>(&self, form: DatumId, shape: &str) -> Fallible<T> {
+        self.fail(form, format!("bad syntax: expected {shape}"))
+    }
+
+    /// The elements of a form that must be a proper list, of the given shape.
+    fn elements(&self, form: DatumId, shape: &str) -> Fallible<Forms> {
+        self.tree.data.elements(form).map_or_else(|| self.malformed(form, shape), Ok)
+    }
+
+    fn identifier(&self, form: DatumId) -> Fallible<Identifier> {
+        self.tree.data.identifier(form).map_or_else(|| self.malformed(form, "a name"), Ok)
+    }
+
+    fn add(&mut self, expr: Expr, form: DatumId) -> ExprId {
+        self.tree.add(expr, self.span(form))
+    }
+
+    /// A variable for the name at `form`, not yet in scope.
+    fn binder(&mut self, form: DatumId) -> Fallible<BinderId> {
+        let name = self.identifier(form)?.symbol;
+        Ok(self.tree.binder(name, self.span(form), true))
+    }
+
+    /// A variable of the innermost scope, which is not the top level, for the name at `form`.
+    fn bind(&mut self, form: DatumId) -> Fallible<BinderId> {
+        let (identifier, binder) = (self.identifier(form)?, self.binder(form)?);
+        if self.scopes.bound_here(identifier).is_some() {
+            return self.fail(form, format!("`{}` is bound twice here", self.tree.binder_name(binder)));
+        }
+        self.scopes.bind(identifier, Meaning::Variable(binder));
+        Ok(binder)
+    }
+
+    fn temporary(&mut self, name: &str, form: DatumId) -> BinderId {
+        let name = self.tree.data.intern(name);
+        self.tree.binder(name, self.span(form), false)
+    }
+
+    /// A call of a standard procedure that a derived form stands for.
+    fn call_standard(&mut self, name: &str, operands: &[ExprId], form: DatumId) -> ExprId {
+        let name = self.tree.data.intern(name);
+        let operator = self.add(Expr::Standard(name), form);
+        self.tree.application(operator, operands, self.span(form), false)
+    }
+
+    fn assume(&mut self, kind: AssumptionKind, name: String, span: Span) {
+        self.tree.assumptions.push(Assumption { kind, name, span });
+    }
+}

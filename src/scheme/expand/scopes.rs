@@ -1,0 +1,133 @@
+//! What identifiers mean. Hygiene is by renaming: a macro marks the identifiers it introduces, and a
+//! marked identifier that nothing binds means what it meant where the macro was defined.
+//!
+//! Expansion is depth first, so the open scopes form a stack, and a macro's scope is always on it.
+//! A lookup therefore costs one probe for each mark, however deep the nesting.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::ast::{BinderId, Identifier, Mark, Symbol};
+use crate::id::id;
+use crate::scheme::standard::Keyword;
+
+id!(pub(super) MacroId);
+id!(
+    /// The program's top level, or a library's.
+    pub(super) ModuleId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Variable(BinderId),
+    Keyword(Keyword),
+    Macro(MacroId),
+}
+
+/// A module's top level and the outermost `depth` open scopes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Environment {
+    pub(super) module: ModuleId,
+    depth: u32,
+}
+
+pub(super) enum Lookup {
+    Bound(Meaning),
+    /// Only a later top-level form binds it.
+    Later(Symbol, Meaning),
+    Free(Symbol, ModuleId),
+}
+
+/// Meanings in order of their depth or, at top level, of the time of the form that gave them.
+type History = SmallVec<[(u32, Meaning); 1]>;
+
+pub(super) struct Scopes {
+    pub(super) module: ModuleId,
+    /// The number of the top-level form being expanded.
+    pub(super) time: u32,
+    top: FxHashMap<(ModuleId, Identifier), History>,
+    local: FxHashMap<Identifier, History>,
+    /// The local bindings in order, with their depths, for undoing them.
+    trail: Vec<(u32, Identifier)>,
+    depth: u32,
+    /// For each mark, the one it covers and where that is to be looked up.
+    marks: Vec<(Mark, Environment)>,
+}
+
+impl Scopes {
+    pub(super) fn new(module: ModuleId) -> Self {
+        let (top, local) = Default::default();
+        Self { module, time: 0, top, local, trail: Vec::new(), depth: 0, marks: Vec::new() }
+    }
+
+    pub(super) fn here(&self) -> Environment {
+        Environment { module: self.module, depth: self.depth }
+    }
+
+    pub(super) fn is_top_level(&self) -> bool {
+        self.depth == 0
+    }
+
+    pub(super) fn open(&mut self) {
+        self.depth += 1;
+    }
+
+    /// Closes every scope that was opened inside `outer`.
+    pub(super) fn return_to(&mut self, outer: Environment) {
+        self.depth = outer.depth;
+        while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > outer.depth) {
+            self.local.get_mut(&identifier).and_then(SmallVec::pop);
+        }
+    }
+
+    pub(super) fn new_mark(&mut self, covered: Mark, environment: Environment) -> Mark {
+        self.marks.push((covered, environment));
+        Mark(self.marks.len() as u32)
+    }
+
+    /// Binds in the innermost scope; at top level, from the current form on.
+    pub(super) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
+        if self.is_top_level() {
+            let history = self.top.entry((self.module, identifier)).or_default();
+            history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
+        } else {
+            self.local.entry(identifier).or_default().push((self.depth, meaning));
+            self.trail.push((self.depth, identifier));
+        }
+    }
+
+    /// Makes `meaning` the only one that a top-level identifier ever has.
+    pub(super) fn bind_throughout(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
+        self.top.insert((module, identifier), History::from_buf([(0, meaning)]));
+    }
+
+    /// The latest meaning that the innermost scope itself gives to `identifier`.
+    pub(super) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
+        let latest = match self.is_top_level() {
+            true => self.top.get(&(self.module, identifier))?.last(),
+            false => self.local.get(&identifier)?.last().filter(|(depth, _)| *depth == self.depth),
+        };
+        latest.map(|&(_, meaning)| meaning)
+    }
+
+    pub(super) fn lookup(&self, mut identifier: Identifier, mut environment: Environment) -> Lookup {
+        let up_to = |history: &History, limit| {
+            history[..history.partition_point(|&(key, _)| key <= limit)].last().map(|&(_, meaning)| meaning)
+        };
+        loop {
+            if let Some(meaning) =
+                self.local.get(&identifier).and_then(|history| up_to(history, environment.depth))
+            {
+                return Lookup::Bound(meaning);
+            }
+            if let Some(history) = self.top.get(&(environment.module, identifier)) {
+                return up_to(history, self.time)
+                    .map_or(Lookup::Later(identifier.symbol, history[0].1), Lookup::Bound);
+            }
+            if identifier.mark == Mark::NONE {
+                return Lookup::Free(identifier.symbol, environment.module);
+            }
+            (identifier.mark, environment) = self.marks[identifier.mark.0 as usize - 1];
+        }
+    }
+}

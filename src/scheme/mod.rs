@@ -1,0 +1,16 @@
+//! Scheme text to the core tree, and back. Nothing here knows about constraints.
+
+mod expand;
+mod lexeme;
+mod reader;
+mod standard;
+mod unparse;
+mod write;
+
+pub(crate) use expand::{Settings, expand};
+#[cfg(test)]
+pub(crate) use standard::procedure_names;
+pub(crate) use unparse::unparse;
+
+/// How the names of Scheme files end.
+pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls"];

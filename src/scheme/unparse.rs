@@ -1,0 +1,402 @@
+//! The core tree back to one runnable Scheme program, with no macros or libraries of its own.
+
+use std::collections::BTreeSet;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::standard::{self, Standard};
+use super::write;
+use crate::ast::*;
+use crate::source::Span;
+use crate::stack::deeper;
+
+pub(crate) fn unparse(tree: &Tree) -> String {
+    let mut unparser = Unparser::new(tree);
+    let mut text = String::new();
+    for form in unparser.program() {
+        write::pretty(&unparser.data, form, &mut text);
+    }
+    text
+}
+
+struct Unparser<'a> {
+    tree: &'a Tree,
+    /// The tree's data, and the forms made here.
+    data: Data,
+    names: SecondaryMap<BinderId, Option<Symbol>>,
+    /// The names that no further variable may take, and the order in which locals took theirs.
+    taken: FxHashSet<Symbol>,
+    trail: Vec<Symbol>,
+    last_suffix: FxHashMap<Symbol, u32>,
+    standard_names: BTreeSet<&'a str>,
+}
+
+impl<'a> Unparser<'a> {
+    fn new(tree: &'a Tree) -> Self {
+        let (names, taken, trail, last_suffix, standard_names) = Default::default();
+        Self { tree, data: tree.data.clone(), names, taken, trail, last_suffix, standard_names }
+    }
+
+    fn program(&mut self) -> Vec<DatumId> {
+        let tree = self.tree;
+        let mut forms = Vec::new();
+        // A variable that replaces a name of the system's goes on under that name.
+        let mut earlier_meanings = Vec::new();
+        for expr in tree.exprs() {
+            match expr {
+                Expr::Standard(name) | Expr::Undefined(name) => drop(self.taken.insert(name)),
+                Expr::Redefined { binder, earlier } => earlier_meanings.push((binder, earlier)),
+                _ => {}
+            }
+        }
+        for (binder, _) in tree.binders.iter().filter(|(_, binder)| binder.foreign) {
+            self.names[binder] = Some(tree.binders[binder].name);
+            self.taken.insert(tree.binders[binder].name);
+        }
+        let defined = self.definitions_in(&tree.forms);
+        defined.iter().for_each(|&binder| self.declare(binder));
+
+        // Variables that are read before their definition, or are defined under a test, start out here.
+        let unconditional = tree.binders.keys().filter(|&binder| tree.binders[binder].is_global);
+        let mut started = FxHashSet::default();
+        let mut imported = Vec::new();
+        for (binder, earlier) in earlier_meanings.into_iter().filter(|&(binder, _)| started.insert(binder)) {
+            self.declare(binder);
+            match tree.get(earlier) {
+                Expr::Variable(other) => imported.push((other, binder)),
+                _ => forms.push(self.define(binder, earlier)),
+            }
+        }
+        for binder in unconditional.filter(|&binder| self.names[binder].is_none()).collect::<Vec<_>>() {
+            self.declare(binder);
+            let parts = [self.variable(binder), self.data.add(Datum::Boolean(false), Span::default())];
+            forms.push(self.form("define", &parts));
+        }
+        for &form in &tree.forms {
+            self.top_level(form, &mut forms);
+            for binder in self.definitions_in(&[form]) {
+                for &(_, copy) in imported.iter().filter(|&&(original, _)| original == binder) {
+                    let parts = [self.variable(copy), self.variable(binder)];
+                    forms.push(self.form("define", &parts));
+                }
+            }
+        }
+        self.imports().into_iter().chain(forms).collect()
+    }
+
+    fn top_level(&mut self, form: ExprId, forms: &mut Vec<DatumId>) {
+        for item in self.flattened(&[form]) {
+            forms.push(self.definition(item).unwrap_or_else(|| self.expr(item)));
+        }
+    }
+
+    fn imports(&mut self) -> Option<DatumId> {
+        let foreign = self.tree.foreign_imports.as_ref()?;
+        let libraries = self.standard_names.iter().filter_map(|name| standard::library_of(name));
+        let libraries: BTreeSet<_> = libraries.chain(["base"]).collect();
+        let mut sets = Vec::new();
+        for library in libraries {
+            let name = self.symbol(library);
+            sets.push(self.form("scheme", &[name]));
+        }
+        sets.extend(foreign);
+        Some(self.form("import", &sets))
+    }
+
+    /// The items, with sequences opened up.
+    fn flattened(&self, items: &[ExprId]) -> Vec<ExprId> {
+        let (mut pending, mut flat): (Vec<_>, _) = (items.iter().rev().copied().collect(), Vec::new());
+        while let Some(item) = pending.pop() {
+            match self.tree.get(item) {
+                Expr::Sequence(inner) => pending.extend(self.tree.list(inner).iter().rev()),
+                _ => flat.push(item),
+            }
+        }
+        flat
+    }
+
+    fn definitions_in(&self, items: &[ExprId]) -> Vec<BinderId> {
+        let mut binders = Vec::new();
+        for item in self.flattened(items) {
+            match self.tree.get(item) {
+                Expr::Define { binder, .. } => binders.push(binder),
+                Expr::DefineRecord(record) => binders.extend(self.tree.records[record].binders()),
+                _ => {}
+            }
+        }
+        binders
+    }
+
+    /// Gives a variable its own name if that hides nothing, and otherwise a numbered one.
+    fn declare(&mut self, binder: BinderId) {
+        if self.names[binder].is_some() {
+            return;
+        }
+        let Binder { name: own, is_global, .. } = self.tree.binders[binder];
+        let is_reserved = match standard::lookup(self.data.name(own)) {
+            Some(Standard::Keyword(_)) => true,
+            Some(Standard::Procedure) => is_global || self.data.name(own) == "memv",
+            None => false,
+        };
+        let mut name = own;
+        while (name == own && is_reserved) || !self.taken.insert(name) {
+            let suffix = self.last_suffix.entry(own).or_default();
+            *suffix += 1;
+            name = self.data.intern(&format!("{}~{suffix}", self.data.name(own)));
+        }
+        self.names[binder] = Some(name);
+        self.trail.push(name);
+    }
+
+    fn scoped<T>(
+        &mut self,
+        binders: impl IntoIterator<Item = BinderId>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.trail.len();
+        binders.into_iter().for_each(|binder| self.declare(binder));
+        let result = work(self);
+        for name in self.trail.drain(outer..) {
+            self.taken.remove(&name);
+        }
+        result
+    }
+
+    fn symbol(&mut self, name: &str) -> DatumId {
+        self.data.symbol(name, Span::default())
+    }
+
+    fn named(&mut self, name: Symbol) -> DatumId {
+        self.data.add(Datum::Identifier(Identifier::plain(name)), Span::default())
+    }
+
+    fn variable(&mut self, binder: BinderId) -> DatumId {
+        self.named(self.names[binder].unwrap_or(self.tree.binders[binder].name))
+    }
+
+    fn list(&mut self, items: &[DatumId]) -> DatumId {
+        self.data.list(items, Span::default())
+    }
+
+    fn form(&mut self, head: &'a str, operands: &[DatumId]) -> DatumId {
+        self.standard_names.insert(head);
+        let head = self.symbol(head);
+        self.list(&[&[head], operands].concat())
+    }
+
+    fn exprs(&mut self, exprs: &[ExprId]) -> Vec<DatumId> {
+        exprs.iter().map(|&expr| self.expr(expr)).collect()
+    }
+
+    fn expr(&mut self, expr: ExprId) -> DatumId {
+        deeper(|| self.expr_here(expr))
+    }
+
+    fn expr_here(&mut self, expr: ExprId) -> DatumId {
+        let tree = self.tree;
+        let (head, operands) = match tree.get(expr) {
+            Expr::Constant(datum) => match self.data.get(datum) {
+                Datum::Boolean(_) | Datum::Number(_) | Datum::Character(_) | Datum::String(_) => {
+                    return datum;
+                }
+                _ => ("quote", vec![datum]),
+            },
+            Expr::Unspecified | Expr::Reraise => {
+                ("if", vec![self.data.add(Datum::Boolean(false), Span::default()); 2])
+            }
+            Expr::Variable(binder) | Expr::Redefined { binder, .. } => return self.variable(binder),
+            Expr::Standard(name) => {
+                self.standard_names.insert(tree.data.name(name));
+                return self.named(name);
+            }
+            Expr::Undefined(name) => return self.named(name),
+            Expr::Abstraction(abstraction) => match &tree.abstractions[abstraction].clauses[..] {
+                [clause] => ("lambda", self.clause(clause)),
+                clauses => {
+                    let clauses: Vec<_> = clauses.iter().map(|clause| self.clause(clause)).collect();
+                    ("case-lambda", clauses.iter().map(|parts| self.list(parts)).collect())
+                }
+            },
+            Expr::Application { operator, operands, .. } => {
+                let parts = [vec![self.expr(operator)], self.exprs(tree.list(operands))].concat();
+                return self.list(&parts);
+            }
+            Expr::If { test, then, otherwise } => match tree.get(otherwise) {
+                Expr::Unspecified => ("if", self.exprs(&[test, then])),
+                _ => ("if", self.exprs(&[test, then, otherwise])),
+            },
+            Expr::OneOf { key, data } => ("memv", vec![self.expr(key), self.form("quote", &[data])]),
+            Expr::Sequence(items) => ("begin", self.exprs(tree.list(items))),
+            Expr::Define { binder, value } | Expr::Assign { binder, value } => {
+                ("set!", vec![self.variable(binder), self.expr(value)])
+            }
+            Expr::Let { definitions, body } => ("let", self.let_parts(tree.list(definitions), body)),
+            Expr::Body(_) => ("let", [vec![self.list(&[])], self.body(expr)].concat()),
+            Expr::DefineRecord(record) => return self.record(record),
+            Expr::Delay { body, chained } => {
+                (if chained { "delay-force" } else { "delay" }, vec![self.expr(body)])
+            }
+            Expr::Parameterize { settings, body } => {
+                let settings: Vec<_> =
+                    self.exprs(tree.list(settings)).chunks(2).map(|pair| self.list(pair)).collect();
+                ("parameterize", [vec![self.list(&settings)], self.body(body)].concat())
+            }
+            Expr::Guard { binder, handler, body } => {
+                let header = self.scoped([binder], |this| {
+                    [vec![this.variable(binder)], this.guard_clauses(handler)].concat()
+                });
+                ("guard", [vec![self.list(&header)], self.body(body)].concat())
+            }
+            Expr::Opaque { form, .. } => return form,
+        };
+        self.form(head, &operands)
+    }
+
+    fn let_parts(&mut self, definitions: &[ExprId], body: ExprId) -> Vec<DatumId> {
+        let bindings: Vec<_> =
+            definitions.iter().filter_map(|&definition| self.tree.definition(definition)).collect();
+        // The values are outside the scope, but a name that they use is taken and so is not reused.
+        let values: Vec<_> = bindings.iter().map(|&(_, value)| self.expr(value)).collect();
+        self.scoped(bindings.iter().map(|&(binder, _)| binder), |this| {
+            let pair = |(&(binder, _), value)| {
+                let name = this.variable(binder);
+                this.list(&[name, value])
+            };
+            let pairs: Vec<_> = bindings.iter().zip(values).map(pair).collect();
+            [vec![this.list(&pairs)], this.body(body)].concat()
+        })
+    }
+
+    /// The formals, then the body.
+    fn clause(&mut self, Clause { formals, body }: &Clause) -> Vec<DatumId> {
+        self.scoped(formals.binders(), |this| {
+            let required: Vec<_> = formals.required.iter().map(|&binder| this.variable(binder)).collect();
+            let tail = match formals.rest {
+                Some(rest) => this.variable(rest),
+                None => this.list(&[]),
+            };
+            [vec![this.data.dotted(&required, tail, Span::default())], this.body(*body)].concat()
+        })
+    }
+
+    /// An expression as the forms of a body, in which no definition follows an expression.
+    fn body(&mut self, body: ExprId) -> Vec<DatumId> {
+        let Expr::Body(items) = self.tree.get(body) else { return self.exprs(&self.flattened(&[body])) };
+        let items = self.flattened(self.tree.list(items));
+        let is_definition =
+            |item: &ExprId| matches!(self.tree.get(*item), Expr::Define { .. } | Expr::DefineRecord(_));
+        let (definitions, rest) =
+            items.split_at(items.iter().rposition(is_definition).map_or(0, |last| last + 1));
+        self.scoped(self.definitions_in(definitions), |this| {
+            let (mut forms, mut defined) = (Vec::new(), FxHashSet::default());
+            for &item in definitions {
+                let is_repeated =
+                    this.tree.definition(item).is_some_and(|(binder, _)| !defined.insert(binder));
+                let definition = if is_repeated { None } else { this.definition(item) };
+                forms.push(definition.unwrap_or_else(|| {
+                    let effect = [this.expr(item), this.data.add(Datum::Boolean(false), Span::default())];
+                    let parts =
+                        [this.symbol(&format!("effect~~{}", forms.len())), this.form("begin", &effect)];
+                    this.form("define", &parts)
+                }));
+            }
+            forms.extend(this.exprs(rest));
+            if rest.is_empty() {
+                forms.push(this.data.add(Datum::Boolean(false), Span::default()));
+            }
+            forms
+        })
+    }
+
+    fn definition(&mut self, item: ExprId) -> Option<DatumId> {
+        match self.tree.get(item) {
+            Expr::Define { binder, value } => Some(self.define(binder, value)),
+            Expr::DefineRecord(record) => Some(self.record(record)),
+            _ => None,
+        }
+    }
+
+    fn define(&mut self, binder: BinderId, value: ExprId) -> DatumId {
+        let parts = [self.variable(binder), self.expr(value)];
+        self.form("define", &parts)
+    }
+
+    /// The chain that the expander made of a `guard`'s clauses, as clauses again.
+    fn guard_clauses(&mut self, mut handler: ExprId) -> Vec<DatumId> {
+        let tree = self.tree;
+        let mut clauses = Vec::new();
+        loop {
+            let held = match tree.get(handler) {
+                Expr::Let { definitions, body } => match (tree.list(definitions), tree.get(body)) {
+                    (&[definition], Expr::If { test, then, otherwise }) => tree
+                        .definition(definition)
+                        .filter(|&(binder, _)| {
+                            !tree.binders[binder].written
+                                && matches!(tree.get(test), Expr::Variable(b) if b == binder)
+                        })
+                        .map(|(binder, test)| (binder, test, then, otherwise)),
+                    _ => None,
+                },
+                _ => None,
+            };
+            let parts = match (tree.get(handler), held) {
+                (Expr::Reraise, _) if clauses.is_empty() => {
+                    vec![self.data.add(Datum::Boolean(false), Span::default())]
+                }
+                (Expr::Reraise, _) => return clauses,
+                (Expr::If { test, then, otherwise }, _) => {
+                    handler = otherwise;
+                    self.exprs(&[test, then])
+                }
+                (_, Some((binder, test, body, otherwise))) => {
+                    handler = otherwise;
+                    let receiver = self
+                        .clause(&Clause { formals: Formals { required: vec![binder], rest: None }, body });
+                    vec![self.expr(test), self.symbol("=>"), self.form("lambda", &receiver)]
+                }
+                _ => {
+                    let last = self.expr(handler);
+                    clauses.push(self.form("else", &[last]));
+                    return clauses;
+                }
+            };
+            clauses.push(self.list(&parts));
+        }
+    }
+
+    fn record(&mut self, record: RecordId) -> DatumId {
+        let Record { binder, fields, procedures } = &self.tree.records[record];
+        let type_name = self.variable(*binder);
+        // R7RS wants a name for everything, even for what the program left out.
+        let stem = self.data.spelling(type_name).unwrap_or_default().to_owned();
+        let unused = |this: &mut Self, role: &str| this.symbol(&format!("{stem}~~{role}"));
+        let mut field_names = FxHashSet::default();
+        let mut specifications: Vec<Vec<DatumId>> = Vec::new();
+        for (position, &field) in fields.iter().enumerate() {
+            let name = if field_names.insert(field) {
+                self.named(field)
+            } else {
+                unused(self, &position.to_string())
+            };
+            specifications.push(vec![name, unused(self, &format!("get{position}"))]);
+        }
+        let (mut constructor, mut predicate) = (vec![unused(self, "make")], unused(self, "is"));
+        for (binder, procedure) in procedures {
+            let name = self.variable(*binder);
+            match procedure {
+                RecordProcedure::Constructor(positions) => {
+                    constructor = std::iter::once(name)
+                        .chain(positions.iter().map(|&at| specifications[at][0]))
+                        .collect();
+                }
+                RecordProcedure::Predicate => predicate = name,
+                RecordProcedure::Accessor(position) => specifications[*position][1] = name,
+                RecordProcedure::Modifier(position) => specifications[*position].push(name),
+            }
+        }
+        let mut parts = vec![type_name, self.list(&constructor), predicate];
+        parts.extend(specifications.iter().map(|specification| self.list(specification)));
+        self.form("define-record-type", &parts)
+    }
+}

@@ -1,0 +1,90 @@
+//! The ladder of analyses.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::source::Error;
+
+/// An analysis. Each has a name, such as `inclusion+reach`, which it prints as and parses from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Analysis {
+    /// Palsberg's analysis: the least solution of the inclusions.
+    Inclusion,
+    /// Bondorf and Jørgensen's: equalities, but a load or store acts only once a value arrives.
+    Conditional,
+    /// Henglein's: copies unify, and a class has one variable for each field.
+    Equality,
+    /// `Inclusion`, counting a body only once it is called.
+    InclusionReach,
+    /// `Conditional`, counting a body only once it is called.
+    ConditionalReach,
+    /// `Equality`, counting a body only once it is called.
+    EqualityReach,
+}
+
+/// From the sharpest to the coarsest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Method {
+    Inclusion,
+    Conditional,
+    Equality,
+}
+
+impl Analysis {
+    /// Every analysis, roughly from the sharpest to the coarsest.
+    pub const ALL: &[Analysis] = &[
+        Self::InclusionReach,
+        Self::Inclusion,
+        Self::ConditionalReach,
+        Self::Conditional,
+        Self::EqualityReach,
+        Self::Equality,
+    ];
+
+    /// The name on the command line and in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Inclusion => "inclusion",
+            Self::Conditional => "conditional",
+            Self::Equality => "equality",
+            Self::InclusionReach => "inclusion+reach",
+            Self::ConditionalReach => "conditional+reach",
+            Self::EqualityReach => "equality+reach",
+        }
+    }
+
+    /// Whether this analysis's answer lies within `other`'s, at every point of every program.
+    pub fn is_within(self, other: Analysis) -> bool {
+        self.method() <= other.method() && (self.has_reach() || !other.has_reach())
+    }
+
+    pub(super) fn method(self) -> Method {
+        match self {
+            Self::Inclusion | Self::InclusionReach => Method::Inclusion,
+            Self::Conditional | Self::ConditionalReach => Method::Conditional,
+            Self::Equality | Self::EqualityReach => Method::Equality,
+        }
+    }
+
+    pub(crate) fn has_reach(self) -> bool {
+        matches!(self, Self::InclusionReach | Self::ConditionalReach | Self::EqualityReach)
+    }
+}
+
+impl fmt::Display for Analysis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Analysis {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|analysis| analysis.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|analysis| analysis.name()).collect();
+            Error::new(format!("no analysis is called `{name}`; choose from {}", names.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! Palsberg's analysis: the least solution of the inclusions.
+//!
+//! Invariant: a node whose set has grown since its edges and accesses last saw it is in the queue. The
+//! worst case is cubic, as for every known method. Three things keep real programs far from it:
+//!
+//! - Only differences travel. A union skips what two sets share, and a load or store handles only the
+//!   values that are new to it.
+//! - Cycles collapse into one node, and the rest is visited in topological order.
+//! - Loads and stores go through hubs. The hub of a set and a field has an edge from, or to, that field
+//!   of each member, so m calls that each meet n functions take m + n edges.
+
+mod graph;
+mod queue;
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use self::graph::{Access, Graph, Node};
+use super::regions::{self, Waiting};
+use super::{Analysis, SetId, Solution};
+use crate::constraints::{Constraints, Field, RowId, Rule, Value};
+
+pub(super) fn solve(constraints: &Constraints, analysis: Analysis) -> Solution {
+    let alive = regions::alive_at_first(constraints, analysis);
+    let mut graph = Graph::new(constraints.variable_count, constraints.value_count);
+    let by_field = |values: Vec<Vec<Value>>, graph: &mut Graph| {
+        values.iter().map(|values| graph.sets.collect(values)).collect()
+    };
+    let mut solver = Solver {
+        constraints,
+        holders: by_field(constraints.slots.by_field(constraints.field_count, |_| true), &mut graph),
+        unentered: by_field(
+            constraints.entries.by_field(constraints.field_count, |region| !alive[region.index()]),
+            &mut graph,
+        ),
+        graph,
+        hubs: FxHashMap::default(),
+        alive,
+        waiting: Waiting::new(constraints),
+        woken: Vec::new(),
+    };
+    for (id, row) in constraints.rows.iter() {
+        match solver.alive[row.region.index()] {
+            true => solver.apply(row.rule),
+            false => solver.waiting.add(row.region, id),
+        }
+    }
+    solver.run();
+    let set_of = constraints.variables().map(|variable| solver.graph.set_of(variable.as_u32())).collect();
+    Solution { analysis, sets: solver.graph.sets, set_of, alive: solver.alive }
+}
+
+struct Solver<'a> {
+    constraints: &'a Constraints,
+    graph: Graph,
+    /// For each field, the values that have it.
+    holders: Vec<SetId>,
+    /// For each field, the values whose entries for it have not been met.
+    unentered: Vec<SetId>,
+    /// By set, field, and whether it is for stores.
+    hubs: FxHashMap<(SetId, Field, bool), Node>,
+    alive: Vec<bool>,
+    waiting: Waiting,
+    woken: Vec<RowId>,
+}
+
+impl Solver<'_> {
+    fn apply(&mut self, rule: Rule) {
+        match rule {
+            Rule::Value { value, variable } => {
+                let (set, node) = (self.graph.sets.singleton(value), self.graph.find(variable.as_u32()));
+                self.graph.grow(node, set);
+            }
+            Rule::Copy { from, to } => self.graph.add_edge(from.as_u32(), to.as_u32()),
+            Rule::Load { base, field, to } => self.graph.add_access(base.as_u32(), field, to.as_u32(), false),
+            Rule::Store { base, field, from } => {
+                self.graph.add_access(base.as_u32(), field, from.as_u32(), true)
+            }
+        }
+    }
+
+    fn run(&mut self) {
+        while let Some(node) = self.graph.next_changed() {
+            let set = self.graph.propagate(node);
+            let mut accesses = self.graph.accesses(node);
+            while let Some(access) = self.graph.next_access(&mut accesses, set) {
+                let new = self.graph.sets.difference(set, access.seen);
+                if !new.is_empty() {
+                    self.meet(access, new);
+                }
+            }
+            while let Some(row) = self.woken.pop() {
+                self.apply(self.constraints.rows[row].rule);
+            }
+        }
+    }
+
+    /// A load or a store meets values that are new to it.
+    fn meet(&mut self, Access { field, other, is_store, .. }: Access, mut new: SetId) {
+        // entry(v, field, region), v ∈ base  ⇒  region is alive
+        let entered = self.graph.sets.intersection(new, self.unentered[field.index()]);
+        if !entered.is_empty() {
+            for region in
+                self.graph.sets.iter(entered).flat_map(|value| self.constraints.entries.get(value, field))
+            {
+                if !std::mem::replace(&mut self.alive[region.index()], true) {
+                    self.woken.extend(self.waiting.rows(region));
+                }
+            }
+            self.unentered[field.index()] =
+                self.graph.sets.difference(self.unentered[field.index()], entered);
+        }
+        // slot(v, field, x), v ∈ base  ⇒  x ⊆ other for a load, other ⊆ x for a store
+        if self.graph.sets.len(new) > 1 {
+            new = self.graph.sets.intersection(new, self.holders[field.index()]);
+        }
+        for end in self.ends(new, field, is_store) {
+            self.connect(other, end, is_store);
+        }
+    }
+
+    fn connect(&mut self, near: Node, end: Node, is_store: bool) {
+        if is_store { self.graph.add_edge(near, end) } else { self.graph.add_edge(end, near) }
+    }
+
+    /// A few nodes that together stand for `field` of every value in `set`.
+    fn ends(&mut self, set: SetId, field: Field, is_store: bool) -> SmallVec<[Node; 4]> {
+        if self.graph.sets.len(set) <= 2 {
+            return self.slots(set, field);
+        }
+        if let Some(&hub) = self.hubs.get(&(set, field, is_store)) {
+            return SmallVec::from_slice(&[hub]);
+        }
+        let mut ends = match self.graph.sets.halves(set) {
+            Some((low, high)) => {
+                [low, high].into_iter().flat_map(|half| self.ends(half, field, is_store)).collect()
+            }
+            None => self.slots(set, field),
+        };
+        ends.iter_mut().for_each(|end| *end = self.graph.find(*end));
+        ends.dedup();
+        if ends.len() > 1 {
+            let hub = self.graph.add_node();
+            ends.drain(..).for_each(|end| self.connect(hub, end, is_store));
+            ends.push(hub);
+        }
+        self.hubs.insert((set, field, is_store), ends[0]);
+        ends
+    }
+
+    fn slots(&self, set: SetId, field: Field) -> SmallVec<[Node; 4]> {
+        self.graph
+            .sets
+            .iter(set)
+            .flat_map(|value| self.constraints.slots.get(value, field))
+            .map(|slot| slot.as_u32())
+            .collect()
+    }
+}

@@ -1,0 +1,39 @@
+//! Which regions are alive, and the rows that wait for the others.
+
+use cranelift_entity::EntityRef;
+
+use super::Analysis;
+use crate::constraints::{Constraints, Region, RowId};
+
+/// Which regions are alive before any entry is met.
+pub(super) fn alive_at_first(constraints: &Constraints, analysis: Analysis) -> Vec<bool> {
+    let is_alive =
+        |(region, &is_body): (Region, &bool)| region == Region::ROOT || (is_body && !analysis.has_reach());
+    constraints.is_body.iter().map(is_alive).collect()
+}
+
+/// The rows of dead regions, as a linked list for each.
+#[derive(Clone)]
+pub(super) struct Waiting {
+    last: Vec<u32>,
+    links: Vec<(RowId, u32)>,
+}
+
+const END: u32 = u32::MAX;
+
+impl Waiting {
+    pub(super) fn new(constraints: &Constraints) -> Self {
+        Self { last: vec![END; constraints.is_body.len()], links: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, region: Region, row: RowId) {
+        let previous = std::mem::replace(&mut self.last[region.index()], self.links.len() as u32);
+        self.links.push((row, previous));
+    }
+
+    pub(super) fn rows(&self, region: Region) -> impl Iterator<Item = RowId> {
+        let link = |index: u32| self.links.get(index as usize);
+        std::iter::successors(link(self.last[region.index()]), move |&&(_, previous)| link(previous))
+            .map(|&(row, _)| row)
+    }
+}

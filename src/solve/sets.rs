@@ -1,0 +1,335 @@
+//! Sets of values as hash-consed Patricia tries over 64-bit words.
+//!
+//! Equal sets have equal ids, and so do equal subtrees. An operation skips the subtrees that its operands
+//! share and caches its results on the others, so it costs about as much as the sets differ. A thousand
+//! variables that each hold one huge set and a few values of their own take little more room than one.
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+
+use crate::constraints::Value;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SetId(u32);
+
+impl SetId {
+    pub(crate) const EMPTY: SetId = SetId(0);
+
+    pub(crate) fn is_empty(self) -> bool {
+        self == Self::EMPTY
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    /// A leaf's bits, or a branch's two children.
+    content: u64,
+    /// The words it covers, as the sum of the first and of the one past the last. The lowest set bit is
+    /// then their number, which is 1 for a leaf.
+    range: u32,
+    len: u32,
+}
+
+impl Node {
+    fn width(self) -> u32 {
+        self.range & self.range.wrapping_neg()
+    }
+
+    fn is_leaf(self) -> bool {
+        self.range & 1 == 1
+    }
+
+    fn children(self) -> (SetId, SetId) {
+        (SetId(self.content as u32), SetId((self.content >> 32) as u32))
+    }
+
+    fn covers(self, other: Node) -> bool {
+        self.range.abs_diff(other.range) < self.width()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Operation {
+    Union,
+    Intersection,
+    Difference,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sets {
+    nodes: Vec<Node>,
+    interned: FxHashMap<(u32, u64), SetId>,
+    singletons: Vec<SetId>,
+    /// Recent results. A lost entry costs only time.
+    cache: Vec<(Operation, SetId, SetId, SetId)>,
+}
+
+impl Sets {
+    pub(crate) fn new(value_count: usize) -> Self {
+        let empty = Node { content: 0, range: 1, len: 0 };
+        Self {
+            nodes: vec![empty],
+            interned: FxHashMap::default(),
+            singletons: vec![SetId::EMPTY; value_count],
+            cache: Vec::new(),
+        }
+    }
+
+    fn node(&self, set: SetId) -> Node {
+        self.nodes[set.0 as usize]
+    }
+
+    pub(crate) fn len(&self, set: SetId) -> usize {
+        self.node(set).len as usize
+    }
+
+    /// The two parts of a set that spans more than one word.
+    pub(super) fn halves(&self, set: SetId) -> Option<(SetId, SetId)> {
+        Some(self.node(set)).filter(|node| !node.is_leaf()).map(Node::children)
+    }
+
+    pub(crate) fn contains(&self, set: SetId, value: Value) -> bool {
+        let (range, mut node) = (value.as_u32() / 64 * 2 + 1, self.node(set));
+        while !node.is_leaf() {
+            node = self.node(if range < node.range { node.children().0 } else { node.children().1 });
+        }
+        node.range == range && node.content >> (value.as_u32() % 64) & 1 == 1
+    }
+
+    pub(crate) fn iter(&self, set: SetId) -> Members<'_> {
+        Members { sets: self, pending: [set; 28], depth: 1, first: 0, bits: 0, remaining: self.len(set) }
+    }
+
+    fn push(&mut self, node: Node) -> SetId {
+        self.nodes.push(node);
+        SetId(self.nodes.len() as u32 - 1)
+    }
+
+    fn intern(&mut self, node: Node) -> SetId {
+        *self.interned.entry((node.range, node.content)).or_insert_with(|| {
+            self.nodes.push(node);
+            SetId(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    /// Most sets are singletons, so these skip the hash table.
+    pub(crate) fn singleton(&mut self, value: Value) -> SetId {
+        if self.singletons[value.index()].is_empty() {
+            let node =
+                Node { content: 1 << (value.as_u32() % 64), range: value.as_u32() / 64 * 2 + 1, len: 1 };
+            self.singletons[value.index()] = self.push(node);
+        }
+        self.singletons[value.index()]
+    }
+
+    fn leaf(&mut self, range: u32, bits: u64) -> SetId {
+        match bits.count_ones() {
+            0 => SetId::EMPTY,
+            1 => self.singleton(Value::from_u32(range / 2 * 64 + bits.trailing_zeros())),
+            len => self.intern(Node { content: bits, range, len }),
+        }
+    }
+
+    /// The union of two sets whose ranges are apart, the lower first.
+    fn join(&mut self, low: SetId, high: SetId) -> SetId {
+        if low.is_empty() || high.is_empty() {
+            return low.max(high);
+        }
+        let (left, right) = (self.node(low), self.node(high));
+        let width = 1 << (left.range ^ right.range).ilog2();
+        let content = u64::from(low.0) | u64::from(high.0) << 32;
+        self.intern(Node { content, range: right.range & !(width - 1), len: left.len + right.len })
+    }
+
+    /// The set of `values`, which must be in increasing order.
+    pub(crate) fn collect(&mut self, values: &[Value]) -> SetId {
+        let word = |value: &Value| value.as_u32() / 64;
+        let (Some(first), Some(last)) = (values.first().map(word), values.last().map(word)) else {
+            return SetId::EMPTY;
+        };
+        if first == last {
+            return self
+                .leaf(first * 2 + 1, values.iter().fold(0, |bits, value| bits | 1 << (value.as_u32() % 64)));
+        }
+        let middle = last & !((1 << (first ^ last).ilog2()) - 1);
+        let (low, high) = values.split_at(values.partition_point(|value| word(value) < middle));
+        let (low, high) = (self.collect(low), self.collect(high));
+        self.join(low, high)
+    }
+
+    /// Copies a set from another store. `copies` remembers the nodes of that store already copied.
+    pub(crate) fn import(&mut self, other: &Sets, set: SetId, copies: &mut Vec<SetId>) -> SetId {
+        copies.resize(other.nodes.len(), SetId::EMPTY);
+        if !set.is_empty() && copies[set.0 as usize].is_empty() {
+            let node = other.node(set);
+            copies[set.0 as usize] = match other.halves(set) {
+                None => self.leaf(node.range, node.content),
+                Some((low, high)) => {
+                    let (low, high) = (self.import(other, low, copies), self.import(other, high, copies));
+                    self.join(low, high)
+                }
+            };
+        }
+        copies[set.0 as usize]
+    }
+
+    #[inline]
+    pub(crate) fn union(&mut self, a: SetId, b: SetId) -> SetId {
+        if a == b || a.is_empty() || b.is_empty() {
+            a.max(b)
+        } else {
+            self.combine(Operation::Union, a.min(b), a.max(b))
+        }
+    }
+
+    #[inline]
+    pub(crate) fn intersection(&mut self, a: SetId, b: SetId) -> SetId {
+        if a == b || a.is_empty() || b.is_empty() {
+            a.min(b)
+        } else {
+            self.combine(Operation::Intersection, a.min(b), a.max(b))
+        }
+    }
+
+    #[inline]
+    pub(crate) fn difference(&mut self, a: SetId, b: SetId) -> SetId {
+        match a == b {
+            true => SetId::EMPTY,
+            false if a.is_empty() || b.is_empty() => a,
+            false => self.combine(Operation::Difference, a, b),
+        }
+    }
+
+    fn apply(&mut self, operation: Operation, a: SetId, b: SetId) -> SetId {
+        match operation {
+            Operation::Union => self.union(a, b),
+            Operation::Intersection => self.intersection(a, b),
+            Operation::Difference => self.difference(a, b),
+        }
+    }
+
+    /// An operation on two different sets, neither empty.
+    fn combine(&mut self, operation: Operation, a: SetId, b: SetId) -> SetId {
+        let (left, right) = (self.node(a), self.node(b));
+        if left.is_leaf() && left.range == right.range {
+            let bits = match operation {
+                Operation::Union => left.content | right.content,
+                Operation::Intersection => left.content & right.content,
+                Operation::Difference => left.content & !right.content,
+            };
+            return [(left, a), (right, b)]
+                .iter()
+                .find(|(node, _)| node.content == bits)
+                .map_or_else(|| self.leaf(left.range, bits), |&(_, same)| same);
+        }
+        let (wider, outer) = if left.width() >= right.width() { (left, a) } else { (right, b) };
+        if !wider.covers(left) || !wider.covers(right) {
+            return match operation {
+                Operation::Union if left.range < right.range => self.join(a, b),
+                Operation::Union => self.join(b, a),
+                Operation::Intersection => SetId::EMPTY,
+                Operation::Difference => a,
+            };
+        }
+
+        let hash = (u64::from(a.0) << 32 | u64::from(b.0))
+            .wrapping_add(operation as u64)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        if self.cache.len() < self.nodes.len().min(1 << 20) {
+            self.cache = vec![
+                (operation, SetId::EMPTY, SetId::EMPTY, SetId::EMPTY);
+                (2 * self.nodes.len()).next_power_of_two().min(1 << 20)
+            ];
+        }
+        let slot = |cache: &[_]| (hash >> 40) as usize & (cache.len() - 1);
+        let cached = self.cache[slot(&self.cache)];
+        if (cached.0, cached.1, cached.2) == (operation, a, b) {
+            return cached.3;
+        }
+        let split = |node: Node, set| match node.range.cmp(&wider.range) {
+            std::cmp::Ordering::Less => (set, SetId::EMPTY),
+            std::cmp::Ordering::Equal => node.children(),
+            std::cmp::Ordering::Greater => (SetId::EMPTY, set),
+        };
+        let ((a_low, a_high), (b_low, b_high)) = (split(left, a), split(right, b));
+        let parts = (self.apply(operation, a_low, b_low), self.apply(operation, a_high, b_high));
+        let result = match parts {
+            _ if parts == wider.children() => outer,
+            _ if parts == (b_low, b_high) => b,
+            (low, high) => self.join(low, high),
+        };
+        let slot = slot(&self.cache);
+        self.cache[slot] = (operation, a, b, result);
+        result
+    }
+}
+
+/// The values of a set, in increasing order.
+pub(crate) struct Members<'a> {
+    sets: &'a Sets,
+    /// Subtrees still to visit. A trie over `u32` values is at most 27 nodes deep.
+    pending: [SetId; 28],
+    depth: usize,
+    first: u32,
+    bits: u64,
+    remaining: usize,
+}
+
+impl Iterator for Members<'_> {
+    type Item = Value;
+
+    fn next(&mut self) -> Option<Value> {
+        self.remaining = self.remaining.checked_sub(1)?;
+        while self.bits == 0 {
+            self.depth -= 1;
+            let node = self.sets.node(self.pending[self.depth]);
+            if node.is_leaf() {
+                (self.first, self.bits) = (node.range / 2 * 64, node.content);
+            } else {
+                (self.pending[self.depth + 1], self.pending[self.depth]) = node.children();
+                self.depth += 2;
+            }
+        }
+        let value = Value::from_u32(self.first + self.bits.trailing_zeros());
+        self.bits &= self.bits - 1;
+        Some(value)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.remaining, Some(self.remaining))
+    }
+}
+
+impl ExactSizeIterator for Members<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn members() -> impl Strategy<Value = BTreeSet<Value>> {
+        let value = prop_oneof![0..70u32, 0..600u32, 0..5000u32].prop_map(Value::from_u32);
+        prop::collection::btree_set(value, 0..40)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn operations_agree_with_ordered_sets(a in members(), b in members()) {
+            let mut sets = Sets::new(5000);
+            let mut intern = |members: BTreeSet<Value>| sets.collect(&Vec::from_iter(members));
+            let [x, y, union, intersection, difference] = [a.clone(), b.clone(), &a | &b, &a & &b, &a - &b].map(&mut intern);
+            // Equal ids, and not just equal members: the form is canonical.
+            prop_assert_eq!(sets.union(x, y), union);
+            prop_assert_eq!(sets.intersection(x, y), intersection);
+            prop_assert_eq!(sets.difference(x, y), difference);
+            prop_assert_eq!(Vec::from_iter(sets.iter(union)), Vec::from_iter(&a | &b));
+            prop_assert!(b.iter().all(|value| sets.contains(x, *value) == a.contains(value)));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The answer of every solver.
+
+use cranelift_entity::EntityRef;
+
+use super::{Analysis, SetId, Sets};
+use crate::constraints::{Region, Value, Variable};
+
+/// A set of values for each variable. Equal sets are stored once, and similar ones share their parts.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(super) analysis: Analysis,
+    pub(crate) sets: Sets,
+    pub(super) set_of: Vec<SetId>,
+    pub(super) alive: Vec<bool>,
+}
+
+impl Solution {
+    /// The analysis that gave this answer.
+    pub fn analysis(&self) -> Analysis {
+        self.analysis
+    }
+
+    /// The values of a variable, in increasing order. This allocates nothing.
+    pub fn values(&self, variable: Variable) -> impl ExactSizeIterator<Item = Value> {
+        self.sets.iter(self.set(variable))
+    }
+
+    /// Whether `variable` may hold `value`.
+    pub fn contains(&self, variable: Variable, value: Value) -> bool {
+        self.sets.contains(self.set(variable), value)
+    }
+
+    /// Whether the rows of a region count.
+    pub fn is_alive(&self, region: Region) -> bool {
+        self.alive[region.index()]
+    }
+
+    pub(crate) fn set(&self, variable: Variable) -> SetId {
+        self.set_of[variable.index()]
+    }
+}

@@ -1,0 +1,154 @@
+//! Files, their decoding, spans and errors. Nothing here knows a language.
+
+mod decode;
+mod error;
+mod input;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use error::Error;
+pub(crate) use error::{Excerpt, Fallible, Fault, printable};
+pub use input::Input;
+
+/// All files together may hold this many bytes, so that offsets fit in a `u32`.
+const MAX_TEXT: usize = 1 << 30;
+
+/// A range of bytes in the concatenation of all files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    pub(crate) fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+/// A position in a file. It prints as `FILE:LINE:COLUMN`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Place<'a> {
+    /// The file's name, as it was given.
+    pub file: &'a str,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column, from 1, in characters.
+    pub column: u32,
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// One decoded file, whose lines all end in `\n`.
+#[derive(Debug)]
+pub(crate) struct File {
+    pub(crate) name: String,
+    /// The canonical path, for a file on disk.
+    pub(crate) identity: Option<PathBuf>,
+    /// The form that brought this file in, if it is not an input.
+    pub(crate) requested_at: Option<Span>,
+    pub(crate) text: String,
+    /// The offset of the first byte among all files.
+    pub(crate) base: u32,
+    line_starts: Vec<u32>,
+    /// Offsets of bytes that continue a character, so that a column costs no scan of a long line.
+    continuations: Vec<u32>,
+}
+
+impl File {
+    fn line_index(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    fn characters_before(&self, offset: u32) -> u32 {
+        offset - self.continuations.partition_point(|&at| at < offset) as u32
+    }
+
+    /// The bytes of a line, without its end.
+    fn line_range(&self, index: usize) -> std::ops::Range<usize> {
+        let end = self.line_starts.get(index + 1).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[index] as usize..end
+    }
+
+    /// The folder that relative paths in this file start from.
+    pub(crate) fn folder(&self) -> &Path {
+        self.identity.as_ref().and_then(|_| Path::new(&self.name).parent()).unwrap_or(Path::new(""))
+    }
+}
+
+/// The files of one program.
+#[derive(Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    /// Reads and decodes an input, and returns the span of all its text.
+    pub(crate) fn add(&mut self, input: &Input, requested_at: Option<Span>) -> Result<Span, Error> {
+        let name = input.name();
+        let text = decode::decode(&name, &input.read(MAX_TEXT)?)?;
+        // One byte lies between files, so that a span at the end of one is not in the next.
+        let base = self.files.last().map_or(0, |last| last.base as usize + last.text.len() + 1);
+        if base + text.len() > MAX_TEXT {
+            return Err(Error::new(format!("{name}: the program is larger than 1 GiB")));
+        }
+        let offsets =
+            |wanted: fn(u8) -> bool| (0u32..).zip(text.bytes()).filter(move |&(_, byte)| wanted(byte));
+        let line_starts =
+            std::iter::once(0).chain(offsets(|byte| byte == b'\n').map(|(at, _)| at + 1)).collect();
+        let continuations = match text.is_ascii() {
+            true => Vec::new(),
+            false => offsets(|byte| byte & 0xC0 == 0x80).map(|(at, _)| at).collect(),
+        };
+        let span = Span { start: base as u32, end: (base + text.len()) as u32 };
+        let identity = input.identity();
+        self.files.push(File {
+            name,
+            identity,
+            requested_at,
+            text,
+            base: span.start,
+            line_starts,
+            continuations,
+        });
+        Ok(span)
+    }
+
+    pub(crate) fn files(&self) -> &[File] {
+        &self.files
+    }
+
+    pub(crate) fn file_index(&self, span: Span) -> usize {
+        self.files.partition_point(|file| file.base <= span.start) - 1
+    }
+
+    pub(crate) fn file(&self, span: Span) -> &File {
+        &self.files[self.file_index(span)]
+    }
+
+    pub(crate) fn text(&self, span: Span) -> &str {
+        let file = self.file(span);
+        &file.text[(span.start - file.base) as usize..(span.end - file.base) as usize]
+    }
+
+    /// The place of a span's first character.
+    pub(crate) fn place(&self, span: Span) -> Place<'_> {
+        let file = self.file(span);
+        let offset = span.start - file.base;
+        let line = file.line_index(offset);
+        let column = file.characters_before(offset) - file.characters_before(file.line_starts[line]) + 1;
+        Place { file: &file.name, line: line as u32 + 1, column }
+    }
+
+    /// The place of a span's last character.
+    pub(crate) fn last_place(&self, span: Span) -> Place<'_> {
+        let width = self.text(span).chars().next_back().map_or(0, char::len_utf8);
+        self.place(Span { start: span.end - width as u32, end: span.end })
+    }
+}
