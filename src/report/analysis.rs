@@ -56,8 +56,8 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
     let (reader, reading, program) = (&answer.reader, &answer.reading, answer.reader.program);
     let most = if page.style.all { usize::MAX } else { NAMED_VALUES };
     page.line(&format!("Analysis: {}", answer.solution().analysis()))?;
-    let sections: [(_, _, fn(usize) -> Point); 3] = [
-        ("Variables", &reading.variables, Point::Variable),
+    let sections = [
+        ("Variables", &reading.variables, Point::Variable as fn(usize) -> Point),
         ("Calls", &reading.calls, Point::Call),
         ("Callbacks", &reading.callbacks, Point::Callback),
     ];

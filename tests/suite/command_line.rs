@@ -1,0 +1,114 @@
+//! The command line's contract.
+
+use serde_json::json;
+
+use crate::support::{Folder, Outcome, root};
+
+const MERGING: &str = "(define (drop x) 0)\n(define (a) 1)\n(define (b) 2)\n(drop a) (drop b) (a)\n";
+
+#[test]
+fn compare_counts_flows_at_variables_and_calls() {
+    let report = Folder::with(&[("p.scm", MERGING)]).json("compare p.scm");
+    assert_eq!(
+        [&report["format_version"], &report["fast"], &report["precise"]],
+        [&json!(1), &json!("equality"), &json!("inclusion")]
+    );
+    assert_eq!(
+        report["variables"],
+        json!({"points": 4, "exact": 2, "fast": 7, "precise": 5, "over_reported": 2, "only_precise": 0})
+    );
+    assert_eq!(report["calls"]["over_reported"], 1);
+    assert_eq!(report["calls"]["single_target"], json!({"fast": 2, "precise": 3}));
+    assert!(report.get("seconds").is_none());
+}
+
+#[test]
+fn flags_choose_values_analyses_and_times() {
+    let folder = Folder::with(&[("p.scm", "(define a (list 1)) (define b (list 2)) (if a a b)")]);
+    assert_eq!(folder.json("compare p.scm")["variables"]["over_reported"], 0);
+    assert_eq!(folder.json("compare p.scm --values all")["variables"]["over_reported"], 2);
+    assert_eq!(
+        folder.json("compare p.scm --values all --fast inclusion --precise equality")["variables"]["only_precise"],
+        2
+    );
+    assert!(folder.json("analyze p.scm --timings")["seconds"]["solve"].is_f64());
+    folder.refuses("analyze p.scm --analysis magic", "possible values");
+    folder.refuses("analyze absent.scm", "cannot read absent.scm");
+}
+
+#[test]
+fn the_text_fits_a_screen_unless_all_is_asked_for() {
+    let folder = Folder::with(&[("p.scm", include_str!("../../bench-corpus/church.scm"))]);
+    let (short, long) = (folder.text("compare p.scm"), folder.text("compare p.scm --all"));
+    assert!(short.lines().count() <= 40 && long.lines().count() > 40);
+    assert_eq!(
+        Outcome::of(folder.command().args(["compare", "p.scm", "--all"]).env("RAYON_NUM_THREADS", "1")).out,
+        long
+    );
+}
+
+#[test]
+fn a_syntax_error_shows_an_excerpt() {
+    let outcome =
+        Folder::with(&[("p.scm", "(define x 1)\n\t(let ((é)) \"\x1b[2J\")\n")]).run("compare p.scm");
+    assert_eq!((outcome.code, outcome.out.as_str()), (2, ""));
+    let expected = "error: bad syntax: expected a binding (NAME VALUE)\n  p.scm:2:8\n    | (let ((é)) \"\\x1b;[2J\")\n    |       ^^^\n";
+    assert_eq!(outcome.err, expected);
+}
+
+#[test]
+fn standard_input_is_read_and_a_file_is_written() {
+    let folder = Folder::with(&[("out.scm", "old")]);
+    let outcome =
+        Outcome::of(folder.command().args(["expand", "-", "-o", "out.scm"]).write_stdin("(when a b)"));
+    assert_eq!((outcome.code, outcome.out.as_str(), folder.read("out.scm").as_str()), (0, "", "(if a b)\n"));
+    assert!(outcome.err.starts_with("warning: "));
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_report() {
+    let text = format!("; café\n{MERGING}");
+    let folder = Folder::with(&[("p.scm", &text)]);
+    let expected = folder.json("analyze p.scm");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    for bytes in [
+        format!("\u{FEFF}{text}").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").trim_end().into(),
+        text.replace(' ', "\t").replace("; café", "#!/usr/bin/env guile").into_bytes(),
+        text.chars().map(|c| c as u8).collect(),
+        utf16(&format!("\u{FEFF}{text}"), u16::to_be_bytes),
+        utf16(&text, u16::to_le_bytes),
+    ] {
+        folder.write("p.scm", bytes);
+        assert_eq!(folder.json("analyze p.scm"), expected);
+    }
+}
+
+/// Each `console` block of the manual is a command and its exact output.
+#[test]
+fn the_manual_shows_real_output() {
+    let pages = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut shown = 0;
+    for page in
+        pages.chain([root().join("README.md")]).filter(|page| page.extension().is_some_and(|end| end == "md"))
+    {
+        for block in std::fs::read_to_string(&page).unwrap().split("```console\n$ ").skip(1) {
+            let (line, expected) = block.split("```").next().unwrap().split_once('\n').unwrap();
+            let arguments =
+                line.strip_prefix("flowgap ").or(line.strip_prefix("cargo run --release -- ")).unwrap();
+            let words = arguments.split('\'').enumerate().flat_map(|(index, part)| match index % 2 {
+                0 => part.split_whitespace().collect(),
+                _ => vec![part],
+            });
+            assert_eq!(
+                Outcome::of(Folder::with(&[]).command().current_dir(root()).args(words)).out,
+                expected,
+                "{line}"
+            );
+            shown += 1;
+        }
+    }
+    assert!(shown > 0);
+}

@@ -1,0 +1,12 @@
+//! The tests that use flowgap from outside. They are one binary, so that they link once.
+//!
+//! Those marked `#[ignore]` need system packages or the outside corpus; `.ci/run` runs them too.
+
+mod command_line;
+mod corpus;
+mod naive;
+mod scheme_errors;
+mod scheme_files;
+mod scheme_flows;
+mod solvers;
+mod support;

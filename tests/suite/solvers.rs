@@ -1,0 +1,109 @@
+//! Each solver against its definition, on seeded random constraints.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use flowgap::{Analysis, Builder, Constraints, Field, Region, Value, Variable};
+
+use crate::naive::{self, Facts};
+
+/// Sizes vary with the seed, from a handful of rows to sets that span several words.
+pub(crate) fn random_facts(seed: u64) -> Facts {
+    let mut rng = Rng::with_seed(seed);
+    let is_large = seed.is_multiple_of(16);
+    let (variables, values) = if is_large { (120, 200) } else { (rng.usize(2..40), rng.usize(1..10)) };
+    let fields = if seed.is_multiple_of(5) { 14 } else { rng.usize(1..4) };
+    let regions = rng.usize(1..8);
+    let mut rows = |most: usize, columns: &[usize]| -> Vec<Vec<usize>> {
+        // A column of 0 is a region, which is the root half of the time.
+        let cell = |rng: &mut Rng, bound| match bound {
+            0 => rng.usize(..regions) * rng.usize(..2),
+            _ => rng.usize(..bound),
+        };
+        (0..rng.usize(..=most))
+            .map(|_| columns.iter().map(|&bound| cell(&mut rng, bound)).collect())
+            .collect()
+    };
+    fn arrays<const N: usize>(rows: Vec<Vec<usize>>) -> Vec<[usize; N]> {
+        rows.into_iter().map(|row| row.try_into().unwrap()).collect()
+    }
+    Facts {
+        variables,
+        regions: (0..regions).map(|region| region % 2 == 1).collect(),
+        values: arrays(rows(2 * values, &[values, variables, 0])),
+        slots: arrays(rows(if is_large { values } else { values * fields }, &[values, fields, variables])),
+        copies: arrays(rows(variables * (1 + usize::from(is_large)), &[variables, variables, 0])),
+        loads: arrays(rows(variables / 2, &[variables, fields, variables, 0])),
+        stores: arrays(rows(variables / 2, &[variables, fields, variables, 0])),
+        entries: arrays(rows(3 * regions, &[values, fields, regions])),
+    }
+}
+
+pub(crate) fn build(facts: &Facts) -> Constraints {
+    let mut builder = Builder::new();
+    let x: Vec<Variable> = (0..facts.variables).map(|_| builder.new_variable()).collect();
+    let v: Vec<Value> = (0..200).map(|_| builder.new_value()).collect();
+    let f: Vec<Field> = (0..14).map(|_| builder.new_field()).collect();
+    let mut r = vec![Region::ROOT];
+    r.extend(
+        facts.regions[1..].iter().map(|&body| if body { builder.new_body() } else { builder.new_region() }),
+    );
+    facts
+        .loads
+        .iter()
+        .for_each(|&[base, field, to, region]| builder.load(x[base], f[field], x[to], r[region]));
+    facts
+        .values
+        .iter()
+        .for_each(|&[value, variable, region]| builder.value(v[value], x[variable], r[region]));
+    facts.slots.iter().for_each(|&[value, field, slot]| builder.slot(v[value], f[field], x[slot]));
+    facts.copies.iter().for_each(|&[from, to, region]| builder.copy(x[from], x[to], r[region]));
+    facts
+        .stores
+        .iter()
+        .for_each(|&[base, field, from, region]| builder.store(x[base], f[field], x[from], r[region]));
+    facts.entries.iter().for_each(|&[value, field, region]| builder.entry(v[value], f[field], r[region]));
+    builder.finish()
+}
+
+#[test]
+fn every_solver_equals_its_naive_definition() {
+    let (mut flows, mut woken) = (0, 0);
+    for seed in 0..600 {
+        let facts = random_facts(seed);
+        let constraints = build(&facts);
+        for &analysis in Analysis::ALL {
+            let solution = flowgap::solve(&constraints, analysis).unwrap();
+            let set = |variable| solution.values(variable).map(|value| value.as_u32() as usize).collect();
+            let sets: Vec<BTreeSet<_>> = constraints.variables().map(set).collect();
+            let alive: Vec<_> = (0..facts.regions.len())
+                .map(|region| solution.is_alive(Region::from_u32(region as u32)))
+                .collect();
+            flows += sets.iter().map(BTreeSet::len).sum::<usize>();
+            woken += usize::from(alive.get(2) == Some(&true));
+            assert_eq!((sets, alive), naive::solve(&facts, analysis), "{analysis}, seed {seed}");
+        }
+    }
+    assert!(flows > 100_000 && woken > 300, "the samples are too thin: {flows} flows, {woken} regions woken");
+}
+
+#[test]
+fn a_long_chain_and_a_long_cycle_need_no_recursion() {
+    let mut builder = Builder::new();
+    let (field, value) = (builder.new_field(), builder.new_value());
+    let chain: Vec<_> = (0..300_000).map(|_| builder.new_variable()).collect();
+    builder.value(value, chain[0], Region::ROOT);
+    builder.slot(value, field, chain[0]);
+    let (copied, loaded) = chain.split_at(200_000);
+    copied
+        .iter()
+        .zip(copied.iter().cycle().skip(1))
+        .for_each(|(&from, &to)| builder.copy(from, to, Region::ROOT));
+    builder.copy(chain[0], loaded[0], Region::ROOT);
+    loaded.windows(2).rev().for_each(|pair| builder.load(pair[0], field, pair[1], Region::ROOT));
+    let constraints = builder.finish();
+    for &analysis in Analysis::ALL {
+        let solution = flowgap::solve(&constraints, analysis).unwrap();
+        assert!(chain.iter().all(|&variable| solution.contains(variable, value)), "{analysis}");
+    }
+}
