@@ -22,6 +22,7 @@
 //! A front end of your own can hand constraints to the solvers through a [`Builder`].
 
 mod ast;
+mod calculus;
 mod compare;
 mod constraints;
 mod id;
@@ -32,6 +33,7 @@ mod solve;
 mod source;
 mod stack;
 
+pub use ast::Language;
 pub use compare::{CompareOptions, Comparison, Tally, compare};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
 pub use program::{AnalyzeOptions, Answer, Counted, Options, Program, analyze};

@@ -3,6 +3,7 @@
 mod datum;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+use smallvec::{SmallVec, smallvec};
 
 pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol};
 
@@ -18,6 +19,19 @@ id!(pub(crate) AbstractionId);
 id!(pub(crate) RecordId);
 
 pub(crate) type Exprs = EntityList<ExprId>;
+
+/// What a program is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// R7RS-small and its predecessors.
+    #[default]
+    Scheme,
+    /// The λ-calculus with Concurrent ML and objects, in `.lam` and `.cml` files.
+    Calculus,
+    /// A folder with a file for each of the six relations.
+    Facts,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Expr {
@@ -85,6 +99,16 @@ pub(crate) enum Expr {
         body: ExprId,
     },
     Reraise,
+    /// Its methods are abstractions over the receiver.
+    Object(Exprs),
+    Select {
+        object: ExprId,
+        name: Symbol,
+    },
+    Update {
+        object: ExprId,
+        method: ExprId,
+    },
     /// Code that could not be expanded. It may read and assign the `variables`.
     Opaque {
         form: DatumId,
@@ -100,7 +124,7 @@ pub(crate) struct Binder {
     pub(crate) written: bool,
     /// How many definitions and assignments it has.
     pub(crate) writes: u32,
-    /// A top-level variable that the program defines or assigns.
+    /// A top-level variable that the program defines or assigns, or a term's free variable.
     pub(crate) is_global: bool,
     /// Unknown code owns it: the program assigns it, but never defines it.
     pub(crate) foreign: bool,
@@ -111,6 +135,9 @@ pub(crate) struct Binder {
 pub(crate) struct Abstraction {
     pub(crate) name: Option<Symbol>,
     pub(crate) written: bool,
+    pub(crate) is_method: bool,
+    /// The variable by which its body can call it, as in `fun f x => e`.
+    pub(crate) itself: Option<BinderId>,
     pub(crate) clauses: Vec<Clause>,
 }
 
@@ -175,6 +202,7 @@ pub(crate) enum AssumptionKind {
 
 #[derive(Default)]
 pub(crate) struct Tree {
+    pub(crate) language: Language,
     pub(crate) data: Data,
     exprs: PrimaryMap<ExprId, (Expr, Span)>,
     lists: ListPool<ExprId>,
@@ -187,10 +215,18 @@ pub(crate) struct Tree {
     pub(crate) exports: Vec<ExprId>,
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
+    /// The expressions that the user wrote, by the text that each stands for.
+    pub(crate) occurrences: Vec<(Span, ExprId)>,
     pub(crate) assumptions: Vec<Assumption>,
+    /// Further warnings.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Tree {
+    pub(crate) fn new(language: Language) -> Self {
+        Self { language, ..Self::default() }
+    }
+
     pub(crate) fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         match expr {
             Expr::Define { binder, value } => {
@@ -223,6 +259,48 @@ impl Tree {
         self.exprs.values().map(|&(expr, _)| expr)
     }
 
+    /// The expressions directly inside one, in the order of the text.
+    pub(crate) fn children(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
+        let around = |before: &[ExprId], list, after: &[ExprId]| {
+            before.iter().chain(self.list(list)).chain(after).copied().collect()
+        };
+        match self.get(id) {
+            Expr::Constant(_)
+            | Expr::Unspecified
+            | Expr::Variable(_)
+            | Expr::Standard(_)
+            | Expr::Undefined(_)
+            | Expr::DefineRecord(_)
+            | Expr::Reraise => smallvec![],
+            Expr::Redefined { earlier: only, .. }
+            | Expr::OneOf { key: only, .. }
+            | Expr::Define { value: only, .. }
+            | Expr::Assign { value: only, .. }
+            | Expr::Delay { body: only, .. }
+            | Expr::Select { object: only, .. } => smallvec![only],
+            Expr::Abstraction(abstraction) => {
+                self.abstractions[abstraction].clauses.iter().map(|clause| clause.body).collect()
+            }
+            Expr::Application { operator, operands, .. } => around(&[operator], operands, &[]),
+            Expr::If { test, then, otherwise } => smallvec![test, then, otherwise],
+            Expr::Sequence(items)
+            | Expr::Body(items)
+            | Expr::Object(items)
+            | Expr::Opaque { variables: items, .. } => around(&[], items, &[]),
+            Expr::Let { definitions: first, body } | Expr::Parameterize { settings: first, body } => {
+                around(&[], first, &[body])
+            }
+            Expr::Guard { handler: first, body: second, .. }
+            | Expr::Update { object: first, method: second } => smallvec![first, second],
+        }
+    }
+
+    pub(crate) fn method_name(&self, method: ExprId) -> Symbol {
+        let name =
+            if let Expr::Abstraction(id) = self.get(method) { self.abstractions[id].name } else { None };
+        name.expect("a method is an abstraction with a name")
+    }
+
     /// The variable and the value of a `Define`.
     pub(crate) fn definition(&self, id: ExprId) -> Option<(BinderId, ExprId)> {
         match self.get(id) {
@@ -248,7 +326,13 @@ impl Tree {
     }
 
     pub(crate) fn abstraction(&mut self, clauses: Vec<Clause>, span: Span, written: bool) -> ExprId {
-        let abstraction = self.abstractions.push(Abstraction { name: None, written, clauses });
+        let abstraction = self.abstractions.push(Abstraction {
+            name: None,
+            written,
+            is_method: false,
+            itself: None,
+            clauses,
+        });
         self.add(Expr::Abstraction(abstraction), span)
     }
 

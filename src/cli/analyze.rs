@@ -13,9 +13,15 @@ use crate::output::OutputFlags;
 #[derive(Args)]
 #[command(after_help = "Example:\n  flowgap analyze program.scm --analysis equality --format json")]
 pub(crate) struct Analyze {
-    /// The analysis to run
-    #[arg(long, default_value = "inclusion", value_parser = flags::analysis())]
+    /// The analysis to run; with --classes, the default is equality
+    #[arg(long, default_value = "inclusion", default_value_if("classes", "true", "equality"), value_parser = flags::analysis())]
     analysis: Analysis,
+    /// Answer for one variable or expression: FILE:LINE:COLUMN[-LINE:COLUMN], or a unique name
+    #[arg(long, value_name = "PLACE")]
+    at: Option<String>,
+    /// Also show the classes of points that the analysis makes equal
+    #[arg(long)]
+    classes: bool,
     /// Which values to show
     #[arg(long, default_value = "all")]
     values: Values,
@@ -36,6 +42,7 @@ impl Analyze {
         let program = self.program.load()?;
         let mut options = AnalyzeOptions::default();
         (options.analysis, options.counted) = (self.analysis, self.values.into());
+        (options.at, options.classes) = (self.at, self.classes);
         let answer = flowgap::analyze(&program, &options)?;
         self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
-use flowgap::{Analysis, Counted, Error, Input, Options, Program, report};
+use flowgap::{Analysis, Counted, Error, Input, Language, Options, Program, report};
 
 use crate::output;
 
@@ -14,8 +14,14 @@ use crate::output;
 #[command(next_help_heading = "Input")]
 pub(crate) struct ProgramFlags {
     /// The files of one program, in order; a folder stands for its source files, `-` for standard input
-    #[arg(value_name = "PATH", required = true, help_heading = None)]
+    #[arg(value_name = "PATH", required_unless_present = "term", help_heading = None)]
     paths: Vec<PathBuf>,
+    /// A term of the calculus, in place of files
+    #[arg(short = 'e', value_name = "TERM", conflicts_with = "paths")]
+    term: Option<String>,
+    /// The language, where the names of the files do not tell it
+    #[arg(long)]
+    lang: Option<Lang>,
     /// Search this folder for libraries, and for included and loaded files
     #[arg(short = 'L', value_name = "DIR")]
     library_paths: Vec<PathBuf>,
@@ -38,7 +44,10 @@ impl ProgramFlags {
         options.features.clone_from(&self.features);
         options.open = self.open;
         options.fold_case = self.fold_case;
-        let program = Program::load(&self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?, &options)?;
+        options.language = self.lang.map(Language::from).or(self.term.as_ref().map(|_| Language::Calculus));
+        let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
+        inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
+        let program = Program::load(&inputs, &options)?;
         output::to_standard_error(|style, out| report::warnings(&program, style, out));
         Ok(program)
     }
@@ -82,4 +91,28 @@ impl From<Values> for Counted {
             Values::All => Counted::All,
         }
     }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Lang {
+    #[value(alias = "scm")]
+    Scheme,
+    #[value(alias = "calculus", alias = "cml")]
+    Lam,
+    Facts,
+}
+
+impl From<Lang> for Language {
+    fn from(lang: Lang) -> Self {
+        match lang {
+            Lang::Scheme => Language::Scheme,
+            Lang::Lam => Language::Calculus,
+            Lang::Facts => Language::Facts,
+        }
+    }
+}
+
+/// An error in the use of flags that clap cannot see.
+pub(crate) fn usage(message: &str) -> Error {
+    std::io::Error::new(std::io::ErrorKind::InvalidInput, message).into()
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod compare;
+mod constraints;
 mod expand;
 mod flags;
 mod output;
@@ -26,6 +27,7 @@ enum Command {
     Compare(compare::Compare),
     Analyze(analyze::Analyze),
     Expand(expand::Expand),
+    Constraints(constraints::Constraints),
 }
 
 fn main() -> ExitCode {
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
         Command::Compare(command) => command.run(),
         Command::Analyze(command) => command.run(),
         Command::Expand(command) => command.run(),
+        Command::Constraints(command) => command.run(),
     };
     result.unwrap_or_else(|error| {
         output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));

@@ -1,5 +1,6 @@
 //! Where reports go.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -8,6 +9,7 @@ use anstream::{AutoStream, ColorChoice};
 use clap::Args;
 use flowgap::Error;
 use flowgap::report::{Format, Style};
+use tempfile::NamedTempFile;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -49,34 +51,60 @@ pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> R
     let _ = report(&style, &mut anstream::stderr().lock());
 }
 
-/// Writes beside `path` and then renames, so that a failure leaves the old file whole.
+fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("cannot write {}: {}", path.display(), error.kind()))
+}
+
+/// A whole new file, written beside the one it is to replace.
+struct Draft(Option<(NamedTempFile, PathBuf)>);
+
+impl Draft {
+    fn new(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<Self, Error> {
+        let named = naming(path);
+        let fill = |file: &File| -> Result<(), Error> {
+            let mut out = BufWriter::new(file);
+            write(&mut out)?;
+            Ok(out.flush().map_err(&named)?)
+        };
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let old = target.metadata().ok();
+        // A device or a pipe must not be replaced by a file.
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fill(&File::create(&target).map_err(&named)?).map(|()| Self(None));
+        }
+        let folder =
+            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let draft =
+            tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(&named)?;
+        fill(draft.as_file())?;
+        if let Some(old) = old {
+            draft.as_file().set_permissions(old.permissions()).map_err(&named)?;
+        }
+        Ok(Self(Some((draft, target))))
+    }
+
+    fn commit(self) -> Result<(), Error> {
+        let Some((draft, target)) = self.0 else { return Ok(()) };
+        draft.persist(&target).map_err(|failure| naming(&target)(failure.error))?;
+        Ok(())
+    }
+}
+
+/// A failure leaves the old file whole.
 pub(crate) fn replace_file(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let named = |error: io::Error| {
-        io::Error::new(error.kind(), format!("cannot write {}: {}", path.display(), error.kind()))
+    Draft::new(path, write)?.commit()
+}
+
+/// Replaces no file of the folder until all are written.
+pub(crate) fn replace_files(folder: &Path, files: &[(String, String)]) -> Result<(), Error> {
+    std::fs::create_dir_all(folder).map_err(naming(folder))?;
+    let draft = |(name, content): &(String, String)| {
+        Draft::new(&folder.join(name), |out| Ok(out.write_all(content.as_bytes())?))
     };
-    let fill = |file: &std::fs::File| -> Result<(), Error> {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        Ok(out.flush().map_err(named)?)
-    };
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let old = target.metadata().ok();
-    // A device or a pipe must not be replaced by a file.
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fill(&std::fs::File::create(&target).map_err(named)?);
-    }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let draft =
-        tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft)).map_err(named)?;
-    fill(draft.as_file())?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions()).map_err(named)?;
-    }
-    draft.persist(&target).map_err(|failure| named(failure.error))?;
-    Ok(())
+    files.iter().map(draft).collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Draft::commit)
 }
 
 /// Drops what is written after the reader has gone, so that `| head` ends quietly.

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::program::{Counted, Program, Reader, Reading, Source};
+use crate::program::{Counted, Point, Program, Reader, Source};
 use crate::solve::{Analysis, SetId, Solution};
 use crate::source::Error;
 
@@ -44,14 +44,6 @@ pub struct Tally {
     pub fast_single: u64,
     /// The points where the precise answer is one known value.
     pub precise_single: u64,
-}
-
-/// A variable, a call or a callback, by its position among the program's labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Point {
-    Variable(usize),
-    Call(usize),
-    Callback(usize),
 }
 
 /// A point where the answers differ.
@@ -97,36 +89,35 @@ impl<'a> Comparison<'a> {
         let mut reader = Reader::new(program, counted);
         let mut sources = [Source::new(&fast), Source::new(&precise)];
         check_containment(&mut reader, &mut sources)?;
-        let readings: [Reading; 2] = sources.each_mut().map(|source| reader.read(source));
 
-        let mut differences = Vec::new();
-        let mut tally = |point: fn(usize) -> Point, sets: fn(&Reading) -> &[SetId]| {
-            let mut tally = Tally::default();
-            for (index, (&fast, &precise)) in sets(&readings[0]).iter().zip(sets(&readings[1])).enumerate() {
-                let (extra, missing) =
-                    (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
-                let len = |set| reader.sets.len(set) as u64;
-                tally.points += 1;
-                tally.exact += u64::from(fast == precise);
-                tally.fast += len(fast);
-                tally.precise += len(precise);
-                tally.over_reported += len(extra);
-                tally.only_precise += len(missing);
-                tally.fast_single += u64::from(reader.is_single(fast));
-                tally.precise_single += u64::from(reader.is_single(precise));
-                differences.extend((fast != precise).then_some(Difference {
-                    point: point(index),
-                    fast,
-                    precise,
-                    extra,
-                    missing,
-                }));
-            }
-            tally
-        };
-        let variables = tally(Point::Variable, |reading| &reading.variables);
-        let calls = tally(Point::Call, |reading| &reading.calls);
-        let callbacks = tally(Point::Callback, |reading| &reading.callbacks);
+        let (mut differences, mut tallies) = (Vec::new(), [Tally::default(); 3]);
+        for point in program.points() {
+            let [fast, precise] = sources.each_mut().map(|source| reader.read(source, point));
+            let (extra, missing) =
+                (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
+            let len = |set| reader.sets.len(set) as u64;
+            let tally = match point {
+                Point::Variable(_) => &mut tallies[0],
+                Point::Call(_) => &mut tallies[1],
+                Point::Callback(_) => &mut tallies[2],
+            };
+            tally.points += 1;
+            tally.exact += u64::from(fast == precise);
+            tally.fast += len(fast);
+            tally.precise += len(precise);
+            tally.over_reported += len(extra);
+            tally.only_precise += len(missing);
+            tally.fast_single += u64::from(reader.is_single(fast));
+            tally.precise_single += u64::from(reader.is_single(precise));
+            differences.extend((fast != precise).then_some(Difference {
+                point,
+                fast,
+                precise,
+                extra,
+                missing,
+            }));
+        }
+        let [variables, calls, callbacks] = tallies;
         // Among equals, a call comes first: that is where a client pays.
         differences.sort_by_key(|difference| {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));

@@ -1,6 +1,6 @@
 //! What the ids in a program's constraints stand for. Reports need this; solvers never see it.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::{Field, Region, RowId, Value, Variable};
@@ -31,6 +31,14 @@ kinds! {
     Continuation "continuation",
     /// A parameter object.
     Parameter "parameter",
+    /// A method of an object.
+    Method "method",
+    /// The channels that one place makes.
+    Channel "channel",
+    /// A value of a facts folder, which may stand for anything.
+    Fact "value",
+    /// The objects that one place makes.
+    Object "object",
     /// Whatever unknown code makes.
     Unknown "unknown",
     /// The pairs that one place makes.
@@ -72,7 +80,8 @@ kinds! {
 impl Kind {
     /// Whether comparisons count it by default: it can be called, or is a channel.
     pub(crate) fn is_callable(self) -> bool {
-        matches!(self, Kind::Closure | Kind::Primitive | Kind::Continuation | Kind::Parameter | Kind::Unknown)
+        use Kind::*;
+        matches!(self, Closure | Primitive | Continuation | Parameter | Method | Channel | Fact | Unknown)
     }
 }
 
@@ -116,6 +125,11 @@ pub(crate) enum FieldLabel {
     Message,
     Irritants,
     Record(RecordId, u32),
+    /// What a channel carries.
+    Carried,
+    Method(Symbol),
+    /// A field of a facts folder.
+    Named(Symbol),
     /// The value itself, if its kind is this one, or if it is not. Loading it filters a set.
     Itself {
         kind: Kind,
@@ -168,6 +182,12 @@ pub(crate) struct Labels {
     pub(crate) variables: Vec<Named>,
     pub(crate) calls: Vec<Site>,
     pub(crate) callbacks: Vec<Site>,
+    /// Each expression's variable, and the region it stands in.
+    pub(crate) expressions: SecondaryMap<ExprId, Option<(Variable, Region)>>,
+    /// Each function, with the region of each of its bodies.
+    pub(crate) bodies: Vec<(Value, Region)>,
+    /// Only a facts folder names its regions.
+    pub(crate) region_names: PrimaryMap<Region, Symbol>,
     /// All that unknown code may hold.
     pub(crate) escaped: Option<Variable>,
 }

@@ -1,6 +1,7 @@
 //! The six relations that every program becomes. Nothing here knows how they are solved.
 
 mod builder;
+pub(crate) mod facts;
 mod generate;
 mod labels;
 

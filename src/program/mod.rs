@@ -1,35 +1,28 @@
 //! A program, from its files to its constraints.
 
 mod answer;
+mod load;
+mod locate;
+mod point;
 mod reading;
+mod usage;
 mod warning;
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+pub(crate) use answer::Class;
 pub use answer::{AnalyzeOptions, Answer, analyze};
+pub use load::Options;
+pub(crate) use locate::Located;
+pub(crate) use point::Point;
 pub use reading::Counted;
-pub(crate) use reading::{Reader, Reading, Source};
+pub(crate) use reading::{Reader, Source};
 
-use crate::ast::Tree;
-use crate::constraints::{self, Constraints, Labels};
-use crate::scheme;
+use crate::ast::{Language, Tree};
+use crate::constraints::{Constraints, Labels};
 use crate::solve::{self, Analysis, Solution};
-use crate::source::{Error, Input, Sources};
-
-/// How to read a program.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Folders to search for libraries, and for included and loaded files.
-    pub library_paths: Vec<PathBuf>,
-    /// Further features that `cond-expand` takes to be present.
-    pub features: Vec<String>,
-    /// Whether code outside the program may use its top-level definitions.
-    pub open: bool,
-    /// Whether to read Scheme identifiers in lower case, as older systems do.
-    pub fold_case: bool,
-}
+use crate::source::{Error, Sources, printable};
+use crate::{calculus, scheme};
 
 /// A program that has been read, expanded and turned into constraints.
 pub struct Program {
@@ -41,23 +34,9 @@ pub struct Program {
 }
 
 impl Program {
-    /// Reads the inputs, in order, as one program.
-    pub fn load(inputs: &[Input], options: &Options) -> Result<Program, Error> {
-        let started = Instant::now();
-        let mut sources = Sources::default();
-        let mut files = Vec::new();
-        for input in inputs {
-            for file in input.files(scheme::EXTENSIONS)? {
-                files.push(sources.add(&file, None)?);
-            }
-        }
-        let Options { library_paths, features, open, fold_case } = options.clone();
-        let settings = scheme::Settings { library_paths, features, open, fold_case };
-        let mut tree =
-            scheme::expand(&mut sources, &files, &settings).map_err(|fault| sources.error(&fault))?;
-        warning::keep_first_uses(&mut tree.assumptions);
-        let (constraints, labels) = constraints::generate(&tree);
-        Ok(Program { sources, tree, constraints, labels, load_time: started.elapsed() })
+    /// The language that the program was read in.
+    pub fn language(&self) -> Language {
+        self.tree.language
     }
 
     /// The program's constraints.
@@ -72,12 +51,17 @@ impl Program {
 
     /// What the user should know before trusting an answer: the code that the analysis cannot see.
     pub fn warnings(&self) -> Vec<String> {
-        warning::about_unknown_code(&self.tree.assumptions).into_iter().collect()
+        let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
+        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).collect()
     }
 
     /// The program in its core forms, with macros expanded and libraries joined.
-    pub fn expansion(&self) -> String {
-        scheme::unparse(&self.tree)
+    pub fn expansion(&self) -> Result<String, Error> {
+        match self.tree.language {
+            Language::Scheme => Ok(scheme::unparse(&self.tree)),
+            Language::Calculus => Ok(calculus::unparse(&self.tree)),
+            Language::Facts => Err(Error::new("a facts folder has no source to expand")),
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use cranelift_entity::EntityRef;
 
-use super::Program;
-use crate::constraints::{Field, Kind, Site, Value, Variable};
+use super::{Point, Program};
+use crate::constraints::{Field, Kind, Region, Site, Value, Variable};
 use crate::solve::{SetId, Sets, Solution};
 
 /// Which values a report counts.
@@ -15,14 +15,6 @@ pub enum Counted {
     Callable,
     /// Pairs, vectors, records and atoms too.
     All,
-}
-
-/// The counted values at each point, in the order of the program's labels.
-pub(crate) struct Reading {
-    pub(crate) variables: Vec<SetId>,
-    pub(crate) calls: Vec<SetId>,
-    pub(crate) callbacks: Vec<SetId>,
-    pub(crate) escaped: SetId,
 }
 
 /// Reads solutions into one store of sets, so that their sets can be compared by id.
@@ -72,14 +64,26 @@ impl<'a> Reader<'a> {
         Self { program, sets, counted, holders }
     }
 
-    pub(crate) fn read(&mut self, source: &mut Source<'_>) -> Reading {
+    /// The counted values of a variable, or the targets of a call.
+    pub(crate) fn read(&mut self, source: &mut Source<'_>, point: Point) -> SetId {
         let labels = &self.program.labels;
-        Reading {
-            variables: labels.variables.iter().map(|named| self.values(source, named.variable)).collect(),
-            calls: labels.calls.iter().map(|site| self.targets(source, site)).collect(),
-            callbacks: labels.callbacks.iter().map(|site| self.targets(source, site)).collect(),
-            escaped: labels.escaped.map_or(SetId::EMPTY, |escaped| self.values(source, escaped)),
+        match point {
+            Point::Variable(index) => self.values(source, labels.variables[index].variable),
+            Point::Call(index) => self.targets(source, &labels.calls[index]),
+            Point::Callback(index) => self.targets(source, &labels.callbacks[index]),
         }
+    }
+
+    /// The counted values of the variables whose regions are alive.
+    pub(crate) fn held(&mut self, source: &mut Source<'_>, holders: &[(Variable, Region)]) -> SetId {
+        let solution = source.solution;
+        holders.iter().filter(|&&(_, region)| solution.is_alive(region)).fold(
+            SetId::EMPTY,
+            |found, &(holder, _)| {
+                let values = self.values(source, holder);
+                self.sets.union(found, values)
+            },
+        )
     }
 
     /// Every value of a variable, counted or not.

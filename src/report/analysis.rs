@@ -6,15 +6,14 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::text::{Page, number};
+use super::text::{Page, listing, number};
 use super::{Format, Style, json, names};
-use crate::compare::Point;
-use crate::constraints::{Kind, Site, Value};
-use crate::program::{Answer, Reader};
+use crate::constraints::{Kind, Value};
+use crate::program::{Answer, Class, Point, Program, Reader};
 use crate::solve::SetId;
-use crate::source::Error;
+use crate::source::{Error, Span};
 
-/// How many members the distinct sets of a full listing may have in all.
+/// How many members the sets of a full listing may have in all.
 const MAX_LISTED: usize = 100_000_000;
 /// How many values a line of text names, unless all are asked for.
 const NAMED_VALUES: usize = 8;
@@ -33,12 +32,15 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
             text(answer, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
+        other => Err(other.unsupported("analyze")),
     }
 }
 
 fn all_sets<'a>(answer: &'a Answer<'_>) -> impl Iterator<Item = SetId> + 'a {
-    let reading = &answer.reading;
-    [&reading.variables, &reading.calls, &reading.callbacks].into_iter().flatten().copied()
+    let at_points = answer.points.iter().map(|&(_, set)| set).chain(answer.focus.iter().map(|&(_, set)| set));
+    at_points
+        .chain(answer.channels.iter().map(|&(_, set)| set))
+        .chain(answer.classes.iter().flatten().map(|class| class.values))
 }
 
 fn check_size(reader: &Reader<'_>, sets: impl Iterator<Item = SetId>) -> Result<(), Error> {
@@ -48,34 +50,69 @@ fn check_size(reader: &Reader<'_>, sets: impl Iterator<Item = SetId>) -> Result<
     }
     let (size, limit) = (number(size as u64), number(MAX_LISTED as u64));
     Err(Error::new(format!(
-        "the answer would list {size} values, and the limit is {limit}: ask about one point with --at, or pass --values callable"
+        "the answer would list {size} values, and the limit is {limit}: ask about one point with --at"
     )))
 }
 
 fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
-    let (reader, reading, program) = (&answer.reader, &answer.reading, answer.reader.program);
-    let most = if page.style.all { usize::MAX } else { NAMED_VALUES };
+    let (reader, program) = (&answer.reader, answer.reader.program);
+    let most = if page.style.all || answer.focus.is_some() { usize::MAX } else { NAMED_VALUES };
+    let row = |span: Option<Span>, what: &str, set| {
+        let place = span.map_or(String::new(), |span| format!("{:<7} ", names::short_place(program, span)));
+        format!("  {place}{what}: {}", names::set(reader, set, most))
+    };
     page.line(&format!("Analysis: {}", answer.solution().analysis()))?;
-    let sections = [
-        ("Variables", &reading.variables, Point::Variable as fn(usize) -> Point),
-        ("Calls", &reading.calls, Point::Call),
-        ("Callbacks", &reading.callbacks, Point::Callback),
-    ];
-    for (heading, sets, point) in sections.into_iter().filter(|(_, sets, _)| !sets.is_empty()) {
-        page.heading(heading)?;
-        for (index, &set) in sets.iter().enumerate() {
-            let place = names::span(program, point(index))
-                .map_or(String::new(), |span| names::short_place(program, span));
-            page.line(&format!(
-                "  {place:<7} {}: {}",
-                names::point(program, point(index)),
-                names::set(reader, set, most)
-            ))?;
+    if let Some((located, values)) = answer.focus.as_ref().filter(|(located, _)| located.named.is_empty()) {
+        page.heading("Expression")?;
+        page.line(&row(
+            located.span,
+            &located.span.map_or(String::new(), |span| names::quotation(program, span)),
+            *values,
+        ))?;
+    }
+    for section in answer.points.chunk_by(|a, b| std::mem::discriminant(&a.0) == std::mem::discriminant(&b.0))
+    {
+        page.heading(match section[0].0 {
+            Point::Variable(_) => "Variables",
+            Point::Call(_) => "Calls",
+            Point::Callback(_) => "Callbacks",
+        })?;
+        for &(point, set) in section {
+            let what = if let Point::Variable(_) = point { names::own_name(program, point) } else { None };
+            page.line(&row(program.span(point), &what.unwrap_or_else(|| names::point(program, point)), set))?;
         }
     }
-    if reader.sets.len(reading.escaped) > 1 {
-        page.heading("Unknown code may hold")?;
-        page.line(&format!("  {}", names::set(reader, reading.escaped, most)))?;
+    if !answer.channels.is_empty() {
+        page.heading("Channels")?;
+    }
+    for &(channel, carried) in &answer.channels {
+        page.line(&row(program.labels.values[channel].span, "carries", carried))?;
+    }
+    let escaped = if reader.sets.len(answer.escaped) > 1 && answer.focus.is_none() {
+        answer.escaped
+    } else {
+        SetId::EMPTY
+    };
+    let lists = [
+        ("Never applied", answer.never_applied),
+        ("Unreachable bodies", answer.unreachable),
+        ("Unknown code may hold", escaped),
+    ];
+    for (heading, set) in lists.into_iter().filter(|(_, set)| !set.is_empty()) {
+        page.heading(heading)?;
+        page.line(&format!("  {}", names::set(reader, set, most)))?;
+    }
+    if let Some(classes) = &answer.classes {
+        page.heading("Classes")?;
+        for class in classes {
+            let variables =
+                class.variables.iter().filter_map(|&index| names::own_name(program, Point::Variable(index)));
+            let members =
+                variables.chain(class.expressions.iter().map(|&span| names::quotation(program, span)));
+            let members = listing(members, class.variables.len() + class.expressions.len(), most.max(40));
+            page.line(&format!("  {{{members}}}"))?;
+            page.line(&format!("    holds {}", names::set(reader, class.values, most)))?;
+        }
     }
     Ok(())
 }
@@ -85,27 +122,54 @@ struct Body<'a> {
     analysis: &'static str,
     values: Vec<json::JsonValue<'a>>,
     sets: Vec<Vec<u32>>,
-    variables: Vec<Variable<'a>>,
-    calls: Vec<Call>,
-    callbacks: Vec<Call>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    point: Option<WithSet<Extent>>,
+    variables: Vec<WithSet<Variable<'a>>>,
+    calls: Vec<WithSet<Extent>>,
+    callbacks: Vec<WithSet<Extent>>,
+    channels: Vec<WithSet<Extent>>,
+    never_applied: Vec<u32>,
+    unreachable: Vec<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    classes: Option<Vec<WithSet<Members<'a>>>>,
+}
+
+#[derive(Serialize)]
+struct WithSet<T> {
+    #[serde(flatten)]
+    subject: T,
+    set: usize,
 }
 
 #[derive(Serialize)]
 struct Variable<'a> {
     name: &'a str,
     at: Option<String>,
-    set: usize,
 }
 
 #[derive(Serialize)]
-struct Call {
-    at: String,
-    end: String,
-    set: usize,
+struct Extent {
+    at: Option<String>,
+    end: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Members<'a> {
+    variables: Vec<Variable<'a>>,
+    expressions: Vec<Extent>,
+}
+
+fn variable(program: &Program, index: usize) -> Variable<'_> {
+    let named = program.labels.variables[index];
+    Variable { name: program.tree.data.name(named.name), at: named.span.map(|span| json::at(program, span)) }
+}
+
+fn extent(program: &Program, span: Option<Span>) -> Extent {
+    Extent { at: span.map(|span| json::at(program, span)), end: span.map(|span| json::end(program, span)) }
 }
 
 fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
-    let (reader, reading, program) = (&answer.reader, &answer.reading, answer.reader.program);
+    let (reader, program) = (&answer.reader, answer.reader.program);
     let mut distinct = vec![SetId::EMPTY];
     let mut numbers = FxHashMap::from_iter([(SetId::EMPTY, 0)]);
     for set in all_sets(answer) {
@@ -116,43 +180,54 @@ fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
     }
     check_size(reader, distinct.iter().copied())?;
 
-    // Every function is listed, even one that goes nowhere; data only if some point holds it.
+    // A whole report lists every function, even one that goes nowhere; data only if some point holds it.
     let mut is_listed = SecondaryMap::<Value, bool>::new();
     distinct.iter().flat_map(|&set| reader.sets.iter(set)).for_each(|value| is_listed[value] = true);
     let (mut values, mut positions) = (Vec::new(), SecondaryMap::<Value, u32>::new());
     for value in reader.sets.iter(reader.counted) {
-        if is_listed[value] || program.labels.values[value].kind == Kind::Closure {
+        let is_code =
+            matches!(program.labels.values[value].kind, Kind::Closure | Kind::Method | Kind::Channel);
+        if is_listed[value] || (is_code && answer.focus.is_none()) {
             positions[value] = values.len() as u32;
             let mut listed = json::value(program, value);
-            listed.escapes = reader.sets.contains(reading.escaped, value);
+            listed.escapes = reader.sets.contains(answer.escaped, value);
             values.push(listed);
         }
     }
-    let calls = |sites: &[Site], sets: &[SetId]| {
-        let spans = sites.iter().map(|site| program.tree.span(site.at));
-        spans
-            .zip(sets)
-            .map(|(span, set)| Call {
-                at: json::at(program, span),
-                end: json::end(program, span),
-                set: numbers[set],
-            })
-            .collect()
+    let members = |set| reader.sets.iter(set).map(|value| positions[value]).collect();
+    let placed = |span, set| WithSet { subject: extent(program, span), set: numbers[&set] };
+    let class = |class: &Class| WithSet {
+        subject: Members {
+            variables: class.variables.iter().map(|&index| variable(program, index)).collect(),
+            expressions: class.expressions.iter().map(|&span| extent(program, Some(span))).collect(),
+        },
+        set: numbers[&class.values],
     };
-    let variables = program.labels.variables.iter().zip(&reading.variables).map(|(named, set)| Variable {
-        name: program.tree.data.name(named.name),
-        at: named.span.map(|span| json::at(program, span)),
-        set: numbers[set],
-    });
+    let (mut variables, mut calls, mut callbacks) = (Vec::new(), Vec::new(), Vec::new());
+    for &(point, set) in &answer.points {
+        match point {
+            Point::Variable(index) => {
+                variables.push(WithSet { subject: variable(program, index), set: numbers[&set] })
+            }
+            Point::Call(_) => calls.push(placed(program.span(point), set)),
+            Point::Callback(_) => callbacks.push(placed(program.span(point), set)),
+        }
+    }
     Ok(Body {
         analysis: answer.solution().analysis().name(),
         values,
-        sets: distinct
+        sets: distinct.iter().copied().map(members).collect(),
+        point: answer.focus.as_ref().map(|(located, set)| placed(located.span, *set)),
+        variables,
+        calls,
+        callbacks,
+        channels: answer
+            .channels
             .iter()
-            .map(|&set| reader.sets.iter(set).map(|value| positions[value]).collect())
+            .map(|&(channel, set)| placed(program.labels.values[channel].span, set))
             .collect(),
-        variables: variables.collect(),
-        calls: calls(&program.labels.calls, &reading.calls),
-        callbacks: calls(&program.labels.callbacks, &reading.callbacks),
+        never_applied: members(answer.never_applied),
+        unreachable: members(answer.unreachable),
+        classes: answer.classes.as_ref().map(|classes| classes.iter().map(class).collect()),
     })
 }

@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use super::text::{Page, count, number, share};
 use super::{Format, Style, json, names};
-use crate::compare::{Comparison, Difference, Point, Tally};
+use crate::compare::{Comparison, Difference, Tally};
+use crate::program::Point;
 use crate::source::Error;
 
 /// How many places, and how many values at each, fit on one screen.
-const WORST_PLACES: usize = 3;
+const WORST_PLACES: usize = 5;
 const NAMED_VALUES: usize = 3;
 /// Even a full listing names no more values at a place, so that it stays linear in the program.
 const NAMED_VALUES_IN_ALL: usize = 20;
@@ -28,6 +29,7 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             places(comparison, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
+        other => Err(other.unsupported("compare")),
     }
 }
 
@@ -50,7 +52,8 @@ fn summary(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
         flows("Call edges", &[calls, callbacks]),
         [&["Calls with a single target".to_owned()], &single[..]].concat(),
     ];
-    page.table(&rows, 1)?;
+    // A facts folder has no calls.
+    page.table(&rows[..if calls.points + callbacks.points > 0 { 4 } else { 2 }], 1)?;
     let all = |part: fn(&Tally) -> u64| [variables, calls, callbacks].iter().map(part).sum();
     page.line(&format!("Points where {fast} is exact: {}", share(all(|t| t.exact), all(|t| t.points))))
 }
@@ -82,7 +85,7 @@ fn places(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
             .map(|(side, set)| format!("{side}: {}", names::set(reader, set, named)))
             .collect::<Vec<_>>()
             .join("; ");
-        match names::span(program, point) {
+        match program.span(point) {
             Some(span) => page.excerpt(&program.sources.excerpt(span), &title, &remark)?,
             None => page.line(&format!("  {title}; {remark}"))?,
         }
@@ -121,7 +124,7 @@ struct SingleTarget {
 #[derive(Serialize)]
 struct Place<'a> {
     point: &'static str,
-    name: Option<String>,
+    name: Option<&'a str>,
     at: Option<String>,
     fast: usize,
     precise: usize,
@@ -139,31 +142,24 @@ fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
             has_targets.then_some(SingleTarget { fast: fast_single, precise: precise_single });
         JsonTally { points, exact, fast, precise, over_reported, only_precise, single_target }
     };
-    let place = |difference: &Difference| {
-        let (point, name) = match difference.point {
-            Point::Variable(index) => {
-                ("variable", Some(program.tree.data.name(program.labels.variables[index].name).to_owned()))
-            }
-            Point::Call(index) => ("call", names::operator(program, program.labels.calls[index].at)),
-            Point::Callback(index) => {
-                ("callback", names::operator(program, program.labels.callbacks[index].at))
-            }
-        };
-        Place {
-            point,
-            name,
-            at: names::span(program, difference.point).map(|span| json::at(program, span)),
-            fast: reader.sets.len(difference.fast),
-            precise: reader.sets.len(difference.precise),
-            over_reported: reader.sets.len(difference.extra),
-            only_precise: reader.sets.len(difference.missing),
-            extra: reader
-                .sets
-                .iter(difference.extra)
-                .take(NAMED_VALUES_IN_ALL)
-                .map(|value| json::value(program, value))
-                .collect(),
-        }
+    let place = |difference: &Difference| Place {
+        point: match difference.point {
+            Point::Variable(_) => "variable",
+            Point::Call(_) => "call",
+            Point::Callback(_) => "callback",
+        },
+        name: names::full_name(program, difference.point),
+        at: program.span(difference.point).map(|span| json::at(program, span)),
+        fast: reader.sets.len(difference.fast),
+        precise: reader.sets.len(difference.precise),
+        over_reported: reader.sets.len(difference.extra),
+        only_precise: reader.sets.len(difference.missing),
+        extra: reader
+            .sets
+            .iter(difference.extra)
+            .take(NAMED_VALUES_IN_ALL)
+            .map(|value| json::value(program, value))
+            .collect(),
     };
     Body {
         fast: comparison.fast.analysis().name(),

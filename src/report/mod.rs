@@ -2,14 +2,17 @@
 
 mod analysis;
 mod comparison;
+mod horn;
 mod json;
 mod names;
+mod relations;
 mod text;
 
 use std::io::Write;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use relations::{constraints, facts};
 use serde::Serialize;
 
 use crate::program::Program;
@@ -24,6 +27,14 @@ pub enum Format {
     Text,
     /// For programs.
     Json,
+    /// A term's conditional constraints, as the papers write them.
+    Horn,
+}
+
+impl Format {
+    fn unsupported(self, report: &str) -> Error {
+        Error::new(format!("the report of `{report}` has no form {self:?}"))
+    }
 }
 
 /// How to write a report.
@@ -47,8 +58,9 @@ pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Resul
         program: String,
     }
     match style.format {
-        Format::Text => Ok(out.write_all(program.expansion().as_bytes())?),
-        Format::Json => json::write(program, Expansion { program: program.expansion() }, &[], style, out),
+        Format::Text => Ok(out.write_all(program.expansion()?.as_bytes())?),
+        Format::Json => json::write(program, Expansion { program: program.expansion()? }, &[], style, out),
+        other => Err(other.unsupported("expand")),
     }
 }
 

@@ -1,9 +1,8 @@
 //! What reports call values and points.
 
 use crate::ast::{Expr, ExprId};
-use crate::compare::Point;
-use crate::constraints::{Kind, Value};
-use crate::program::{Program, Reader};
+use crate::constraints::{FieldLabel, Kind, Listed, Value};
+use crate::program::{Point, Program, Reader};
 use crate::solve::SetId;
 use crate::source::Span;
 
@@ -31,63 +30,101 @@ pub(super) fn short_place(program: &Program, span: Span) -> String {
     }
 }
 
+/// The start of a span's text on one line, in quotes.
+pub(super) fn quotation(program: &Program, span: Span) -> String {
+    let text = program.sources.text(span);
+    let start = &text[..text.floor_char_boundary(8 * MAX_NAME)];
+    format!("`{}`", abridged(&start.split_whitespace().collect::<Vec<_>>().join(" ")))
+}
+
+pub(super) fn kind_or_name(program: &Program, value: Value) -> &str {
+    let label = program.labels.values[value];
+    match label.name {
+        Some(name) => program.tree.data.name(name),
+        None if label.kind == Kind::Closure => "lambda",
+        None => label.kind.name(),
+    }
+}
+
 /// `compose@3:1`, `lambda@7:9`, `pair@8:2` or `number`.
 pub(super) fn value(program: &Program, value: Value) -> String {
-    let label = program.labels.values[value];
-    let name = match label.name {
-        Some(name) => abridged(program.tree.data.name(name)),
-        None if label.kind == Kind::Closure => "lambda".to_owned(),
-        None => label.kind.name().to_owned(),
-    };
-    label.span.map_or(name.clone(), |span| format!("{name}@{}", short_place(program, span)))
+    let name = abridged(kind_or_name(program, value));
+    program.labels.values[value]
+        .span
+        .map_or(name.clone(), |span| format!("{name}@{}", short_place(program, span)))
 }
 
 /// The members of a set, of which at most `most` are named.
 pub(super) fn set(reader: &Reader<'_>, set: SetId, most: usize) -> String {
-    let names: Vec<_> =
-        reader.sets.iter(set).take(most).map(|member| value(reader.program, member)).collect();
-    match reader.sets.len(set) - names.len() {
-        _ if names.is_empty() => "nothing".to_owned(),
-        0 => names.join(", "),
-        more => format!("{} and {} more", names.join(", "), super::text::number(more as u64)),
-    }
+    super::text::listing(
+        reader.sets.iter(set).map(|member| value(reader.program, member)),
+        reader.sets.len(set),
+        most,
+    )
 }
 
-/// The name of the procedure that an expression calls or mentions, if it has one.
-pub(super) fn operator(program: &Program, expr: ExprId) -> Option<String> {
+/// The name of the procedure or method that an expression calls or mentions, if it has one.
+pub(super) fn operator(program: &Program, expr: ExprId) -> Option<&str> {
     let tree = &program.tree;
     let operator = match tree.get(expr) {
         Expr::Application { operator, .. } => operator,
+        Expr::Select { name, .. } => return Some(tree.data.name(name)),
         _ => expr,
     };
     match tree.get(operator) {
-        Expr::Variable(binder) | Expr::Redefined { binder, .. } => Some(abridged(tree.binder_name(binder))),
-        Expr::Standard(name) | Expr::Undefined(name) => Some(abridged(tree.data.name(name))),
+        Expr::Variable(binder) | Expr::Redefined { binder, .. } => Some(tree.binder_name(binder)),
+        Expr::Standard(name) | Expr::Undefined(name) => Some(tree.data.name(name)),
         // A named `let`.
         Expr::Body(items) => {
-            tree.definition(tree.list(items)[0]).map(|(binder, _)| abridged(tree.binder_name(binder)))
+            tree.definition(*tree.list(items).first()?).map(|(binder, _)| tree.binder_name(binder))
         }
         _ => None,
     }
 }
 
-pub(super) fn span(program: &Program, point: Point) -> Option<Span> {
+/// A variable's name, or the name by which a call finds its procedure.
+pub(super) fn full_name(program: &Program, point: Point) -> Option<&str> {
     match point {
-        Point::Variable(index) => program.labels.variables[index].span,
-        Point::Call(index) => Some(program.tree.span(program.labels.calls[index].at)),
-        Point::Callback(index) => Some(program.tree.span(program.labels.callbacks[index].at)),
+        Point::Variable(index) => Some(program.tree.data.name(program.labels.variables[index].name)),
+        _ => operator(program, program.site(point)?.at),
     }
+}
+
+pub(super) fn own_name(program: &Program, point: Point) -> Option<String> {
+    full_name(program, point).map(abridged)
 }
 
 /// ``variable `f` ``, ``call of `g` `` or ``callback of `map` ``.
 pub(super) fn point(program: &Program, point: Point) -> String {
-    let labels = &program.labels;
-    let (noun, site) = match point {
-        Point::Variable(index) => {
-            return format!("variable `{}`", abridged(program.tree.data.name(labels.variables[index].name)));
-        }
-        Point::Call(index) => ("call", &labels.calls[index]),
-        Point::Callback(index) => ("callback", &labels.callbacks[index]),
+    let noun = match (point, program.site(point).map(|site| program.tree.get(site.at))) {
+        (Point::Variable(_), _) => "variable",
+        (_, Some(Expr::Select { .. })) => "selection of",
+        (Point::Call(_), _) => "call of",
+        (Point::Callback(_), _) => "callback of",
     };
-    operator(program, site.at).map_or(noun.to_owned(), |name| format!("{noun} of `{name}`"))
+    own_name(program, point)
+        .map_or(noun.trim_end_matches(" of").to_owned(), |name| format!("{noun} `{name}`"))
+}
+
+/// A field's name in listings of the relations.
+pub(super) fn field(program: &Program, label: FieldLabel) -> String {
+    let (tree, listed) = (&program.tree, |listed| if listed == Listed::Spread { "any" } else { "many" });
+    match label {
+        FieldLabel::Argument { position, arity } => format!("arg{}/{arity}", position + 1),
+        FieldLabel::Result { arity } => format!("result/{arity}"),
+        FieldLabel::ArgumentList(sort) => format!("args/{}", listed(sort)),
+        FieldLabel::ListedResult(sort) => format!("result/{}", listed(sort)),
+        FieldLabel::Record(record, position) => {
+            let record = &tree.records[record];
+            format!(
+                "{}.{}",
+                tree.binder_name(record.binder),
+                tree.data.name(record.fields[position as usize])
+            )
+        }
+        FieldLabel::Method(name) => format!(".{}", tree.data.name(name)),
+        FieldLabel::Named(name) => tree.data.name(name).to_owned(),
+        FieldLabel::Itself { kind, is } => format!("{}-{}", if is { "if" } else { "unless" }, kind.name()),
+        plain => format!("{plain:?}").to_lowercase(),
+    }
 }

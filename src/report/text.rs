@@ -100,3 +100,13 @@ pub(super) fn share(part: u64, whole: u64) -> String {
     let percent = (part * 100).checked_div(whole).map_or(String::new(), |percent| format!(" ({percent}%)"));
     format!("{} of {}{percent}", number(part), number(whole))
 }
+
+/// `a, b and 3 more`: at most `most` of the `total` items.
+pub(super) fn listing(items: impl Iterator<Item = String>, total: usize, most: usize) -> String {
+    let named = items.take(most).collect::<Vec<_>>().join(", ");
+    match total.saturating_sub(most) {
+        _ if total == 0 => "nothing".to_owned(),
+        0 => named,
+        more => format!("{named} and {} more", number(more as u64)),
+    }
+}

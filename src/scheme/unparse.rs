@@ -249,6 +249,9 @@ impl<'a> Unparser<'a> {
                 ("guard", [vec![self.list(&header)], self.body(body)].concat())
             }
             Expr::Opaque { form, .. } => return form,
+            Expr::Object(_) | Expr::Select { .. } | Expr::Update { .. } => {
+                unreachable!("Scheme has no objects")
+            }
         };
         self.form(head, &operands)
     }

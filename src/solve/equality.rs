@@ -270,10 +270,14 @@ impl<'a> Unifier<'a> {
             values.extend(class.iter().map(|&(_, value)| value));
             set_of[class[0].0 as usize] = sets.collect(&values);
         }
-        for variable in 0..set_of.len() {
-            set_of[variable] = set_of[self.classes.find(Key(variable as u32)).0 as usize];
+        let class_of: Vec<_> = constraints
+            .variables()
+            .map(|variable| Variable::from_u32(self.classes.find(Key(variable.as_u32())).0))
+            .collect();
+        for (variable, class) in class_of.iter().enumerate() {
+            set_of[variable] = set_of[class.index()];
         }
-        Solution { analysis: self.analysis, sets, set_of, alive: self.alive }
+        Solution { analysis: self.analysis, sets, set_of, alive: self.alive, class_of }
     }
 }
 

@@ -12,6 +12,8 @@ pub struct Solution {
     pub(crate) sets: Sets,
     pub(super) set_of: Vec<SetId>,
     pub(super) alive: Vec<bool>,
+    /// Empty, unless the analysis unifies.
+    pub(super) class_of: Vec<Variable>,
 }
 
 impl Solution {
@@ -28,6 +30,11 @@ impl Solution {
     /// Whether `variable` may hold `value`.
     pub fn contains(&self, variable: Variable, value: Value) -> bool {
         self.sets.contains(self.set(variable), value)
+    }
+
+    /// The variable that stands for this one's class, if the analysis makes classes.
+    pub fn class(&self, variable: Variable) -> Option<Variable> {
+        self.class_of.get(variable.index()).copied()
     }
 
     /// Whether the rows of a region count.

@@ -76,6 +76,14 @@ impl File {
         self.line_starts[index] as usize..end
     }
 
+    /// The offset among all files of the character at a line and a column.
+    pub(crate) fn offset(&self, line: u32, column: u32) -> Option<u32> {
+        let index = (line as usize).checked_sub(1).filter(|&index| index < self.line_starts.len())?;
+        let range = self.line_range(index);
+        let (within, _) = self.text[range.clone()].char_indices().nth((column as usize).checked_sub(1)?)?;
+        Some(self.base + (range.start + within) as u32)
+    }
+
     /// The folder that relative paths in this file start from.
     pub(crate) fn folder(&self) -> &Path {
         self.identity.as_ref().and_then(|_| Path::new(&self.name).parent()).unwrap_or(Path::new(""))
@@ -122,6 +130,24 @@ impl Sources {
 
     pub(crate) fn files(&self) -> &[File] {
         &self.files
+    }
+
+    /// The file that a user means by a name: the same name, the same file, or the only one whose path
+    /// ends so. No name at all ends every path.
+    pub(crate) fn file_named(&self, name: &str) -> Result<&File, Error> {
+        let identity = Input::path(name).identity();
+        let same = self
+            .files
+            .iter()
+            .find(|file| file.name == name || (identity.is_some() && file.identity == identity));
+        let mut ending = self.files.iter().filter(|file| Path::new(&file.name).ends_with(name));
+        match (same, ending.next(), ending.next()) {
+            (Some(file), ..) | (None, Some(file), None) => Ok(file),
+            (None, None, _) => Err(Error::new(format!("the program has no file {name}"))),
+            (None, Some(first), Some(second)) => {
+                Err(Error::new(format!("say which file is meant, such as {} or {}", first.name, second.name)))
+            }
+        }
     }
 
     pub(crate) fn file_index(&self, span: Span) -> usize {

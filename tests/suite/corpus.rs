@@ -34,8 +34,8 @@ fn bundled_programs_need_no_unknown_code_and_keep_the_ladder() {
 #[test]
 fn expanding_an_expansion_changes_nothing() {
     for path in bundled_programs().iter().filter(|path| path.extension().is_some_and(|end| end == "scm")) {
-        let once = load_path(path).expansion();
-        assert_eq!(scheme(&once).expansion(), once, "{path:?}");
+        let once = load_path(path).expansion().unwrap();
+        assert_eq!(scheme(&once).expansion().unwrap(), once, "{path:?}");
     }
 }
 

@@ -80,7 +80,7 @@ fn deep_and_wide_programs_work() {
         let program = scheme(&text);
         let comparison = flowgap::compare(&program, &CompareOptions::default()).unwrap();
         assert_eq!(comparison.variables().only_precise, 0);
-        assert!(program.expansion().len() < 100 * text.len());
+        assert!(program.expansion().unwrap().len() < 100 * text.len());
     }
 }
 
@@ -100,7 +100,7 @@ fn damaged_programs_never_panic() {
         match try_load("p.scm", &text) {
             Ok(program) => {
                 accepted += usize::from(
-                    !program.expansion().is_empty()
+                    !program.expansion().unwrap().is_empty()
                         && flowgap::compare(&program, &CompareOptions::default()).is_ok(),
                 )
             }

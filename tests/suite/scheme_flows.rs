@@ -41,7 +41,8 @@ fn the_cases_and_their_expansions_really_leave_hit_in_got() {
             .iter()
             .any(|part| name.contains(part));
         texts.extend(
-            (program.warnings().is_empty() && !needs_more_than_guile_has).then(|| program.expansion()),
+            (program.warnings().is_empty() && !needs_more_than_guile_has)
+                .then(|| program.expansion().unwrap()),
         );
         for text in texts {
             folder.write("case.scm", &text);

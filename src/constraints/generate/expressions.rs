@@ -37,6 +37,7 @@ impl Generator<'_> {
         let outer = std::mem::replace(&mut self.origin, Origin { at: expr, model: None });
         let variable = deeper(|| self.rule(expr));
         self.origin = outer;
+        self.labels.expressions[expr] = Some((variable, self.region));
         variable
     }
 
@@ -122,6 +123,13 @@ impl Generator<'_> {
             }
             // What it raises has been raised before.
             Expr::Reraise => self.fresh(),
+            Expr::Object(methods) => {
+                self.fill(|this, result| this.object(this.tree.list(methods), None, result))
+            }
+            Expr::Update { object, method } => {
+                self.fill(|this, result| this.object(&[method], Some(object), result))
+            }
+            Expr::Select { object, name } => self.fill(|this, result| this.select(object, name, result)),
             Expr::Opaque { variables, .. } => {
                 for &named in self.tree.list(variables) {
                     self.hand_to_unknown(named);
@@ -162,8 +170,8 @@ impl Generator<'_> {
             None => {}
         }
         match (self.tree.get(operator), known) {
-            (Expr::Variable(binder), Some(_)) => {
-                let holder = self.variable(binder);
+            (Expr::Variable(_), Some(_)) => {
+                let holder = self.expression(operator);
                 targets = self.targets(holder, operands.len());
             }
             (Expr::Redefined { .. }, Some(Known::Standard(name))) => targets.push(self.listed_target(name)),

@@ -4,6 +4,7 @@ mod constants;
 mod exceptions;
 mod expressions;
 mod models;
+mod objects;
 mod procedures;
 mod records;
 mod table;
@@ -28,6 +29,7 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
         fields: FxHashMap::default(),
         atoms: FxHashMap::default(),
         known: expressions::known_procedures(tree),
+        selected_names: objects::selected_names(tree),
         functions: Vec::new(),
         has_listed_calls: [false; 2],
         exceptions: None,
@@ -55,6 +57,7 @@ struct Generator<'a> {
     fields: FxHashMap<FieldLabel, Field>,
     atoms: FxHashMap<Kind, Value>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
+    selected_names: std::collections::BTreeSet<Symbol>,
     functions: Vec<procedures::Function>,
     /// Whether any call passes a list, for each sort of `Listed`.
     has_listed_calls: [bool; 2],

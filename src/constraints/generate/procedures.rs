@@ -61,15 +61,23 @@ fn result(arity: usize) -> FieldLabel {
 impl Generator<'_> {
     pub(super) fn abstraction(&mut self, id: AbstractionId, target: Variable) {
         let abstraction = &self.tree.abstractions[id];
-        let kind = if abstraction.written { Kind::Closure } else { Kind::Internal };
+        let kind = match (abstraction.written, abstraction.is_method) {
+            (false, _) => Kind::Internal,
+            (true, false) => Kind::Closure,
+            (true, true) => Kind::Method,
+        };
         let value = self.allocate(kind, abstraction.name, target);
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
         for clause in &abstraction.clauses {
             let body = self.builder.new_body();
+            self.labels.bodies.push((value, body));
             let required: Variables =
                 clause.formals.required.iter().map(|&binder| self.variable(binder)).collect();
             let (rest, returned) = self.within(body, |this| {
+                if let Some(itself) = abstraction.itself.map(|binder| this.variable(binder)) {
+                    this.put(value, itself);
+                }
                 let rest = clause.formals.rest.map(|binder| this.variable(binder));
                 (rest.map(|list| this.new_proper_list(list)), this.expression(clause.body))
             });

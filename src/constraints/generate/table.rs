@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::models::{Sequence, Term, Term::*};
 use super::procedures::MANY;
-use crate::constraints::FieldLabel::{Car, Cdr, Element, Irritants, Itself, Message, Promised};
+use crate::constraints::FieldLabel::{Car, Carried, Cdr, Element, Irritants, Itself, Message, Promised};
 use crate::constraints::Kind;
 
 pub(super) struct Model {
@@ -21,6 +21,7 @@ pub(super) fn model(name: &str) -> &'static Model {
     static BY_NAME: LazyLock<FxHashMap<&str, &Model>> = LazyLock::new(|| {
         MODELS
             .iter()
+            .chain(CALCULUS_MODELS)
             .flat_map(|model| model.names.split_whitespace().map(move |name| (name, model)))
             .collect()
     });
@@ -185,6 +186,15 @@ static MODELS: &[Model] = &[
     row("get-output-bytevector", 1..=1, BYTES),
     row("make-bytevector", 1..=2, BYTES),
     row("bytevector-copy string->utf8", 1..=3, BYTES),
+];
+
+/// What the calculus has besides `not` and arithmetic. No closure passes through an operator.
+static CALCULUS_MODELS: &[Model] = &[
+    row("&& ||", 2..=2, BOOLEAN),
+    row("fork", 1..=1, Then(&Call(&FIRST, &[NOTHING]), &NOTHING)),
+    row("channel", 1..=1, New(Kind::Channel, &[(Carried, Any(&[]))])),
+    row("send", 2..=2, Then(&Set(Carried, &FIRST, &SECOND), &SECOND)),
+    row("receive", 1..=1, Get(Carried, &FIRST)),
 ];
 
 #[cfg(test)]

@@ -18,7 +18,11 @@ pub(super) enum Context {
 
 /// A form after the first pass.
 enum Item {
-    Expression(DatumId),
+    /// `form` is `written` with the macros at its head expanded.
+    Expression {
+        form: DatumId,
+        written: DatumId,
+    },
     Variable {
         binder: BinderId,
         value: Option<DatumId>,
@@ -70,8 +74,8 @@ impl Expander<'_> {
 
     fn block(&mut self, forms: &[DatumId], context: Context, form: DatumId) -> Fallible<ExprId> {
         let items = self.scan(forms, context)?;
-        let defines =
-            context == Context::Body && items.iter().any(|(_, item)| !matches!(item, Item::Expression(_)));
+        let defines = context == Context::Body
+            && items.iter().any(|(_, item)| !matches!(item, Item::Expression { .. }));
         let exprs = items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<Vec<_>>>()?;
         let span = self.span(form);
         Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
@@ -81,10 +85,10 @@ impl Expander<'_> {
     fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
         let mut items = Vec::with_capacity(forms.len());
         let mut pending: Forms = forms.iter().rev().copied().collect();
-        while let Some(form) = pending.pop() {
-            self.spend(1, form)?;
+        while let Some(written) = pending.pop() {
+            self.spend(1, written)?;
             self.scopes.time += u32::from(matches!(context, Context::TopLevel | Context::Loaded));
-            let (form, head) = self.expand_head(form)?;
+            let (form, head) = self.expand_head(written)?;
             let ends_body = context == Context::Body && pending.is_empty();
             if let Some(spliced) = self.splice(form, head, context, ends_body)? {
                 pending.extend(spliced.into_iter().rev());
@@ -96,7 +100,7 @@ impl Expander<'_> {
                 Some(Meaning::Keyword(Keyword::DefineRecordType)) => {
                     Item::Done(self.define_record(form, context)?)
                 }
-                _ => Item::Expression(form),
+                _ => Item::Expression { form, written },
             };
             items.push((self.scopes.time, item));
         }
@@ -178,13 +182,17 @@ impl Expander<'_> {
     /// The second pass.
     fn finish(&mut self, item: Item) -> Fallible<ExprId> {
         let (binder, value, form) = match item {
-            Item::Expression(form) => return self.expression(form),
+            Item::Expression { form, written } if form == written => return self.expression(form),
+            Item::Expression { form, written } => {
+                return self.expression(form).map(|expr| self.stands_for(written, expr));
+            }
             Item::Done(expr) => return Ok(expr),
             Item::Values { targets, value, form } => return self.spread_into(&targets, value, form),
             Item::Variable { binder, value: Some(value), form } => (binder, self.expression(value)?, form),
             Item::Variable { binder, value: None, form } => (binder, self.add(Expr::Unspecified, form), form),
             Item::Procedure { binder, formals, body, form } => {
-                (binder, self.lambda(&formals, &body, form)?, form)
+                let function = self.lambda(&formals, &body, form)?;
+                (binder, self.stands_for(form, function), form)
             }
         };
         Ok(self.add(Expr::Define { binder, value }, form))

@@ -8,10 +8,10 @@ use crate::scheme::write;
 use crate::source::{Fallible, Fault};
 
 impl Expander<'_> {
-    pub(super) fn expression(&mut self, form: DatumId) -> Fallible<ExprId> {
-        self.nested(form, |this| {
-            let (form, head) = this.expand_head(form)?;
-            match (this.tree.data.get(form), head) {
+    pub(super) fn expression(&mut self, written: DatumId) -> Fallible<ExprId> {
+        self.nested(written, |this| {
+            let (form, head) = this.expand_head(written)?;
+            let expr = match (this.tree.data.get(form), head) {
                 (_, Some(Meaning::Keyword(keyword))) => this.special_form(keyword, form),
                 (_, Some(Meaning::Macro(_))) => this.unexpanded(form),
                 (Datum::Identifier(_), _) => this.reference(form),
@@ -20,8 +20,16 @@ impl Expander<'_> {
                 (Datum::List(_) | Datum::Dotted(_), _) => this.application(form),
                 (Datum::Cycle(_), _) => Err(Fault::fatal(this.span(form), "code cannot be circular")),
                 _ => this.constant(form),
-            }
+            }?;
+            this.stands_for(form, expr);
+            Ok(if form == written { expr } else { this.stands_for(written, expr) })
         })
+    }
+
+    /// Records that a place in the text means `expr`.
+    pub(super) fn stands_for(&mut self, form: DatumId, expr: ExprId) -> ExprId {
+        self.tree.occurrences.push((self.span(form), expr));
+        expr
     }
 
     pub(super) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<Vec<ExprId>> {

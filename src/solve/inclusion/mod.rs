@@ -48,7 +48,7 @@ pub(super) fn solve(constraints: &Constraints, analysis: Analysis) -> Solution {
     }
     solver.run();
     let set_of = constraints.variables().map(|variable| solver.graph.set_of(variable.as_u32())).collect();
-    Solution { analysis, sets: solver.graph.sets, set_of, alive: solver.alive }
+    Solution { analysis, sets: solver.graph.sets, set_of, alive: solver.alive, class_of: Vec::new() }
 }
 
 struct Solver<'a> {

@@ -1,0 +1,65 @@
+//! Which functions a solution applies, and which bodies it can reach from the top level.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+
+use super::{Reader, Source};
+use crate::constraints::{FieldLabel, Kind, Region, Rule, Value, Variable};
+use crate::solve::SetId;
+
+impl Reader<'_> {
+    /// The regions that live loads and stores enter. If `from_root`, a row counts only once its own
+    /// region has been entered, even where the analysis takes every body to be alive.
+    pub(crate) fn entered(&mut self, source: &mut Source<'_>, from_root: bool) -> SecondaryMap<Region, bool> {
+        let constraints = &self.program.constraints;
+        let by_field = constraints.entries.by_field(constraints.field_count, |_| true);
+        let mut unentered: Vec<_> = by_field.iter().map(|values| self.sets.collect(values)).collect();
+        let mut accesses = SecondaryMap::<Region, Vec<_>>::new();
+        for row in constraints.rows.values().filter(|row| source.solution.is_alive(row.region)) {
+            if let Rule::Load { base, field, .. } | Rule::Store { base, field, .. } = row.rule
+                && !unentered[field.index()].is_empty()
+            {
+                accesses[if from_root { row.region } else { Region::ROOT }].push((base, field));
+            }
+        }
+        let mut entered = SecondaryMap::new();
+        entered[Region::ROOT] = true;
+        let mut pending = std::mem::take(&mut accesses[Region::ROOT]);
+        while let Some((base, field)) = pending.pop() {
+            let values = self.import(source, base);
+            let met = self.sets.intersection(values, unentered[field.index()]);
+            unentered[field.index()] = self.sets.difference(unentered[field.index()], met);
+            for region in self.sets.iter(met).flat_map(|value| constraints.entries.get(value, field)) {
+                entered[region] = true;
+                pending.append(&mut accesses[region]);
+            }
+        }
+        entered
+    }
+
+    /// The user's functions and methods of whose bodies none is `entered`.
+    pub(crate) fn idle(&mut self, entered: &SecondaryMap<Region, bool>) -> SetId {
+        let labels = &self.program.labels;
+        let mut is_run = SecondaryMap::<Value, Option<bool>>::new();
+        for &(function, body) in
+            labels.bodies.iter().filter(|(function, _)| labels.values[*function].kind != Kind::Internal)
+        {
+            is_run[function] = Some(is_run[function] == Some(true) || entered[body]);
+        }
+        let idle: Vec<_> = is_run
+            .iter()
+            .filter(|(_, is_run)| **is_run == Some(false))
+            .map(|(function, _)| function)
+            .collect();
+        self.sets.collect(&idle)
+    }
+
+    /// Each channel, and the variable of what it carries.
+    pub(crate) fn channels(&self) -> Vec<(Value, Variable)> {
+        let (labels, slots) = (&self.program.labels, &self.program.constraints.slots);
+        let Some((carried, _)) = labels.fields.iter().find(|&(_, &label)| label == FieldLabel::Carried)
+        else {
+            return Vec::new();
+        };
+        labels.values.keys().filter_map(|value| Some((value, slots.get(value, carried).next()?))).collect()
+    }
+}
