@@ -2,11 +2,15 @@
 //!
 //! Those marked `#[ignore]` need system packages or the outside corpus; `.ci/run` runs them too.
 
+mod calculus;
 mod command_line;
 mod corpus;
+mod facts;
 mod naive;
+mod papers;
 mod scheme_errors;
 mod scheme_files;
 mod scheme_flows;
 mod solvers;
 mod support;
+mod terms;
