@@ -34,7 +34,7 @@ mod source;
 mod stack;
 
 pub use ast::Language;
-pub use compare::{CompareOptions, Comparison, Tally, compare};
+pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
 pub use program::{AnalyzeOptions, Answer, Counted, Options, Program, analyze};
 pub use solve::{Analysis, Solution, solve};

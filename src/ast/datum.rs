@@ -112,6 +112,19 @@ impl Data {
         self.nodes[id].1
     }
 
+    pub(crate) fn next_id(&self) -> DatumId {
+        self.nodes.next_key()
+    }
+
+    /// Gives a mark to every identifier from `first` on.
+    pub(crate) fn mark_from(&mut self, first: DatumId, mark: Mark) {
+        for (datum, _) in self.nodes.values_mut().skip(first.as_u32() as usize) {
+            if let Datum::Identifier(identifier) = datum {
+                identifier.mark = mark;
+            }
+        }
+    }
+
     /// How many nodes and items the arena holds.
     pub(crate) fn size(&self) -> usize {
         self.nodes.len() + self.items.len()

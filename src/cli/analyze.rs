@@ -29,7 +29,7 @@ pub(crate) struct Analyze {
     #[arg(long)]
     all: bool,
     /// The form of the report
-    #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
+    #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_JSON_OR_DOT))]
     format: Format,
     #[command(flatten)]
     program: ProgramFlags,

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
-use flowgap::{Analysis, Counted, Error, Input, Language, Options, Program, report};
+use flowgap::{Analysis, CompareOptions, Counted, Error, Input, Language, Options, Program, report};
 
 use crate::output;
 
@@ -63,6 +63,27 @@ fn input(path: &PathBuf) -> Result<Input, Error> {
     Ok(Input::text("<stdin>", bytes))
 }
 
+#[derive(Args)]
+pub(crate) struct PairFlags {
+    /// The analysis whose extra flows count as over-reported
+    #[arg(long, value_name = "ANALYSIS", default_value = "equality", value_parser = analysis())]
+    fast: Analysis,
+    /// The analysis to hold it against
+    #[arg(long, value_name = "ANALYSIS", default_value = "inclusion", value_parser = analysis())]
+    precise: Analysis,
+    /// Which values count
+    #[arg(long, default_value = "callable")]
+    values: Values,
+}
+
+impl PairFlags {
+    pub(crate) fn options(&self) -> CompareOptions {
+        let mut options = CompareOptions::default();
+        (options.fast, options.precise, options.counted) = (self.fast, self.precise, self.values.into());
+        options
+    }
+}
+
 pub(crate) fn analysis() -> impl TypedValueParser<Value = Analysis> {
     PossibleValuesParser::new(Analysis::ALL.iter().map(|analysis| analysis.name()))
         .try_map(|name| name.parse::<Analysis>())
@@ -77,6 +98,9 @@ pub(crate) fn format(formats: &'static [(&'static str, Format)]) -> impl TypedVa
 }
 
 pub(crate) const TEXT_OR_JSON: &[(&str, Format)] = &[("text", Format::Text), ("json", Format::Json)];
+
+pub(crate) const TEXT_JSON_OR_DOT: &[(&str, Format)] =
+    &[("text", Format::Text), ("json", Format::Json), ("dot", Format::Dot)];
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Values {

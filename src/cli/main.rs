@@ -4,6 +4,7 @@ mod analyze;
 mod compare;
 mod constraints;
 mod expand;
+mod explain;
 mod flags;
 mod output;
 
@@ -26,6 +27,7 @@ struct Cli {
 enum Command {
     Compare(compare::Compare),
     Analyze(analyze::Analyze),
+    Explain(explain::Explain),
     Expand(expand::Expand),
     Constraints(constraints::Constraints),
 }
@@ -34,6 +36,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Compare(command) => command.run(),
         Command::Analyze(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Expand(command) => command.run(),
         Command::Constraints(command) => command.run(),
     };

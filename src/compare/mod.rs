@@ -1,6 +1,20 @@
 //! Where two analyses differ. Flows are counted on shared sets and never listed.
 
+mod causes;
+mod emptiness;
+mod explain;
+#[cfg(test)]
+mod samples;
+mod witness;
+
 use std::time::{Duration, Instant};
+
+pub(crate) use causes::{Cause, Causes, Meeting};
+pub(crate) use emptiness::Emptiness;
+pub(crate) use explain::Witness;
+pub use explain::{Explanation, Question, Verdict, explain};
+use witness::Witnesses;
+pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
 use crate::program::{Counted, Point, Program, Reader, Source};
 use crate::solve::{Analysis, SetId, Solution};
@@ -16,11 +30,18 @@ pub struct CompareOptions {
     pub precise: Analysis,
     /// Which values count.
     pub counted: Counted,
+    /// Whether to find the causes of the over-reporting, which can cost more than the rest. The default is to.
+    pub causes: bool,
 }
 
 impl Default for CompareOptions {
     fn default() -> Self {
-        Self { fast: Analysis::Equality, precise: Analysis::Inclusion, counted: Counted::Callable }
+        Self {
+            fast: Analysis::Equality,
+            precise: Analysis::Inclusion,
+            counted: Counted::Callable,
+            causes: true,
+        }
     }
 }
 
@@ -66,31 +87,45 @@ pub struct Comparison<'a> {
     callbacks: Tally,
     /// The worst first.
     pub(crate) differences: Vec<Difference>,
-    /// The fast pass, the precise pass, and the comparing.
-    pub(crate) times: [Duration; 3],
+    /// Each point, with its set in the fast answer and in the precise one.
+    pub(crate) answers: Vec<(Point, SetId, SetId)>,
+    /// Whether causes were sought. They are only for an analysis that unifies.
+    pub(crate) has_causes: bool,
+    pub(crate) causes: Causes,
+    /// The fast pass, the precise pass, the comparing, and the causes.
+    pub(crate) times: [Duration; 4],
 }
 
 /// Runs two analyses side by side and compares their answers.
 pub fn compare<'a>(program: &'a Program, options: &CompareOptions) -> Result<Comparison<'a>, Error> {
+    let [(fast, fast_time), (precise, precise_time)] = solve_both(program, options)?;
+    let mut comparison = Comparison::new(program, fast, precise, options)?;
+    comparison.times[..2].copy_from_slice(&[fast_time, precise_time]);
+    Ok(comparison)
+}
+
+fn solve_both(program: &Program, options: &CompareOptions) -> Result<[(Solution, Duration); 2], Error> {
     let timed = |analysis| {
         let started = Instant::now();
         program.solve(analysis).map(|solution| (solution, started.elapsed()))
     };
     let (fast, precise) = rayon::join(|| timed(options.fast), || timed(options.precise));
-    let ((fast, fast_time), (precise, precise_time)) = (fast?, precise?);
-    let mut comparison = Comparison::new(program, fast, precise, options.counted)?;
-    comparison.times[..2].copy_from_slice(&[fast_time, precise_time]);
-    Ok(comparison)
+    Ok([fast?, precise?])
 }
 
 impl<'a> Comparison<'a> {
-    fn new(program: &'a Program, fast: Solution, precise: Solution, counted: Counted) -> Result<Self, Error> {
+    fn new(
+        program: &'a Program,
+        fast: Solution,
+        precise: Solution,
+        options: &CompareOptions,
+    ) -> Result<Self, Error> {
         let started = Instant::now();
-        let mut reader = Reader::new(program, counted);
+        let mut reader = Reader::new(program, options.counted);
         let mut sources = [Source::new(&fast), Source::new(&precise)];
         check_containment(&mut reader, &mut sources)?;
 
-        let (mut differences, mut tallies) = (Vec::new(), [Tally::default(); 3]);
+        let (mut differences, mut answers, mut tallies) = (Vec::new(), Vec::new(), [Tally::default(); 3]);
         for point in program.points() {
             let [fast, precise] = sources.each_mut().map(|source| reader.read(source, point));
             let (extra, missing) =
@@ -101,6 +136,7 @@ impl<'a> Comparison<'a> {
                 Point::Call(_) => &mut tallies[1],
                 Point::Callback(_) => &mut tallies[2],
             };
+            answers.push((point, fast, precise));
             tally.points += 1;
             tally.exact += u64::from(fast == precise);
             tally.fast += len(fast);
@@ -123,8 +159,40 @@ impl<'a> Comparison<'a> {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
             (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
         });
-        let times = [Duration::ZERO, Duration::ZERO, started.elapsed()];
-        Ok(Self { reader, fast, precise, variables, calls, callbacks, differences, times })
+        let (compared, has_causes) = (started.elapsed(), options.causes && fast.analysis().unifies());
+        let causes = if has_causes {
+            causes::find(&mut reader, &mut sources, &differences)
+        } else {
+            Causes::default()
+        };
+        let times = [Duration::ZERO, Duration::ZERO, compared, started.elapsed() - compared];
+        Ok(Self {
+            reader,
+            fast,
+            precise,
+            variables,
+            calls,
+            callbacks,
+            differences,
+            answers,
+            has_causes,
+            causes,
+            times,
+        })
+    }
+
+    /// For each cause, a witness of one flow that vanishes without it.
+    pub(crate) fn examples(&self, causes: &[&Cause]) -> Result<Vec<Witness>, Error> {
+        let program = self.reader.program;
+        let mut witnesses = Witnesses::new(program, &self.fast, &self.precise)?;
+        let example = |cause: &&Cause| {
+            Witness::new(
+                &mut witnesses,
+                cause.example.1,
+                &[program.labels.variables[cause.example.0].variable],
+            )
+        };
+        causes.iter().map(example).collect()
     }
 
     /// The counts over the variables that the user wrote.
@@ -187,7 +255,7 @@ mod tests {
         });
         let (fast, precise) =
             (first.solve(Analysis::Equality).unwrap(), second.solve(Analysis::Inclusion).unwrap());
-        let error = Comparison::new(&first, fast, precise, Counted::Callable).err().unwrap();
+        let error = Comparison::new(&first, fast, precise, &CompareOptions::default()).err().unwrap();
         assert!(error.message().starts_with("internal error"));
     }
 }

@@ -155,6 +155,8 @@ pub(crate) struct Named {
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
     pub(crate) at: ExprId,
+    /// The innermost function around it that the user wrote.
+    pub(crate) caller: Option<Value>,
     pub(crate) targets: SmallVec<[Targets; 1]>,
 }
 
@@ -186,6 +188,8 @@ pub(crate) struct Labels {
     pub(crate) expressions: SecondaryMap<ExprId, Option<(Variable, Region)>>,
     /// Each function, with the region of each of its bodies.
     pub(crate) bodies: Vec<(Value, Region)>,
+    /// Each rest parameter's variable, and that of its elements.
+    pub(crate) rest_lists: Vec<(Variable, Variable)>,
     /// Only a facts folder names its regions.
     pub(crate) region_names: PrimaryMap<Region, Symbol>,
     /// All that unknown code may hold.

@@ -2,7 +2,7 @@
 
 use super::Program;
 use crate::ast::ExprId;
-use crate::constraints::{Region, Variable};
+use crate::constraints::{Kind, Region, Value, ValueLabel, Variable};
 use crate::source::{Error, Fault, Span};
 
 /// A variable or an expression. A macro may have made several copies of it.
@@ -19,7 +19,7 @@ pub(crate) struct Located {
 
 /// Where something starts, and perhaps where its last character starts.
 #[derive(Clone, Copy)]
-pub(crate) struct Extent {
+struct Extent {
     start: u32,
     last: Option<u32>,
 }
@@ -60,11 +60,57 @@ impl Program {
         Err(self.error_at(extent, problem))
     }
 
-    pub(crate) fn error_at(&self, extent: Extent, message: &str) -> Error {
+    /// The values that are made at a place or have a name, in increasing order. There is at least one.
+    pub(crate) fn locate_value(&self, place: &str) -> Result<Vec<Value>, Error> {
+        let labels = &self.labels;
+        let matching = |is_meant: &dyn Fn(ValueLabel) -> bool| {
+            labels
+                .values
+                .iter()
+                .filter(|&(_, &label)| label.kind != Kind::Internal && is_meant(label))
+                .map(|(value, _)| value)
+                .collect::<Vec<_>>()
+        };
+        let called = |name: &str| {
+            matching(&|label| {
+                label.name.map_or(label.span.is_none() && label.kind.name() == name, |own| {
+                    self.tree.data.name(own) == name
+                })
+            })
+        };
+        let named = called(place);
+        if !named.is_empty() {
+            return self
+                .check_unique(place, named.iter().map(|&value| labels.values[value].span))
+                .map(|()| named);
+        }
+        // Reports write a value as `name@LINE:COLUMN`.
+        let bare = place
+            .rsplit_once('@')
+            .map(|(_, bare)| bare)
+            .filter(|_| !matches!(self.extent(place), Ok(Some(_))));
+        let extent = self.extent(bare.unwrap_or(place))?.ok_or_else(|| no_such_name("value", place))?;
+        let mut found = matching(&|label| label.span.is_some_and(|span| self.fits(span, extent)));
+        // The name in a definition stands for the function that is defined.
+        if let (true, Some(binder)) = (
+            found.is_empty(),
+            labels.variables.iter().find(|named| named.span.is_some_and(|span| self.fits(span, extent))),
+        ) {
+            let defined = called(self.tree.data.name(binder.name)).into_iter();
+            found.extend(
+                defined
+                    .filter(|&value| labels.values[value].span.is_some_and(|span| span.end > extent.start))
+                    .min_by_key(|&value| labels.values[value].span),
+            );
+        }
+        if found.is_empty() { Err(self.error_at(extent, "no value is made here")) } else { Ok(found) }
+    }
+
+    fn error_at(&self, extent: Extent, message: &str) -> Error {
         self.sources.error(&Fault::new(Span { start: extent.start, end: extent.start }, message))
     }
 
-    pub(crate) fn fits(&self, span: Span, extent: Extent) -> bool {
+    fn fits(&self, span: Span, extent: Extent) -> bool {
         let is_last = |last| {
             span.end > last && self.sources.text(Span { start: last, end: span.end }).chars().nth(1).is_none()
         };
@@ -72,11 +118,7 @@ impl Program {
     }
 
     /// Refuses a name that things at different places have.
-    pub(crate) fn check_unique(
-        &self,
-        name: &str,
-        spans: impl Iterator<Item = Option<Span>>,
-    ) -> Result<(), Error> {
+    fn check_unique(&self, name: &str, spans: impl Iterator<Item = Option<Span>>) -> Result<(), Error> {
         let spans: std::collections::BTreeSet<_> = spans.flatten().collect();
         if spans.len() <= 1 {
             return Ok(());
@@ -87,7 +129,7 @@ impl Program {
     }
 
     /// `None` if the text is not shaped like a place. The file may be left out if there is only one.
-    pub(crate) fn extent(&self, place: &str) -> Result<Option<Extent>, Error> {
+    fn extent(&self, place: &str) -> Result<Option<Extent>, Error> {
         let with_end = place
             .rsplit_once('-')
             .and_then(|(start, end)| Some((position(start)?, position(end).filter(|end| end.0.is_empty())?)));
@@ -108,7 +150,7 @@ impl Program {
     }
 }
 
-pub(crate) fn no_such_name(what: &str, name: &str) -> Error {
+fn no_such_name(what: &str, name: &str) -> Error {
     Error::new(format!("no {what} is called `{name}`; a place is FILE:LINE:COLUMN, or a unique name"))
 }
 

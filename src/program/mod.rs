@@ -5,6 +5,7 @@ mod load;
 mod locate;
 mod point;
 mod reading;
+mod roles;
 mod usage;
 mod warning;
 
@@ -17,6 +18,7 @@ pub(crate) use locate::Located;
 pub(crate) use point::Point;
 pub use reading::Counted;
 pub(crate) use reading::{Reader, Source};
+pub(crate) use roles::Roles;
 
 use crate::ast::{Language, Tree};
 use crate::constraints::{Constraints, Labels};

@@ -22,7 +22,7 @@ pub(crate) struct Reader<'a> {
     pub(crate) program: &'a Program,
     pub(crate) sets: Sets,
     pub(crate) counted: SetId,
-    /// For each field, the counted values that have it.
+    /// For each field, the values that have it.
     holders: Vec<SetId>,
 }
 
@@ -51,15 +51,11 @@ impl<'a> Reader<'a> {
             .collect();
         let mut sets = Sets::new(constraints.value_count);
         let counted = sets.collect(&values);
-        let counted_holders = |values: Vec<Value>| {
-            let all = sets.collect(&values);
-            sets.intersection(all, counted)
-        };
         let holders = constraints
             .slots
             .by_field(constraints.field_count, |_| true)
-            .into_iter()
-            .map(counted_holders)
+            .iter()
+            .map(|values| sets.collect(values))
             .collect();
         Self { program, sets, counted, holders }
     }
@@ -96,8 +92,15 @@ impl<'a> Reader<'a> {
         self.sets.intersection(all, self.counted)
     }
 
-    pub(crate) fn holders(&self, field: Field) -> SetId {
-        self.holders[field.index()]
+    /// Those of the values that have a field.
+    pub(crate) fn holding(&mut self, values: SetId, field: Field) -> SetId {
+        self.sets.intersection(values, self.holders[field.index()])
+    }
+
+    /// Counts these values too, which are in increasing order.
+    pub(crate) fn count_too(&mut self, values: &[Value]) {
+        let more = self.sets.collect(values);
+        self.counted = self.sets.union(self.counted, more);
     }
 
     /// What a call may invoke: the procedures that reach it and take its arguments.
@@ -106,8 +109,8 @@ impl<'a> Reader<'a> {
         site.targets.iter().filter(|targets| solution.is_alive(targets.region)).fold(
             SetId::EMPTY,
             |found, targets| {
-                let operators = self.import(source, targets.operator);
-                let fitting = self.sets.intersection(operators, self.holders(targets.result));
+                let operators = self.values(source, targets.operator);
+                let fitting = self.holding(operators, targets.result);
                 self.sets.union(found, fitting)
             },
         )

@@ -17,7 +17,7 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
         String::from("unknown code is assumed to call, change or return anything that it is given");
     for group in assumptions.chunk_by(|first, second| first.kind == second.kind) {
         let heading = match group[0].kind {
-            AssumptionKind::UndefinedName => "undefined names",
+            AssumptionKind::UndefinedName => "undefined names, assumed not to be macros",
             AssumptionKind::MissingLibrary => "libraries not found (see -L)",
             AssumptionKind::UnexpandedMacro => {
                 "macros not expanded, which may read and set each variable they name"

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::text::{Page, listing, number};
-use super::{Format, Style, json, names};
+use super::{Format, Style, dot, json, names};
 use crate::constraints::{Kind, Value};
 use crate::program::{Answer, Class, Point, Program, Reader};
 use crate::solve::SetId;
@@ -31,6 +31,9 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
             let mut page = Page { out, style };
             text(answer, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
+        }
+        Format::Dot => {
+            dot::call_graph(&answer.reader, answer.points.iter().map(|&(point, set)| (point, set, set)), out)
         }
         other => Err(other.unsupported("analyze")),
     }

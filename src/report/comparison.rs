@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::text::{Page, count, number, share};
-use super::{Format, Style, json, names};
+use super::{Format, Style, causes, dot, html, json, names, sarif};
 use crate::compare::{Comparison, Difference, Tally};
 use crate::program::Point;
 use crate::source::Error;
 
-/// How many places, and how many values at each, fit on one screen.
-const WORST_PLACES: usize = 5;
+/// How many causes and places, and how many values at each, fit on one screen.
+const EXCERPTS: usize = 6;
 const NAMED_VALUES: usize = 3;
 /// Even a full listing names no more values at a place, so that it stays linear in the program.
 const NAMED_VALUES_IN_ALL: usize = 20;
@@ -19,21 +19,26 @@ const NAMED_VALUES_IN_ALL: usize = 20;
 /// Writes where the fast analysis over-reports.
 pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let program = comparison.reader.program;
-    let [fast, precise, compare] = comparison.times;
-    let times = [("fast", fast), ("precise", precise), ("compare", compare)];
+    let [fast, precise, compare, causes] = comparison.times;
+    let times = [("fast", fast), ("precise", precise), ("compare", compare), ("causes", causes)];
     match style.format {
         Format::Json => json::write(program, body(comparison, style), &times, style, out),
         Format::Text => {
             let mut page = Page { out, style };
-            summary(comparison, &mut page)?;
-            places(comparison, &mut page)?;
+            page.table(&summary_rows(comparison), 1)?;
+            page.line(&exactness(comparison))?;
+            let causes_shown = causes::text(comparison, &mut page)?;
+            places(comparison, causes_shown, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
+        Format::Dot => dot::call_graph(&comparison.reader, comparison.answers.iter().copied(), out),
+        Format::Html => html::comparison(comparison, out),
+        Format::Sarif => sarif::write(comparison, out),
         other => Err(other.unsupported("compare")),
     }
 }
 
-fn summary(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
+pub(super) fn summary_rows(comparison: &Comparison<'_>) -> Vec<Vec<String>> {
     let (variables, calls, callbacks) = (comparison.variables(), comparison.calls(), comparison.callbacks());
     let has_missing = variables.only_precise + calls.only_precise + callbacks.only_precise > 0;
     let (fast, precise) = (comparison.fast.analysis(), comparison.precise.analysis());
@@ -53,19 +58,31 @@ fn summary(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
         [&["Calls with a single target".to_owned()], &single[..]].concat(),
     ];
     // A facts folder has no calls.
-    page.table(&rows[..if calls.points + callbacks.points > 0 { 4 } else { 2 }], 1)?;
-    let all = |part: fn(&Tally) -> u64| [variables, calls, callbacks].iter().map(part).sum();
-    page.line(&format!("Points where {fast} is exact: {}", share(all(|t| t.exact), all(|t| t.points))))
+    rows.into_iter().take(if calls.points + callbacks.points > 0 { 4 } else { 2 }).collect()
 }
 
-fn places(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<()> {
+pub(super) fn exactness(comparison: &Comparison<'_>) -> String {
+    let all = |part: fn(&Tally) -> u64| {
+        [comparison.variables(), comparison.calls(), comparison.callbacks()].iter().map(part).sum()
+    };
+    format!(
+        "Points where {} is exact: {}",
+        comparison.fast.analysis(),
+        share(all(|t| t.exact), all(|t| t.points))
+    )
+}
+
+fn places(comparison: &Comparison<'_>, causes_shown: usize, page: &mut Page<'_>) -> io::Result<()> {
     let (reader, differences) = (&comparison.reader, &comparison.differences);
     let program = reader.program;
     if differences.is_empty() {
         return page.heading("The two analyses agree at every point.");
     }
-    let (shown, named) =
-        if page.style.all { (differences.len(), NAMED_VALUES_IN_ALL) } else { (WORST_PLACES, NAMED_VALUES) };
+    let (shown, named) = if page.style.all {
+        (differences.len(), NAMED_VALUES_IN_ALL)
+    } else {
+        (EXCERPTS - causes_shown, NAMED_VALUES)
+    };
     let total = count(differences.len() as u64, "place");
     page.heading(&match shown < differences.len() {
         true => format!("The worst {shown} of {total} that differ (--all lists them)"),
@@ -100,6 +117,8 @@ struct Body<'a> {
     variables: JsonTally,
     calls: JsonTally,
     callbacks: JsonTally,
+    #[serde(flatten)]
+    causes: causes::JsonCauses<'a>,
     places: Vec<Place<'a>>,
 }
 
@@ -167,6 +186,7 @@ fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
         variables: tally(comparison.variables(), false),
         calls: tally(comparison.calls(), true),
         callbacks: tally(comparison.callbacks(), true),
+        causes: causes::json(comparison),
         places: comparison
             .differences
             .iter()

@@ -1,17 +1,24 @@
 //! Results as text and JSON. Nothing here knows how they were computed.
 
 mod analysis;
+mod causes;
 mod comparison;
+mod dot;
+mod explanation;
 mod horn;
+mod html;
 mod json;
 mod names;
 mod relations;
+mod sarif;
+mod steps;
 mod text;
 
 use std::io::Write;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use explanation::explanation;
 pub use relations::{constraints, facts};
 use serde::Serialize;
 
@@ -29,6 +36,12 @@ pub enum Format {
     Json,
     /// A term's conditional constraints, as the papers write them.
     Horn,
+    /// One page that needs no network.
+    Html,
+    /// A graph for Graphviz.
+    Dot,
+    /// SARIF 2.1.0, for code scanning.
+    Sarif,
 }
 
 impl Format {

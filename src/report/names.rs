@@ -9,7 +9,7 @@ use crate::source::Span;
 /// A name is cut to this many characters.
 const MAX_NAME: usize = 40;
 
-fn abridged(name: &str) -> String {
+pub(super) fn abridged(name: &str) -> String {
     match name.char_indices().nth(MAX_NAME) {
         Some((end, _)) => format!("{}…", &name[..end]),
         None => name.to_owned(),

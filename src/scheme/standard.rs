@@ -23,13 +23,13 @@ keywords! {
     Define "define" DefineValues "define-values" DefineRecordType "define-record-type"
     DefineSyntax "define-syntax" LetSyntax "let-syntax" LetrecSyntax "letrec-syntax"
     SyntaxRules "syntax-rules" SyntaxError "syntax-error" Ellipsis "..." Underscore "_"
-    DefineMacro "define-macro" Defmacro "defmacro"
+    DefineMacro "define-macro" Defmacro "defmacro" DefineSyntaxRule "define-syntax-rule"
     CondExpand "cond-expand" Include "include" IncludeCi "include-ci"
     DefineLibrary "define-library" Import "import"
 }
 
 impl Keyword {
-    /// Whether R4RS has it. An old program may use any other keyword's name for a variable of its own,
+    /// Whether old systems have it too. An old program may use any other keyword's name for a variable of its own,
     /// and may do so before the line that defines it.
     pub(super) fn is_classic(self) -> bool {
         use Keyword::*;
@@ -54,6 +54,8 @@ impl Keyword {
                 | Letrec
                 | Do
                 | Define
+                | When
+                | Unless
         )
     }
 }

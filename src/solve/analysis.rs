@@ -67,6 +67,15 @@ impl Analysis {
         }
     }
 
+    pub(crate) fn unifies(self) -> bool {
+        self.method() != Method::Inclusion
+    }
+
+    /// The inclusion analysis that treats bodies as this one does.
+    pub(crate) fn inclusion(self) -> Analysis {
+        if self.has_reach() { Self::InclusionReach } else { Self::Inclusion }
+    }
+
     pub(crate) fn has_reach(self) -> bool {
         matches!(self, Self::InclusionReach | Self::ConditionalReach | Self::EqualityReach)
     }

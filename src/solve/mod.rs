@@ -8,6 +8,7 @@ mod sets;
 mod solution;
 
 pub use analysis::Analysis;
+pub(crate) use equality::{Snapshot, Unifier, Union};
 pub(crate) use sets::{SetId, Sets};
 pub use solution::Solution;
 

@@ -31,6 +31,11 @@ impl Waiting {
         self.links.push((row, previous));
     }
 
+    /// Takes back the latest `add`, which was for this region.
+    pub(super) fn remove_last(&mut self, region: Region) {
+        self.last[region.index()] = self.links.pop().map_or(END, |(_, previous)| previous);
+    }
+
     pub(super) fn rows(&self, region: Region) -> impl Iterator<Item = RowId> {
         let link = |index: u32| self.links.get(index as usize);
         std::iter::successors(link(self.last[region.index()]), move |&&(_, previous)| link(previous))

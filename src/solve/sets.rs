@@ -84,7 +84,7 @@ impl Sets {
     }
 
     /// The two parts of a set that spans more than one word.
-    pub(super) fn halves(&self, set: SetId) -> Option<(SetId, SetId)> {
+    pub(crate) fn halves(&self, set: SetId) -> Option<(SetId, SetId)> {
         Some(self.node(set)).filter(|node| !node.is_leaf()).map(Node::children)
     }
 

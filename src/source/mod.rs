@@ -128,6 +128,11 @@ impl Sources {
         Ok(span)
     }
 
+    /// Forgets all files but the first `count`.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.files.truncate(count);
+    }
+
     pub(crate) fn files(&self) -> &[File] {
         &self.files
     }

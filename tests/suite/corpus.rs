@@ -12,6 +12,7 @@ pub(crate) fn assert_the_ladder_holds(program: &Program) {
         for &fast in Analysis::ALL.iter().filter(|&&fast| precise.is_within(fast) && fast != precise) {
             let mut options = CompareOptions::default();
             (options.fast, options.precise, options.counted) = (fast, precise, Counted::All);
+            options.causes = false;
             let comparison = flowgap::compare(program, &options).unwrap();
             let tallies = [comparison.variables(), comparison.calls(), comparison.callbacks()];
             assert!(

@@ -5,9 +5,11 @@
 mod calculus;
 mod command_line;
 mod corpus;
+mod explanations;
 mod facts;
 mod naive;
 mod papers;
+mod reports;
 mod scheme_errors;
 mod scheme_files;
 mod scheme_flows;

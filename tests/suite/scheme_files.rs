@@ -83,3 +83,24 @@ fn include_ci_folds_and_a_cycle_is_an_error() {
     folder.refuses("analyze a.scm", "including itself");
     folder.refuses("analyze a.scm b.scm", "including itself");
 }
+
+#[test]
+fn loaded_and_included_text_keeps_its_meaning() {
+    for (main, part) in [
+        (
+            "(define got 1) (if #t (load \"part.scm\")) (m got)",
+            "(define-syntax m (syntax-rules () ((_ v) (set! v hit))))",
+        ),
+        (
+            "(define got 1) (load \"part.scm\") (define (car x) hit) (load \"part.scm\")",
+            "(set! got (car (list 1)))",
+        ),
+        (
+            "(define-syntax m (syntax-rules () ((_) (let ((x hit)) (include \"part.scm\"))))) (define x miss) (define got (m))",
+            "x",
+        ),
+    ] {
+        let folder = Folder::with(&[("main.scm", &format!("{FUNCTIONS} {main}")), ("part.scm", part)]);
+        assert_eq!(got(&folder, "main.scm"), ["hit"], "{main}");
+    }
+}

@@ -28,7 +28,18 @@ pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
     let of_records = tree.records.iter().flat_map(|(id, record)| {
         record.procedures.iter().map(move |(binder, procedure)| (*binder, Known::Record(id, procedure)))
     });
-    aliases.chain(of_records).filter(|&(binder, _)| tree.binders[binder].writes == 1).collect()
+    let is_fixed = |binder: BinderId| tree.binders[binder].writes == 1;
+    let mut known: FxHashMap<_, _> =
+        aliases.chain(of_records).filter(|&(binder, _)| is_fixed(binder)).collect();
+    for expr in tree.exprs() {
+        if let Expr::Define { binder, value } = expr
+            && let Expr::Variable(other) = tree.get(value)
+            && is_fixed(binder)
+        {
+            known.extend(known.get(&other).map(|&procedure| (binder, procedure)));
+        }
+    }
+    known
 }
 
 impl Generator<'_> {
@@ -178,7 +189,7 @@ impl Generator<'_> {
             _ => {}
         }
         if written && !targets.is_empty() {
-            self.labels.calls.push(Site { at: self.origin.at, targets });
+            self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, targets });
         }
         result
     }

@@ -25,6 +25,7 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
         labels: Labels::default(),
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
+        caller: None,
         binders: SecondaryMap::new(),
         fields: FxHashMap::default(),
         atoms: FxHashMap::default(),
@@ -53,6 +54,7 @@ struct Generator<'a> {
     /// Where new rows go, and what they come from.
     region: Region,
     origin: Origin,
+    caller: Option<Value>,
     binders: SecondaryMap<BinderId, Option<Variable>>,
     fields: FxHashMap<FieldLabel, Field>,
     atoms: FxHashMap<Kind, Value>,

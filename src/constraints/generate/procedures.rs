@@ -67,6 +67,8 @@ impl Generator<'_> {
             (true, true) => Kind::Method,
         };
         let value = self.allocate(kind, abstraction.name, target);
+        let outer = self.caller;
+        self.caller = if abstraction.written { Some(value) } else { outer };
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
         for clause in &abstraction.clauses {
@@ -79,7 +81,9 @@ impl Generator<'_> {
                     this.put(value, itself);
                 }
                 let rest = clause.formals.rest.map(|binder| this.variable(binder));
-                (rest.map(|list| this.new_proper_list(list)), this.expression(clause.body))
+                let elements = rest.map(|list| this.new_proper_list(list));
+                this.labels.rest_lists.extend(rest.zip(elements));
+                (elements, this.expression(clause.body))
             });
             let least = required.len();
             let most = if rest.is_some() { MAX_FIELDED } else { least };
@@ -97,6 +101,7 @@ impl Generator<'_> {
             }
         }
         self.functions.extend(clauses);
+        self.caller = outer;
     }
 
     /// Gives every function the fields for the listed calls that the program has.
@@ -237,7 +242,7 @@ impl Generator<'_> {
         match self.labels.callbacks.last_mut() {
             _ if matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. }) => {}
             Some(site) if site.at == at => site.targets.extend(targets),
-            _ => self.labels.callbacks.push(Site { at, targets }),
+            _ => self.labels.callbacks.push(Site { at, caller: self.caller, targets }),
         }
     }
 

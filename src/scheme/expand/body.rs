@@ -17,7 +17,7 @@ pub(super) enum Context {
 }
 
 /// A form after the first pass.
-enum Item {
+pub(super) enum Item {
     /// `form` is `written` with the macros at its head expanded.
     Expression {
         form: DatumId,
@@ -46,6 +46,10 @@ enum Item {
 impl Expander<'_> {
     pub(super) fn top_level(&mut self, forms: &[DatumId], context: Context) -> Fallible<()> {
         let items = self.scan(forms, context)?;
+        self.finish_top_level(items)
+    }
+
+    pub(super) fn finish_top_level(&mut self, items: Vec<(u32, Item)>) -> Fallible<()> {
         let end = self.scopes.time;
         for (time, item) in items {
             self.scopes.time = time;
@@ -82,7 +86,7 @@ impl Expander<'_> {
     }
 
     /// The first pass: splices, defines macros, and binds the names that definitions introduce.
-    fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
+    pub(super) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
         let mut items = Vec::with_capacity(forms.len());
         let mut pending: Forms = forms.iter().rev().copied().collect();
         while let Some(written) = pending.pop() {
@@ -125,8 +129,12 @@ impl Expander<'_> {
             CondExpand => forms = self.cond_expand(form)?,
             Include | IncludeCi => forms = self.include(form, keyword == IncludeCi)?,
             DefineSyntax => self.define_syntax(form)?,
-            DefineMacro | Defmacro => self.define_procedural_macro(form)?,
-            LetSyntax | LetrecSyntax if !ends_body && self.ends_in_definition(form)? => {
+            DefineMacro | Defmacro | DefineSyntaxRule => self.define_procedural_macro(form)?,
+            // At top level, splicing only joins a variable with one of the same name, which is safe.
+            LetSyntax | LetrecSyntax
+                if matches!(context, Context::TopLevel | Context::Loaded)
+                    || (!ends_body && self.ends_in_definition(form)?) =>
+            {
                 forms = self.splice_let_syntax(keyword, form)?;
             }
             Import if context == Context::TopLevel || context == Context::Loaded => self.import(form)?,
@@ -149,6 +157,9 @@ impl Expander<'_> {
         }
         formals.reverse();
         let binder = self.define_name(target, context)?;
+        if context != Context::Body {
+            self.globals.definitions.insert(binder, (form, self.scopes.here()));
+        }
         match body {
             _ if !formals.is_empty() => {
                 Ok(Item::Procedure { binder, formals, body: Forms::from_slice(body), form })
@@ -198,15 +209,17 @@ impl Expander<'_> {
         Ok(self.add(Expr::Define { binder, value }, form))
     }
 
-    /// `define-values`: defines each target with no value, then assigns them all.
+    /// `define-values`: defines each new target with no value, then assigns them all.
     fn spread_into(&mut self, targets: &Formals, value: DatumId, form: DatumId) -> Fallible<ExprId> {
         let value = self.expression(value)?;
         let (mut steps, mut assignments) = (Vec::new(), Vec::new());
-        let mut stand_in = |binder| {
+        let mut stand_in = |binder: BinderId| {
             let temporary = self.temporary("value", form);
             let (nothing, value) =
                 (self.add(Expr::Unspecified, form), self.add(Expr::Variable(temporary), form));
-            steps.push(self.tree.define(binder, nothing));
+            if self.tree.binders[binder].writes == 0 {
+                steps.push(self.tree.define(binder, nothing));
+            }
             assignments.push(self.add(Expr::Assign { binder, value }, form));
             temporary
         };

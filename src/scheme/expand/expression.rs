@@ -47,15 +47,17 @@ impl Expander<'_> {
         if self.load_later(form) {
             return Ok(self.add(Expr::Unspecified, form));
         }
+        let is_undefined = self.tree.data.head(form).is_some_and(|head| self.is_undefined(head));
+        if is_undefined && self.seems_to_use_a_macro(form) {
+            return self.unexpanded(form);
+        }
         let checkpoint = (self.globals.checkpoint(), self.tree.assumptions.len());
         let parts =
             self.elements(form, "a call, which has no dot").and_then(|parts| self.expressions(&parts));
         match parts {
             Ok(parts) => Ok(self.tree.application(parts[0], &parts[1..], self.span(form), true)),
             // An undefined name whose operands are no expressions is a macro that we do not have.
-            Err(fault)
-                if !fault.fatal && self.tree.data.head(form).is_some_and(|head| self.is_undefined(head)) =>
-            {
+            Err(fault) if !fault.fatal && is_undefined => {
                 self.globals.rewind(checkpoint.0);
                 self.tree.assumptions.truncate(checkpoint.1);
                 self.unexpanded(form)
@@ -107,12 +109,14 @@ impl Expander<'_> {
             (LetSyntax | LetrecSyntax, _) => self.let_syntax(keyword, form),
             (CondExpand | Include | IncludeCi, _) => self.sequence(&[form], form),
             // Old programs define top-level names under a test.
-            (Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro, _) => {
-                match self.scopes.is_top_level() {
-                    true => self.sequence(&[form], form),
-                    false => self.fail(form, "a definition cannot stand where a value is needed"),
-                }
-            }
+            (
+                Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro
+                | DefineSyntaxRule,
+                _,
+            ) => match self.scopes.is_top_level() {
+                true => self.sequence(&[form], form),
+                false => self.fail(form, "a definition cannot stand where a value is needed"),
+            },
             (SyntaxError, _) => {
                 let show = |&datum| match self.tree.data.get(datum) {
                     Datum::String(text) => self.tree.data.name(text).to_owned(),

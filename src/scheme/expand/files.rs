@@ -19,6 +19,11 @@ pub(super) struct Loads {
     pending: VecDeque<(PathBuf, DatumId)>,
     /// The time of the first form that came from those files.
     first_time: Option<u32>,
+    /// Those files, and whether they define macros.
+    pub(super) nested: Vec<PathBuf>,
+    pub(super) define_macros: bool,
+    /// Whether a file is loaded twice, so that its forms run again after later ones.
+    pub(super) is_repeated: bool,
 }
 
 impl Loads {
@@ -130,7 +135,13 @@ impl Expander<'_> {
             if includers.any(|file| file.identity == identity) {
                 return Err(Fault::fatal(span, "this file ends up including itself"));
             }
+            let first_new = self.tree.data.next_id();
             forms.extend(self.read_file(path, fold_case, name)?);
+            // The text counts as written where the `include` was, which may be in a macro.
+            if let Some(keyword) = self.tree.data.head(form).and_then(|head| self.tree.data.identifier(head))
+            {
+                self.tree.data.mark_from(first_new, keyword.mark);
+            }
         }
         Ok(forms)
     }
@@ -147,7 +158,10 @@ impl Expander<'_> {
     fn load_once(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
         match self.loads.done.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             true => Ok(self.read_file(path, false, form)?.into()),
-            false => Ok(Forms::new()),
+            false => {
+                self.loads.is_repeated = true;
+                Ok(Forms::new())
+            }
         }
     }
 
@@ -163,10 +177,15 @@ impl Expander<'_> {
         file.is_some()
     }
 
+    pub(super) fn load_nested(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
+        self.loads.first_time.get_or_insert(self.scopes.time + 1);
+        self.loads.nested.push(path.clone());
+        self.load_once(path, form)
+    }
+
     pub(super) fn finish_loads(&mut self) -> Fallible<()> {
         while let Some((path, form)) = self.loads.pending.pop_front() {
-            self.loads.first_time.get_or_insert(self.scopes.time + 1);
-            let forms = self.load_once(path, form)?;
+            let forms = self.load_nested(path, form)?;
             self.top_level(&forms, Context::Loaded)?;
         }
         Ok(())

@@ -45,6 +45,8 @@ pub(super) struct Globals {
     references: Vec<Reference>,
     /// The names of the macros that the program's top level defines.
     pub(super) program_macros: Vec<DatumId>,
+    /// The text of each variable's latest `define`, and where it stands.
+    pub(super) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
     /// Definitions whose names a macro introduced.
     introduced: FxHashMap<(ModuleId, Symbol), BinderId>,
 }
@@ -240,15 +242,10 @@ impl Expander<'_> {
         let mut references = std::mem::take(&mut self.globals.references);
         references.sort_by_key(|reference| reference.time);
         let first_runs = self.first_runs(&references);
-        // A continuation can run an old top-level form again, after a later definition.
+        // A continuation or a second `load` can run an old top-level form again, after a later definition.
         let captures = ["call/cc", "call-with-current-continuation"]
             .map(|name| Earlier::Standard(self.tree.data.intern(name)));
-        let may_rerun = self
-            .globals
-            .table
-            .values()
-            .flatten()
-            .any(|global| global.defined && captures.contains(&global.earlier))
+        let may_rerun = self.loads.is_repeated
             || references.iter().any(|r| {
                 self.globals.table[r.binder].is_some_and(|global| captures.contains(&global.earlier))
             });
@@ -260,7 +257,7 @@ impl Expander<'_> {
             let first_run = first_runs.get(&time).copied().unwrap_or(time);
             let is_early = global.replaced_at.is_none_or(|replaced| first_run <= replaced);
             let earlier = match global.earlier {
-                _ if global.defined && (global.module != self.program || !is_early) => continue,
+                _ if global.defined && !is_early => continue,
                 Earlier::Standard(name) => Expr::Standard(name),
                 Earlier::Imported(other) => Expr::Variable(other),
                 // Reading a name before its file defines it works only if the system has that name too.

@@ -9,7 +9,7 @@ use super::body::Context;
 use super::globals::Earlier;
 use super::scopes::{Meaning, ModuleId};
 use crate::ast::{AssumptionKind, Datum, DatumId, Forms, Identifier, Symbol};
-use crate::scheme::standard::{self, Standard};
+use crate::scheme::standard::{self, Keyword, Standard};
 use crate::source::{Fallible, Fault};
 
 /// What `cond-expand` takes to be true, besides the user's own features.
@@ -26,7 +26,8 @@ pub(super) struct Module {
 enum Export {
     Meaning(Meaning),
     Standard(Symbol),
-    Unknown,
+    /// What a library that we lack exports under this name.
+    Unknown(Symbol),
 }
 
 type Exports = Vec<(Symbol, Export)>;
@@ -172,9 +173,12 @@ impl Expander<'_> {
         let (identifier, module, span) = (Identifier::plain(name), self.scopes.module, self.span(set));
         let meaning = match export {
             // What a library of the user's exports wins over the standard, whatever the order.
-            Export::Standard(_) | Export::Meaning(Meaning::Keyword(_))
-                if self.scopes.bound_here(identifier).is_some() =>
+            Export::Standard(original)
+                if original == name && self.scopes.bound_here(identifier).is_some() =>
             {
+                return;
+            }
+            Export::Meaning(Meaning::Keyword(_)) if self.scopes.bound_here(identifier).is_some() => {
                 return;
             }
             Export::Meaning(meaning) => meaning,
@@ -182,12 +186,13 @@ impl Expander<'_> {
                 Meaning::Variable(self.new_global(name, module, Earlier::Standard(procedure), span))
             }
             // A portable library's `define-record-type` or `receive` is the one we know.
-            Export::Unknown
-                if matches!(standard::lookup(self.tree.data.name(name)), Some(Standard::Keyword(_))) =>
+            Export::Unknown(original)
+                if original == name
+                    && matches!(standard::lookup(self.tree.data.name(name)), Some(Standard::Keyword(_))) =>
             {
                 return;
             }
-            Export::Unknown => Meaning::Variable(self.new_global(name, module, Earlier::Nothing, span)),
+            Export::Unknown(_) => Meaning::Variable(self.new_global(name, module, Earlier::Nothing, span)),
         };
         self.scopes.bind(identifier, meaning);
     }
@@ -247,7 +252,7 @@ impl Expander<'_> {
         let symbol = self.identifier(name)?.symbol;
         match imported.names.iter().find(|&&(other, _)| other == symbol) {
             Some(&(_, export)) => Ok(export),
-            None if imported.is_foreign => Ok(Export::Unknown),
+            None if imported.is_foreign => Ok(Export::Unknown(symbol)),
             None => self.fail(name, format!("the library does not export `{}`", self.tree.data.name(symbol))),
         }
     }
@@ -323,6 +328,7 @@ impl Expander<'_> {
         const SHAPE: &str = "a feature, or and, or, not or library";
         if let Some(feature) = self.tree.data.spelling(requirement) {
             return Ok(feature == "else"
+                || self.is_keyword(requirement, Keyword::Else)
                 || FEATURES.contains(&feature)
                 || self.settings.features.iter().any(|own| own == feature));
         }

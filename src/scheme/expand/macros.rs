@@ -1,22 +1,22 @@
-//! Defining macros and using them, and what becomes of those that cannot be expanded.
+//! Defining macros and using them.
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::pattern::{Match, Pattern, Syntax, Variables};
-use super::scopes::{Environment, MacroId, Meaning};
+use super::scopes::{Environment, Meaning};
 use super::template::Template;
-use crate::ast::{AssumptionKind, Datum, DatumId, Expr, ExprId, Forms, Identifier};
+use crate::ast::{Datum, DatumId, ExprId, Forms, Identifier};
 use crate::scheme::standard::Keyword;
 use crate::source::Fallible;
 
 pub(super) struct Macro {
     /// `None` for a procedural macro, which we cannot run.
     rules: Option<Vec<Rule>>,
-    definition: DatumId,
-    home: Environment,
+    pub(super) definition: DatumId,
+    pub(super) home: Environment,
 }
 
 impl Macro {
@@ -81,6 +81,7 @@ impl Expander<'_> {
     fn bind_macro(&mut self, name: DatumId, meaning: Meaning) -> Fallible<()> {
         let identifier = self.identifier(name)?;
         self.scopes.bind(identifier, meaning);
+        self.loads.define_macros |= self.scopes.is_top_level() && self.loads.is_loaded_at(self.scopes.time);
         if self.scopes.is_top_level() && self.scopes.module == self.program {
             self.globals.program_macros.push(name);
         }
@@ -117,7 +118,7 @@ impl Expander<'_> {
                 }
                 _ => return self.malformed(rule, "a rule ((_ PATTERN...) TEMPLATE)"),
             };
-            let syntax = Syntax { data: &self.tree.data, ellipsis, literals: &literals };
+            let syntax = Syntax { expander: self, data: &self.tree.data, ellipsis, literals: &literals };
             let mut variables = Variables::default();
             let pattern = variables.compile(&syntax, pattern, 0)?;
             let template = Template::compile(&syntax, &variables, template)?;
@@ -164,7 +165,8 @@ impl Expander<'_> {
                 body.last().map_or(Ok(true), |&last| this.ends_in_definition(last))
             };
             match keyword {
-                Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro => Ok(true),
+                Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro
+                | DefineSyntaxRule => Ok(true),
                 LetSyntax | LetrecSyntax => this.with_macros(keyword, form, last_of),
                 Begin => last_of(this, &this.elements(form, "(begin FORM...)")?[1..]),
                 _ => Ok(false),
@@ -213,41 +215,5 @@ impl Expander<'_> {
         }
         let items = self.tree.data.store(&new);
         Ok(self.tree.data.add(shape(items), self.span(form)))
-    }
-
-    /// A use of a macro that cannot be expanded.
-    pub(super) fn unexpanded(&mut self, form: DatumId) -> Fallible<ExprId> {
-        let name = self.tree.data.head_spelling(form).or(self.tree.data.spelling(form)).unwrap_or_default();
-        self.assume(AssumptionKind::UnexpandedMacro, name.to_owned(), self.span(form));
-        self.opaque(form)
-    }
-
-    /// Unknown code that has every variable named in `form`, or in a macro that it names.
-    pub(super) fn opaque(&mut self, form: DatumId) -> Fallible<ExprId> {
-        let here = self.scopes.here();
-        let mut pending = vec![(form, here)];
-        let mut macros_seen = FxHashSet::<MacroId>::default();
-        let (mut binders_seen, mut variables) = (FxHashSet::default(), Vec::new());
-        while let Some((text, environment)) = pending.pop() {
-            let parts: Vec<_> = self.tree.data.walk(text).take(self.fuel + 1).collect();
-            self.spend(parts.len(), form)?;
-            for part in parts {
-                let Some(identifier) = self.tree.data.identifier(part) else { continue };
-                match self.meaning_in(identifier, environment, part) {
-                    Meaning::Variable(binder) if binders_seen.insert(binder) => {
-                        variables.push(self.mention(binder, part))
-                    }
-                    Meaning::Macro(id) if macros_seen.insert(id) => {
-                        // A macro without hygiene means its names where it is used.
-                        let Macro { rules, definition, home } = &*self.macros[id];
-                        pending.push((*definition, *home));
-                        pending.extend(rules.is_none().then_some((*definition, here)));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let variables = self.tree.store(&variables);
-        Ok(self.add(Expr::Opaque { form, variables }, form))
     }
 }

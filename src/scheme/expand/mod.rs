@@ -11,6 +11,7 @@ mod files;
 mod globals;
 mod libraries;
 mod macros;
+mod opaque;
 mod pattern;
 mod quasiquote;
 mod records;
@@ -46,6 +47,21 @@ pub(crate) struct Settings {
 
 /// Expands the files that `inputs` span as one program.
 pub(crate) fn expand(sources: &mut Sources, inputs: &[Span], settings: &Settings) -> Fallible<Tree> {
+    let (tree, loads) = expand_with(sources, inputs, settings, &[])?;
+    if !loads.define_macros {
+        return Ok(tree);
+    }
+    // A nested `load` is found only after the code around it is expanded, which was too late.
+    sources.truncate(inputs.len());
+    Ok(expand_with(sources, inputs, settings, &loads.nested)?.0)
+}
+
+fn expand_with(
+    sources: &mut Sources,
+    inputs: &[Span],
+    settings: &Settings,
+    nested_loads: &[PathBuf],
+) -> Fallible<(Tree, files::Loads)> {
     let mut modules = PrimaryMap::new();
     let program = modules.push(libraries::Module::default());
     let bytes: usize = inputs.iter().map(|file| (file.end - file.start) as usize).sum();
@@ -65,8 +81,8 @@ pub(crate) fn expand(sources: &mut Sources, inputs: &[Span], settings: &Settings
         nesting: 0,
         delayed: false,
     };
-    expander.expand_program(inputs)?;
-    Ok(expander.tree)
+    expander.expand_program(inputs, nested_loads)?;
+    Ok((expander.tree, expander.loads))
 }
 
 struct Expander<'a> {
@@ -96,10 +112,16 @@ enum Resolved {
 }
 
 impl Expander<'_> {
-    fn expand_program(&mut self, inputs: &[Span]) -> Fallible<()> {
+    fn expand_program(&mut self, inputs: &[Span], nested_loads: &[PathBuf]) -> Fallible<()> {
         let forms = self.read_inputs(inputs)?;
         let forms = self.declare_libraries(&forms)?;
-        self.top_level(&forms, Context::TopLevel)?;
+        let mut items = self.scan(&forms, Context::TopLevel)?;
+        for path in nested_loads {
+            let request = self.tree.data.list(&[], inputs[0]);
+            let forms = self.load_nested(path.clone(), request)?;
+            items.extend(self.scan(&forms, Context::Loaded)?);
+        }
+        self.finish_top_level(items)?;
         self.export_unimported_libraries()?;
         self.finish_loads()?;
         if self.settings.open {
@@ -156,8 +178,10 @@ impl Expander<'_> {
         match self.scopes.lookup(identifier, environment) {
             Lookup::Bound(meaning) => Resolved::Bound(meaning),
             Lookup::Later(symbol, later) => {
-                let holds =
-                    |keyword: &Keyword| keyword.is_classic() || !matches!(later, Meaning::Variable(_));
+                let holds = |keyword: &Keyword| {
+                    (keyword.is_classic() && self.tree.foreign_imports.is_none())
+                        || !matches!(later, Meaning::Variable(_))
+                };
                 Resolved::Bound(keyword(symbol).filter(holds).map_or(later, Meaning::Keyword))
             }
             Lookup::Free(symbol, module) => keyword(symbol)

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::scopes::{Environment, Meaning};
 use super::{Expander, Resolved};
 use crate::ast::{Data, Datum, DatumId, Forms, Identifier, Items};
+use crate::scheme::standard::Keyword;
 use crate::source::{Fallible, Fault};
 use crate::stack::deeper;
 
@@ -40,6 +41,7 @@ pub(super) enum Match {
 
 /// What the patterns and templates of one `syntax-rules` have in common.
 pub(super) struct Syntax<'a> {
+    pub(super) expander: &'a Expander<'a>,
     pub(super) data: &'a Data,
     /// A custom ellipsis.
     pub(super) ellipsis: Option<Identifier>,
@@ -47,11 +49,21 @@ pub(super) struct Syntax<'a> {
 }
 
 impl Syntax<'_> {
+    /// By binding, or by name if a top-level definition has taken that, as `_` often is.
+    fn is_keyword(&self, datum: DatumId, keyword: Keyword, name: &str) -> bool {
+        match self.expander.meaning(datum) {
+            Some(Meaning::Variable(binder)) => {
+                self.expander.tree.binders[binder].is_global && self.data.spelling(datum) == Some(name)
+            }
+            meaning => meaning == Some(Meaning::Keyword(keyword)),
+        }
+    }
+
     pub(super) fn is_ellipsis(&self, datum: DatumId) -> bool {
         self.data.identifier(datum).is_some_and(|identifier| {
             let is_named = match self.ellipsis {
                 Some(custom) => identifier == custom,
-                None => self.data.name(identifier.symbol) == "...",
+                None => self.is_keyword(datum, Keyword::Ellipsis, "..."),
             };
             is_named && !self.literals.contains(&identifier)
         })
@@ -86,7 +98,7 @@ impl Variables {
                 Ok(Pattern::Literal(identifier))
             }
             _ if syntax.is_ellipsis(datum) => fail("an ellipsis must follow a pattern, once in each list"),
-            Datum::Identifier(identifier) if data.name(identifier.symbol) == "_" => Ok(Pattern::Wildcard),
+            _ if syntax.is_keyword(datum, Keyword::Underscore, "_") => Ok(Pattern::Wildcard),
             Datum::Identifier(identifier) => {
                 if self.numbers.insert(identifier, self.ellipses.len()).is_some() {
                     return fail("this pattern variable appears twice");
@@ -159,7 +171,7 @@ impl Expander<'_> {
         let unbound_name = |resolved| match resolved {
             Resolved::Free(name, _) => Err(name),
             Resolved::Bound(Meaning::Variable(binder)) if !self.globals.is_defined(binder) => {
-                Err(self.tree.binders[binder].name)
+                Err(self.globals.standard(binder).unwrap_or(self.tree.binders[binder].name))
             }
             Resolved::Bound(meaning) => Ok(meaning),
         };
@@ -171,7 +183,10 @@ impl Expander<'_> {
         match (data.get(left), data.get(right)) {
             (Datum::Number(left), Datum::Number(right)) if left != right => {
                 let value = |number| crate::scheme::lexeme::small_integer(data.name(number));
-                value(left).is_some() && value(left) == value(right)
+                let decimal =
+                    |number| data.name(number).parse::<f64>().ok().filter(|_| value(number).is_none());
+                (value(left).is_some() && value(left) == value(right))
+                    || (decimal(left).is_some() && decimal(left) == decimal(right))
             }
             (Datum::Bytevector(left), Datum::Bytevector(right)) => {
                 let mut pairs = data.items(left).iter().zip(data.items(right));

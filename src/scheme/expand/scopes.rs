@@ -25,7 +25,7 @@ pub(super) enum Meaning {
 }
 
 /// A module's top level and the outermost `depth` open scopes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Environment {
     pub(super) module: ModuleId,
     depth: u32,
@@ -121,8 +121,16 @@ impl Scopes {
                 return Lookup::Bound(meaning);
             }
             if let Some(history) = self.top.get(&(environment.module, identifier)) {
+                // A function that runs later sees a variable, if the name ever is one.
+                let later = || {
+                    history
+                        .iter()
+                        .find(|(_, meaning)| matches!(meaning, Meaning::Variable(_)))
+                        .unwrap_or(&history[0])
+                        .1
+                };
                 return up_to(history, self.time)
-                    .map_or(Lookup::Later(identifier.symbol, history[0].1), Lookup::Bound);
+                    .map_or_else(|| Lookup::Later(identifier.symbol, later()), Lookup::Bound);
             }
             if identifier.mark == Mark::NONE {
                 return Lookup::Free(identifier.symbol, environment.module);

@@ -243,3 +243,21 @@
 (define-syntax inner (syntax-rules () ((_) hit))) (define-syntax outer (lambda (form) #'(inner))) (define got (outer))
 ;;; ! an-undefined-macro
 (define got #f) (let ((x hit)) (destructure (a . b) x (set! got a)))
+;;; ! a-well-known-macro-rebinds-a-name
+(define got #f) (define (f x) (and-let* ((x hit)) (set! got x))) (f 1)
+;;; ! a-clause-shows-an-undefined-macro
+(define got #f) (define (f x) (take-apart (list hit) ((x) (set! got x)))) (f 1)
+;;; ! a-procedural-macro-redefines-a-standard-name
+(define-macro (def name value) `(define ,name ,value)) (def reverse (lambda (x) hit)) (define got (reverse 1))
+;;; ! a-procedural-macro-has-a-helper
+(define (target) 'got) (define (code x) (list 'set! (target) x)) (define-macro (m x) (code x)) (define got #f) (m hit)
+;;; renamed-ellipsis-and-literals
+(import (prefix (scheme base) s:))
+(define-syntax m (syntax-rules (+) ((_ + s:_ s:_ x s:...) (car (list x s:...))) ((_ . other) miss)))
+(define got (s:cond-expand (s:else (m s:+ miss miss hit))))
+;;; a-shadowed-ellipsis-is-a-variable
+(define got (let ((... 2)) (let-syntax ((m (syntax-rules () ((_ x ...) miss) ((_ . r) hit)))) (m 1 2 3))))
+;;; define-values-twice
+(define-values (got other) (values 0 hit)) (define-values (got other) (values other got))
+;;; an-alias-of-an-alias
+(define one cons) (define two one) (two miss 0) (define got (car (two hit 0)))

@@ -4,10 +4,14 @@
 //! soon as the analysis says they are. Joining two classes moves the cells of the one with fewer, so n rows
 //! cost O(n α(n)) when values have few fields, and O(n log n) at worst. Nothing here recurses.
 
+mod history;
+
 use cranelift_entity::EntityRef;
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use rustc_hash::FxHashMap;
 
+use self::history::{Change, History};
+pub(crate) use self::history::{Snapshot, Union};
 use super::analysis::Method;
 use super::regions::{self, Waiting};
 use super::{Analysis, SetId, Sets, Solution};
@@ -84,7 +88,7 @@ struct Cell {
     content: Content,
 }
 
-struct Unifier<'a> {
+pub(crate) struct Unifier<'a> {
     constraints: &'a Constraints,
     analysis: Analysis,
     is_conditional: bool,
@@ -97,10 +101,11 @@ struct Unifier<'a> {
     waiting: Waiting,
     equations: Vec<(u32, u32)>,
     woken: Vec<RowId>,
+    history: History,
 }
 
 impl<'a> Unifier<'a> {
-    fn new(constraints: &'a Constraints, analysis: Analysis) -> Self {
+    pub(crate) fn new(constraints: &'a Constraints, analysis: Analysis) -> Self {
         let mut classes = InPlaceUnificationTable::new();
         classes.reserve(constraints.variable_count);
         for _ in 0..constraints.variable_count {
@@ -118,13 +123,24 @@ impl<'a> Unifier<'a> {
             waiting: Waiting::new(constraints),
             equations: Vec::new(),
             woken: Vec::new(),
+            history: History::default(),
         }
     }
 
+    /// The variable that now stands for this one's class.
+    pub(crate) fn class(&mut self, variable: Variable) -> Variable {
+        Variable::from_u32(self.classes.find(Key(variable.as_u32())).0)
+    }
+
+    pub(crate) fn is_alive(&self, region: Region) -> bool {
+        self.alive[region.index()]
+    }
+
     /// Adds a row and all its consequences.
-    fn add(&mut self, row: RowId) {
+    pub(crate) fn add(&mut self, row: RowId) {
         let region = self.constraints.rows[row].region;
         if !self.alive[region.index()] {
+            self.history.record(|| Change::Waited(region));
             return self.waiting.add(region, row);
         }
         let mut next = Some(row);
@@ -185,6 +201,11 @@ impl<'a> Unifier<'a> {
         let ((small, Cells(mut moved)), (large, Cells(first))) =
             if count(a.1) <= count(b.1) { (a, b) } else { (b, a) };
         self.classes.union(small, large);
+        if self.history.is_kept() {
+            let parts = [small, large].map(|key| Variable::from_u32(key.0));
+            let root = self.class(parts[0]);
+            self.history.unions.push(Union { parts, root });
+        }
         while let Some(&Cell { field, next, content, .. }) = self.cells.get(moved as usize) {
             match self.find_cell(first, field) {
                 Some(cell) => self.merge(cell, content),
@@ -215,11 +236,18 @@ impl<'a> Unifier<'a> {
         if is_used {
             drain(&self.pairs, std::mem::replace(&mut regions, Bag::EMPTY), |region| {
                 if !std::mem::replace(&mut self.alive[region as usize], true) {
+                    self.history.record(|| Change::Woke(Region::from_u32(region)));
                     self.woken.extend(self.waiting.rows(Region::from_u32(region)));
                 }
             });
         }
-        self.cells[cell as usize].content = Content { variables, regions, has_slot, is_used };
+        self.cell_mut(cell).content = Content { variables, regions, has_slot, is_used };
+    }
+
+    #[inline]
+    fn cell_mut(&mut self, cell: u32) -> &mut Cell {
+        self.history.record(|| Change::Cell(cell, self.cells[cell as usize]));
+        &mut self.cells[cell as usize]
     }
 
     fn join(&mut self, a: Bag, b: Bag) -> Bag {
@@ -239,16 +267,19 @@ impl<'a> Unifier<'a> {
 
     /// Adds a cell to the class whose first cell is `first`.
     fn link(&mut self, first: u32, cell: u32) {
-        let head = &mut self.cells[first as usize];
+        let head = self.cell_mut(first);
         head.count += 1;
         let (count, next) = (head.count, std::mem::replace(&mut head.next, cell));
-        self.cells[cell as usize].next = next;
-        if count == MAX_SCANNED + 1 {
-            self.index.extend(
-                chain(&self.cells, first).map(|cell| ((first, self.cells[cell as usize].field), cell)),
-            );
-        } else if count > MAX_SCANNED {
-            self.index.insert((first, self.cells[cell as usize].field), cell);
+        self.cell_mut(cell).next = next;
+        let (start, newly_indexed) = match count.cmp(&(MAX_SCANNED + 1)) {
+            std::cmp::Ordering::Less => return,
+            std::cmp::Ordering::Equal => (first, count),
+            std::cmp::Ordering::Greater => (cell, 1),
+        };
+        for cell in chain(&self.cells, start).take(newly_indexed as usize) {
+            let field = self.cells[cell as usize].field;
+            self.index.insert((first, field), cell);
+            self.history.record(|| Change::Indexed(first, field));
         }
     }
 
@@ -270,10 +301,7 @@ impl<'a> Unifier<'a> {
             values.extend(class.iter().map(|&(_, value)| value));
             set_of[class[0].0 as usize] = sets.collect(&values);
         }
-        let class_of: Vec<_> = constraints
-            .variables()
-            .map(|variable| Variable::from_u32(self.classes.find(Key(variable.as_u32())).0))
-            .collect();
+        let class_of: Vec<_> = constraints.variables().map(|variable| self.class(variable)).collect();
         for (variable, class) in class_of.iter().enumerate() {
             set_of[variable] = set_of[class.index()];
         }

@@ -1,0 +1,155 @@
+//! Meeting points: the variables that sources with different sets feed, and the rows that feed them.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::constraints::{Field, RowId, Rule, Variable};
+use crate::id::id;
+use crate::program::{Reader, Source};
+use crate::solve::SetId;
+
+/// How many pairs of a bundle of stores and a slot are followed. Only programs whose distinct sets are
+/// quadratic come near it; there the slots of the widest bundles are not considered.
+const MAX_FEEDS: usize = 20_000_000;
+
+id!(
+    /// Rows that feed just the same variables: all copies and loads into one variable, or all stores
+    /// to one field of one set of values.
+    pub(super) Bundle
+);
+
+pub(super) struct MeetingPoint {
+    pub(super) variable: Variable,
+    pub(super) bundles: SmallVec<[Bundle; 2]>,
+}
+
+pub(super) struct Meetings {
+    pub(super) points: Vec<MeetingPoint>,
+    pub(super) bundles: PrimaryMap<Bundle, SmallVec<[RowId; 2]>>,
+}
+
+/// Whether the sources seen so far have one set.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Sources {
+    #[default]
+    None,
+    Alike(SetId),
+    Different,
+}
+
+impl Sources {
+    fn and(self, other: Sources) -> Sources {
+        match (self, other) {
+            (Sources::None, either) | (either, Sources::None) => either,
+            _ if self == other => self,
+            _ => Sources::Different,
+        }
+    }
+}
+
+struct Finder<'a, 'p, 's> {
+    reader: &'a mut Reader<'p>,
+    precise: &'a mut Source<'s>,
+    of_slots: FxHashMap<(SetId, Field), Sources>,
+}
+
+impl Finder<'_, '_, '_> {
+    fn source(&mut self, variable: Variable) -> Sources {
+        Sources::Alike(self.reader.import(self.precise, variable))
+    }
+
+    fn holders(&mut self, base: Variable, field: Field) -> SetId {
+        let values = self.reader.import(self.precise, base);
+        self.reader.holding(values, field)
+    }
+
+    /// What a load of `field` from these values reads.
+    fn slots(&mut self, holders: SetId, field: Field) -> Sources {
+        if let Some(&known) = self.of_slots.get(&(holders, field)) {
+            return known;
+        }
+        let sources = match self.reader.sets.halves(holders) {
+            Some((low, high)) => self.slots(low, field).and(self.slots(high, field)),
+            None => {
+                let slots = &self.reader.program.constraints.slots;
+                let slots: Vec<_> =
+                    self.reader.sets.iter(holders).flat_map(|value| slots.get(value, field)).collect();
+                slots.into_iter().fold(Sources::None, |all, slot| all.and(self.source(slot)))
+            }
+        };
+        self.of_slots.insert((holders, field), sources);
+        sources
+    }
+}
+
+pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meetings {
+    let (constraints, solution) = (&reader.program.constraints, precise.solution);
+    let mut finder = Finder { reader, precise, of_slots: FxHashMap::default() };
+    let mut sources = SecondaryMap::<Variable, Sources>::new();
+    let mut direct = SecondaryMap::<Variable, SmallVec<[RowId; 2]>>::new();
+    let (mut stores, mut positions) =
+        (Vec::<(SetId, Field, Sources, SmallVec<[RowId; 2]>)>::new(), FxHashMap::default());
+    for (id, row) in constraints.rows.iter().filter(|(_, row)| solution.is_alive(row.region)) {
+        let (target, fed) = match row.rule {
+            Rule::Value { value, variable } => {
+                sources[variable] =
+                    sources[variable].and(Sources::Alike(finder.reader.sets.singleton(value)));
+                continue;
+            }
+            Rule::Copy { from, to } => (to, finder.source(from)),
+            Rule::Load { base, field, to } => {
+                let holders = finder.holders(base, field);
+                (to, finder.slots(holders, field))
+            }
+            Rule::Store { base, field, from } => {
+                let holders = finder.holders(base, field);
+                let position = *positions.entry((holders, field)).or_insert_with(|| {
+                    stores.push((holders, field, Sources::None, SmallVec::new()));
+                    stores.len() - 1
+                });
+                stores[position].2 = stores[position].2.and(finder.source(from));
+                stores[position].3.push(id);
+                continue;
+            }
+        };
+        if fed != Sources::None {
+            sources[target] = sources[target].and(fed);
+            direct[target].push(id);
+        }
+    }
+
+    let (mut bundles, mut budget) = (PrimaryMap::new(), MAX_FEEDS);
+    let mut feeds = SecondaryMap::<Variable, SmallVec<[Bundle; 2]>>::new();
+    let (sets, mut unfollowed) = (&mut reader.sets, FxHashMap::<Field, SetId>::default());
+    stores.sort_by_key(|&(holders, ..)| sets.len(holders));
+    for (holders, field, fed, rows) in stores {
+        let Some(left) = budget.checked_sub(sets.len(holders)) else {
+            let skipped = unfollowed.entry(field).or_default();
+            *skipped = sets.union(*skipped, holders);
+            continue;
+        };
+        let bundle = bundles.push(rows);
+        budget = left;
+        for slot in sets.iter(holders).flat_map(|value| constraints.slots.get(value, field)) {
+            sources[slot] = sources[slot].and(fed);
+            if feeds[slot].last() != Some(&bundle) {
+                feeds[slot].push(bundle);
+            }
+        }
+    }
+    for (field, holders) in unfollowed {
+        sets.iter(holders)
+            .flat_map(|value| constraints.slots.get(value, field))
+            .for_each(|slot| sources[slot] = Sources::None);
+    }
+    let mut points = Vec::new();
+    for variable in constraints.variables().filter(|&variable| sources[variable] == Sources::Different) {
+        let mut own = std::mem::take(&mut feeds[variable]);
+        own.extend(
+            (!direct[variable].is_empty()).then(|| bundles.push(std::mem::take(&mut direct[variable]))),
+        );
+        points.extend((!own.is_empty()).then_some(MeetingPoint { variable, bundles: own }));
+    }
+    Meetings { points, bundles }
+}

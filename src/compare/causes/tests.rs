@@ -1,0 +1,73 @@
+//! Each reported number against a plain second run.
+
+use crate::compare::samples;
+use crate::constraints::{Rule, Variable};
+use crate::{Analysis, CompareOptions, Comparison, Program};
+
+/// How many over-reported flows to other variables vanish when all that feeds `points` is left out.
+fn second_run(program: &Program, comparison: &Comparison<'_>, points: &[Variable]) -> u64 {
+    let (fast, precise, mut constraints) =
+        (comparison.fast(), comparison.precise(), program.constraints.clone());
+    let slots =
+        |base, field| precise.values(base).flat_map(move |value| program.constraints.slots.get(value, field));
+    let feeds = |rule| match rule {
+        Rule::Value { .. } => false,
+        Rule::Copy { to, .. } => points.contains(&to),
+        Rule::Load { base, field, to } => points.contains(&to) && slots(base, field).next().is_some(),
+        Rule::Store { base, field, .. } => slots(base, field).any(|slot| points.contains(&slot)),
+    };
+    constraints.rows = constraints
+        .rows
+        .values()
+        .copied()
+        .filter(|row| !(precise.is_alive(row.region) && feeds(row.rule)))
+        .collect();
+    let without = crate::solve(&constraints, fast.analysis()).unwrap();
+    let roles = crate::program::Roles::new(program);
+    let others = (0..)
+        .zip(&program.labels.variables)
+        .filter(|&(index, _)| points.iter().all(|&point| roles.named(point) != Some(index)));
+    let flows =
+        others.flat_map(|(_, named)| fast.values(named.variable).map(|value| (named.variable, value)));
+    let counted = flows.filter(|&(_, value)| program.labels.values[value].kind.is_callable());
+    counted
+        .filter(|&(variable, value)| !precise.contains(variable, value) && !without.contains(variable, value))
+        .count() as u64
+}
+
+fn check(programs: impl Iterator<Item = Program>, analyses: &[Analysis]) -> (usize, usize) {
+    let (mut singles, mut groups) = (0, 0);
+    for program in programs {
+        for &fast in analyses {
+            let comparison =
+                crate::compare(&program, &CompareOptions { fast, ..Default::default() }).unwrap();
+            for cause in comparison.causes.single.iter().chain(&comparison.causes.groups) {
+                let points: Vec<_> = cause.meetings.iter().map(|meeting| meeting.variable).collect();
+                assert_eq!(
+                    cause.removes,
+                    second_run(&program, &comparison, &points),
+                    "{fast}: {}",
+                    program.sources.files()[0].text
+                );
+            }
+            singles += comparison.causes.single.len();
+            groups += comparison.causes.groups.len();
+        }
+    }
+    (singles, groups)
+}
+
+#[test]
+fn removes_is_what_a_second_run_gives() {
+    let (singles, groups) = check(
+        samples::random().chain(samples::bundled()),
+        &[Analysis::Equality, Analysis::Conditional, Analysis::EqualityReach],
+    );
+    assert!(singles > 300 && groups > 2, "{singles} single causes, {groups} groups");
+}
+
+#[test]
+#[ignore = "needs the outside corpus"]
+fn removes_is_what_a_second_run_gives_on_outside_programs() {
+    assert!(check(samples::outside(), &[Analysis::Equality]).0 > 30);
+}

@@ -1,0 +1,216 @@
+//! Why one value is, or is not, at one point.
+
+use std::time::{Duration, Instant};
+
+use super::emptiness::{self, Emptiness};
+use super::witness::{Link, Merge, Witnesses};
+use super::{CompareOptions, solve_both};
+use crate::constraints::{Region, Rule, Value, Variable};
+use crate::program::{Located, Point, Program, Reader, Source};
+use crate::solve::{Analysis, SetId, Solution};
+use crate::source::Error;
+
+/// How many of the merges behind a witness get a chain of their own.
+const MAX_MERGES: usize = 60;
+
+/// What to explain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// The variable, call or expression: `FILE:LINE:COLUMN`, perhaps with an end, or a unique name.
+    pub at: String,
+    /// The value, by its place or its name. By default it is the first over-reported one.
+    pub value: Option<String>,
+    /// At a call, whether to speak of its result even where the value is one of its targets.
+    pub result: bool,
+    /// The two analyses, and which values are listed.
+    pub comparison: CompareOptions,
+}
+
+impl Question {
+    /// A question about one point, under the default analyses.
+    pub fn new(at: impl Into<String>) -> Self {
+        Self { at: at.into(), value: None, result: false, comparison: CompareOptions::default() }
+    }
+}
+
+/// Which of the two answers has a flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// Both have it.
+    Both,
+    /// It is over-reported.
+    FastOnly,
+    /// Only the precise analysis has it.
+    PreciseOnly,
+    /// Neither has it.
+    Neither,
+}
+
+/// A witness: the chain of the flow itself, and those of the merges that it rests on.
+#[derive(Default)]
+pub(crate) struct Witness {
+    pub(crate) links: Vec<Link>,
+    /// Depth first. A merge beyond the limit has no chain.
+    pub(crate) merges: Vec<(usize, Merge, Option<Vec<Link>>)>,
+}
+
+impl Witness {
+    pub(crate) fn new(witnesses: &mut Witnesses, value: Value, goals: &[Variable]) -> Result<Self, Error> {
+        let links = witnesses
+            .chain(value, goals)
+            .ok_or_else(|| Error::new("internal error: a flow has no witness"))?;
+        let merges_in = |links: &[Link]| links.iter().rev().filter_map(Link::merge).collect::<Vec<_>>();
+        let (mut pending, mut merges, mut seen) =
+            (merges_in(&links), Vec::new(), rustc_hash::FxHashSet::default());
+        while let Some(index) = pending.pop() {
+            if seen.insert(index) {
+                let chain = (merges.len() < MAX_MERGES).then(|| witnesses.because(index));
+                pending.extend(chain.as_deref().map(merges_in).unwrap_or_default());
+                merges.push((index, witnesses.merge(index), chain));
+            }
+        }
+        Ok(Self { links, merges })
+    }
+}
+
+/// The answer to a [`Question`].
+pub struct Explanation<'a> {
+    pub(crate) reader: Reader<'a>,
+    pub(crate) analyses: [Analysis; 2],
+    pub(crate) located: Located,
+    /// The call, if this is about a call's targets.
+    pub(crate) call: Option<Point>,
+    /// The point's values in the fast answer, in the precise one, and in the fast one only.
+    pub(crate) sets: [SetId; 3],
+    pub(crate) value: Option<Value>,
+    verdict: Verdict,
+    pub(crate) witness: Witness,
+    /// The regions that are alive in the answer being explained, but not in the other.
+    pub(crate) contested: Vec<Region>,
+    /// Why the precise set is empty.
+    pub(crate) emptiness: Option<Emptiness>,
+    pub(crate) time: Duration,
+}
+
+impl Explanation<'_> {
+    /// Which answers have the flow that is explained.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+}
+
+/// Finds a witness for a flow, or the reason why a set is empty.
+pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanation<'a>, Error> {
+    let (started, located) = (Instant::now(), program.locate(&question.at)?);
+    let asked = question.value.as_deref().map(|place| program.locate_value(place)).transpose()?;
+    let solutions = solve_both(program, &question.comparison)?.map(|(solution, _)| solution);
+    let mut reader = Reader::new(program, question.comparison.counted);
+    if let Some(asked) = &asked {
+        reader.count_too(asked);
+    }
+    let mut sources = solutions.each_ref().map(Source::new);
+    let calls: Vec<_> = program
+        .points()
+        .filter(|&point| program.site(point).is_some() && program.is_at(point, &located))
+        .collect();
+    let results = sources.each_mut().map(|source| reader.held(source, &located.holders));
+    let targets = sources.each_mut().map(|source| {
+        calls.iter().fold(SetId::EMPTY, |all, &call| {
+            let own = reader.read(source, call);
+            reader.sets.union(all, own)
+        })
+    });
+
+    // A call has targets and a result. The value decides which is meant, or else where the answers differ.
+    let has = |sets: [SetId; 2], values: &[Value]| {
+        sets.iter().any(|&set| values.iter().any(|&value| reader.sets.contains(set, value)))
+    };
+    let is_about_targets = !calls.is_empty()
+        && !question.result
+        && match &asked {
+            Some(values) => has(targets, values) || !has(results, values),
+            None => targets[0] != targets[1] || results[0] == results[1],
+        };
+    let [fast, precise] = if is_about_targets { targets } else { results };
+    let sites = calls.iter().filter_map(|&call| program.site(call)).flat_map(|site| &site.targets);
+    let holders: Vec<_> = if is_about_targets {
+        sites.clone().map(|own| (own.operator, own.region)).collect()
+    } else {
+        located.holders.clone()
+    };
+
+    let (extra, missing) = (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
+    let verdict = |value| match (reader.sets.contains(fast, value), reader.sets.contains(precise, value)) {
+        (true, true) => Verdict::Both,
+        (true, false) => Verdict::FastOnly,
+        (false, true) => Verdict::PreciseOnly,
+        (false, false) => Verdict::Neither,
+    };
+    let value = match &asked {
+        Some(values) => values.iter().copied().min_by_key(|&value| verdict(value)),
+        None => [extra, missing, precise].into_iter().find_map(|set| reader.sets.iter(set).next()),
+    };
+    let verdict = value.map_or(Verdict::Neither, verdict);
+    let [own, other] = if verdict == Verdict::FastOnly {
+        [&solutions[0], &solutions[1]]
+    } else {
+        [&solutions[1], &solutions[0]]
+    };
+    let mut witness = Witness::default();
+    if let Some(value) = value.filter(|_| verdict != Verdict::Neither) {
+        let goals: Vec<_> =
+            holders.iter().filter(|&&(_, region)| own.is_alive(region)).map(|&(holder, _)| holder).collect();
+        witness = Witness::new(&mut Witnesses::new(program, own, other)?, value, &goals)?;
+    }
+    let contested = program
+        .constraints
+        .is_body
+        .keys()
+        .filter(|&region| own.is_alive(region) && !other.is_alive(region))
+        .collect();
+    let emptiness = precise.is_empty().then(|| {
+        let unfit = sites
+            .clone()
+            .filter(|_| is_about_targets)
+            .find_map(|own| unfit_call(program, &solutions[1], own.operator, own.result, own.region));
+        unfit.unwrap_or_else(|| emptiness::find(program, &solutions[1], &holders))
+    });
+    let (analyses, call) =
+        (solutions.each_ref().map(Solution::analysis), calls.first().copied().filter(|_| is_about_targets));
+    Ok(Explanation {
+        reader,
+        analyses,
+        located,
+        call,
+        sets: [fast, precise, extra],
+        value,
+        verdict,
+        witness,
+        contested,
+        emptiness,
+        time: started.elapsed(),
+    })
+}
+
+/// Why a call that values do reach has no target.
+fn unfit_call(
+    program: &Program,
+    solution: &Solution,
+    operator: Variable,
+    result: crate::Field,
+    region: Region,
+) -> Option<Emptiness> {
+    let function = solution
+        .values(operator)
+        .find(|&value| program.labels.values[value].kind.is_callable())
+        .filter(|_| solution.is_alive(region))?;
+    let is_call =
+        |rule| matches!(rule, Rule::Load { base, field, .. } if base == operator && field == result);
+    program
+        .constraints
+        .rows
+        .iter()
+        .find(|(_, row)| is_call(row.rule))
+        .map(|(call, _)| Emptiness::WrongArity(function, call))
+}

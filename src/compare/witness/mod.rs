@@ -1,0 +1,207 @@
+//! Witnesses: short chains from where a value is made to a point.
+//!
+//! They are found afterwards, as shortest paths in a graph built from finished solutions, so the solvers
+//! record nothing. The graph has the inclusions as edges. For an analysis that unifies, each may also run
+//! backward, and there is an edge for each merge of two fields that no inclusion accounts for.
+
+mod forest;
+mod graph;
+mod merges;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+pub(crate) use self::forest::Forest;
+use self::graph::{Edge, Graph, Label};
+pub(crate) use self::merges::{Mention, Merge};
+use crate::constraints::{RowId, Value, Variable};
+use crate::program::Program;
+use crate::solve::Solution;
+use crate::source::Error;
+
+/// One step of a chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Link {
+    pub(crate) from: Variable,
+    pub(crate) to: Variable,
+    pub(crate) reason: Reason,
+    /// Whether inclusion forbids this step: it runs against its row, or rests on a merge.
+    pub(crate) backward: bool,
+}
+
+impl Link {
+    pub(crate) fn merge(&self) -> Option<usize> {
+        if let Reason::Merge(index) = self.reason { Some(index) } else { None }
+    }
+
+    pub(crate) fn row(&self) -> Option<RowId> {
+        match self.reason {
+            Reason::Made(row) | Reason::Copy(row) | Reason::Access(row, _) => Some(row),
+            Reason::Merge(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Reason {
+    /// The value is made. `from` and `to` are the same.
+    Made(RowId),
+    Copy(RowId),
+    /// A load or a store, and the value that it truly meets.
+    Access(RowId, Value),
+    /// A position among the merges.
+    Merge(usize),
+}
+
+/// The search that last reached a node, the cost, and the node and edge before it.
+type Reached = (u32, u32, Option<(u32, Label)>);
+
+pub(crate) struct Witnesses {
+    graph: Graph,
+    unifies: bool,
+    reached: Vec<Reached>,
+    searches: u32,
+    /// How many nodes all searches have visited.
+    work: usize,
+}
+
+impl Witnesses {
+    /// Prepares to explain `solution`. `known` spares solving again, if it is the inclusion that is needed.
+    pub(crate) fn new(program: &Program, solution: &Solution, known: &Solution) -> Result<Self, Error> {
+        let wanted = solution.analysis().inclusion();
+        let solved;
+        let truth = match [solution, known].into_iter().find(|candidate| candidate.analysis() == wanted) {
+            Some(found) => found,
+            None => {
+                solved = program.solve(wanted)?;
+                &solved
+            }
+        };
+        let graph = Graph::new(&program.constraints, solution, truth);
+        Ok(Self {
+            reached: vec![(0, 0, None); graph.node_count()],
+            graph,
+            unifies: solution.analysis().unifies(),
+            searches: 0,
+            work: 0,
+        })
+    }
+
+    pub(crate) fn merge(&self, index: usize) -> Merge {
+        self.graph.merges[index]
+    }
+
+    /// How `value` gets to one of the `goals`: by forward steps alone, if it can.
+    pub(crate) fn chain(&mut self, value: Value, goals: &[Variable]) -> Option<Vec<Link>> {
+        let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
+        let goal =
+            self.search(&starts, None, goals).or_else(|| self.search(&starts, Some(usize::MAX), goals))?;
+        let mut links = self.path_to(goal);
+        links.insert(0, self.made(value, links.first().map_or(goal, |link| link.from))?);
+        Some(links)
+    }
+
+    /// Why the two mentions of a merge are about one class: a chain between their bases, which uses
+    /// only earlier merges. It starts where a value is made, if one of them is a slot.
+    pub(crate) fn because(&mut self, index: usize) -> Vec<Link> {
+        let [first, second] = self.merge(index).mentions;
+        let (start, end) =
+            if first.value.is_some() || second.value.is_none() { (first, second) } else { (second, first) };
+        let goal = self.search(&[start.base], Some(index), &[end.base]);
+        let made = start.value.map(|_| Link {
+            from: start.base,
+            to: start.base,
+            reason: Reason::Made(start.row),
+            backward: false,
+        });
+        made.into_iter().chain(goal.map(|goal| self.path_to(goal)).unwrap_or_default()).collect()
+    }
+
+    /// Finds the chains from `value` to everywhere, for `last_link` to read.
+    fn spread(&mut self, value: Value) {
+        let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
+        self.search(&starts, self.unifies.then_some(usize::MAX), &[]);
+    }
+
+    /// After `spread`, the last link of the chain to a variable.
+    fn last_link(&self, value: Value, to: Variable) -> Option<Link> {
+        (self.reached[to.as_u32() as usize].0 == self.searches)
+            .then(|| self.link_into(to).or_else(|| self.made(value, to)))?
+    }
+
+    fn made(&self, value: Value, variable: Variable) -> Option<Link> {
+        let (row, _) = self.graph.makers(value).find(|&(_, own)| own == variable)?;
+        Some(Link { from: variable, to: variable, reason: Reason::Made(row), backward: false })
+    }
+
+    /// Dijkstra's algorithm. With `merges_before`, steps may run backward and use the merges before that.
+    fn search(
+        &mut self,
+        starts: &[Variable],
+        merges_before: Option<usize>,
+        goals: &[Variable],
+    ) -> Option<Variable> {
+        self.searches += 1;
+        let mut queue = BinaryHeap::new();
+        for start in starts {
+            self.reached[start.as_u32() as usize] = (self.searches, 0, None);
+            queue.push(Reverse((0, start.as_u32())));
+        }
+        while let Some(Reverse((cost, node))) = queue.pop() {
+            if cost > self.reached[node as usize].1 {
+                continue;
+            }
+            if goals.contains(&Variable::from_u32(node)) {
+                return Some(Variable::from_u32(node));
+            }
+            self.work += 1 + self.graph.edges(node).len();
+            for &Edge { to, label } in self.graph.edges(node) {
+                // Few false steps matter more than a short chain.
+                let step = match (label, merges_before) {
+                    (Label::Hub | Label::Slot(_), _) => 0,
+                    (Label::Row { backward: false, .. }, _) => 1,
+                    (Label::Row { .. }, Some(_)) => 8,
+                    (Label::Merge(index), Some(limit)) if (index as usize) < limit => 40,
+                    _ => continue,
+                };
+                let (search, known, _) = self.reached[to as usize];
+                if search != self.searches || cost + step < known {
+                    self.reached[to as usize] = (self.searches, cost + step, Some((node, label)));
+                    queue.push(Reverse((cost + step, to)));
+                }
+            }
+        }
+        None
+    }
+
+    fn path_to(&self, goal: Variable) -> Vec<Link> {
+        let mut links: Vec<_> =
+            std::iter::successors(self.link_into(goal), |link| self.link_into(link.from)).collect();
+        links.reverse();
+        links
+    }
+
+    /// The edges from the variable before, through any hubs, as one link.
+    fn link_into(&self, to: Variable) -> Option<Link> {
+        let (mut node, mut met, mut by) = (to.as_u32(), None, None);
+        while by.is_none() || self.graph.is_hub(node) {
+            let (previous, label) = self.reached[node as usize].2?;
+            match label {
+                Label::Slot(value) => met = Some(value),
+                Label::Hub => {}
+                Label::Row { .. } | Label::Merge(_) => by = Some(label),
+            }
+            node = previous;
+        }
+        let (reason, backward) = match by? {
+            Label::Row { row, backward } => {
+                (met.map_or(Reason::Copy(row), |value| Reason::Access(row, value)), backward)
+            }
+            Label::Merge(index) => (Reason::Merge(index as usize), true),
+            Label::Hub | Label::Slot(_) => return None,
+        };
+        Some(Link { from: Variable::from_u32(node), to, reason, backward })
+    }
+}

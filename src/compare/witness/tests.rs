@@ -1,0 +1,128 @@
+//! Witnesses, checked step by step against the constraints.
+
+use super::*;
+use crate::Analysis;
+use crate::compare::samples;
+use crate::constraints::Rule;
+
+struct Checker<'a> {
+    program: &'a Program,
+    solution: &'a Solution,
+    truth: &'a Solution,
+    witnesses: Witnesses,
+    checked_merges: rustc_hash::FxHashSet<usize>,
+}
+
+impl Checker<'_> {
+    fn rule(&self, row: RowId) -> Rule {
+        assert!(self.solution.is_alive(self.program.constraints.rows[row].region));
+        self.program.constraints.rows[row].rule
+    }
+
+    fn is_slot(&self, value: Value, field: crate::Field, variable: Variable) -> bool {
+        self.program.constraints.slots.get(value, field).any(|slot| slot == variable)
+    }
+
+    /// Checks a chain whose merges must come before `limit`, and returns its two ends.
+    fn chain(&mut self, links: &[Link], limit: usize) -> Option<(Variable, Variable)> {
+        assert!(links.windows(2).all(|pair| pair[0].to == pair[1].from));
+        for link in links {
+            let (from, to) = if link.backward { (link.to, link.from) } else { (link.from, link.to) };
+            match link.reason {
+                Reason::Made(row) => assert!(
+                    matches!(self.rule(row), Rule::Value { variable, .. } if variable == from && from == to)
+                ),
+                Reason::Copy(row) => assert_eq!(self.rule(row), Rule::Copy { from, to }),
+                Reason::Access(row, value) => assert!(match self.rule(row) {
+                    Rule::Load { base, field, to: target } =>
+                        self.truth.contains(base, value) && self.is_slot(value, field, from) && target == to,
+                    Rule::Store { base, field, from: source } =>
+                        self.truth.contains(base, value) && self.is_slot(value, field, to) && source == from,
+                    _ => false,
+                }),
+                Reason::Merge(index) => {
+                    let [a, b] = self.witnesses.merge(index).mentions.map(|mention| mention.variable);
+                    assert!(link.backward && index < limit && ((a, b) == (from, to) || (b, a) == (from, to)));
+                    self.merge(index);
+                }
+            }
+        }
+        Some((links.first()?.from, links.last()?.to))
+    }
+
+    fn merge(&mut self, index: usize) {
+        if !self.checked_merges.insert(index) {
+            return;
+        }
+        let Merge { field, mentions } = self.witnesses.merge(index);
+        for Mention { row, base, variable, value } in mentions {
+            let accesses =
+                [Rule::Load { base, field, to: variable }, Rule::Store { base, field, from: variable }];
+            assert!(match value {
+                Some(value) =>
+                    self.rule(row) == Rule::Value { value, variable: base }
+                        && self.is_slot(value, field, variable),
+                None => accesses.contains(&self.rule(row)),
+            });
+        }
+        let ([a, b], links) = (mentions.map(|mention| mention.base), self.witnesses.because(index));
+        let ends = self.chain(&links, index).unwrap_or((a, a));
+        assert!(ends == (a, b) || ends == (b, a));
+    }
+}
+
+/// Checks about `most` flows of each program, and counts the true ones, the others, and the merges.
+fn check(programs: impl Iterator<Item = Program>, analyses: &[Analysis], most: usize) -> [usize; 3] {
+    let (mut counts, mut rng) = ([0; 3], fastrand::Rng::with_seed(1));
+    for program in programs {
+        for &analysis in analyses {
+            let (solution, truth) =
+                (&program.solve(analysis).unwrap(), &program.solve(analysis.inclusion()).unwrap());
+            let witnesses = Witnesses::new(&program, solution, truth).unwrap();
+            let mut checker =
+                Checker { program: &program, solution, truth, witnesses, checked_merges: Default::default() };
+            for _ in 0..most {
+                let Some(variable) = rng.choice(&program.labels.variables).map(|named| named.variable) else {
+                    break;
+                };
+                let Some(value) = rng.choice(solution.values(variable)) else { continue };
+                let links = checker.witnesses.chain(value, &[variable]).expect("every flow has a witness");
+                assert!(
+                    matches!(links[0].reason, Reason::Made(row) if checker.rule(row) == Rule::Value { value, variable: links[0].to })
+                );
+                assert_eq!(checker.chain(&links, usize::MAX).unwrap().1, variable);
+                let is_forward = links.iter().all(|link| !link.backward);
+                // Under `+reach`, unifying can wake a body, whose rows then run forward.
+                assert!(
+                    is_forward == truth.contains(variable, value)
+                        || (is_forward && analysis.unifies() && checker.wakes_more(&links))
+                );
+                counts[usize::from(!is_forward)] += 1;
+            }
+            counts[2] += checker.checked_merges.len();
+        }
+    }
+    counts
+}
+
+impl Checker<'_> {
+    fn wakes_more(&self, links: &[Link]) -> bool {
+        links
+            .iter()
+            .filter_map(Link::row)
+            .any(|row| !self.truth.is_alive(self.program.constraints.rows[row].region))
+    }
+}
+
+#[test]
+fn witnesses_follow_the_constraints() {
+    let counts = check(samples::random().chain(samples::bundled()), Analysis::ALL, 20);
+    assert!(counts.iter().all(|&count| count > 300), "{counts:?}");
+}
+
+#[test]
+#[ignore = "needs the outside corpus"]
+fn witnesses_follow_the_constraints_of_outside_programs() {
+    let counts = check(samples::outside(), &[Analysis::Equality], 100);
+    assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
+}

@@ -1,0 +1,165 @@
+//! The causes in the reports of `compare`.
+
+use std::io;
+
+use serde::Serialize;
+
+use super::steps::Narrator;
+use super::text::{Page, count, listing, number};
+use super::{json, names};
+use crate::compare::{Cause, Comparison};
+use crate::program::Program;
+
+/// How many causes, and how many members of a group, fit on the first screen.
+const LEADING: usize = 3;
+
+/// What a cause is: its meeting point, or the size of its group.
+pub(super) fn title(narrator: &Narrator<'_>, cause: &Cause) -> String {
+    match cause.meetings[..] {
+        [only] => narrator.meeting(only).2,
+        ref several => format!("{} that back one another up", count(several.len() as u64, "meeting point")),
+    }
+}
+
+/// What vanishes without a cause, and what it costs a client.
+pub(super) fn effect(program: &Program, cause: &Cause) -> String {
+    let mut text = format!("removes {}", count(cause.removes, "flow"));
+    if !cause.costs.is_empty() {
+        let places = cause
+            .costs
+            .iter()
+            .filter_map(|&call| program.span(call))
+            .map(|span| names::short_place(program, span));
+        let calls = count(cause.costs.len() as u64, "call");
+        text += &format!("; costs {calls} the single target ({})", listing(places, cause.costs.len(), 2));
+    }
+    text
+}
+
+/// Single points and groups, the largest first, with or without those that larger ones cover.
+pub(super) fn ranked<'a>(comparison: &'a Comparison<'_>, covered_too: bool) -> Vec<&'a Cause> {
+    let causes = &comparison.causes;
+    let mut ranked: Vec<_> =
+        causes.single.iter().filter(|cause| covered_too || !cause.is_covered).chain(&causes.groups).collect();
+    ranked.sort_by_key(|cause| std::cmp::Reverse(cause.removes));
+    ranked
+}
+
+/// Returns how many causes it has shown.
+pub(super) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<usize> {
+    let (program, causes, total) =
+        (comparison.reader.program, &comparison.causes, comparison.variables().over_reported);
+    if total == 0 || !comparison.has_causes {
+        return Ok(0);
+    }
+    let (narrator, most) = (Narrator::new(program), if page.style.all { usize::MAX } else { LEADING });
+    let mut shown = ranked(comparison, page.style.all);
+    shown.truncate(most);
+    page.heading(&format!("Causes of the {} to variables", count(total, "over-reported flow")))?;
+    for cause in &shown {
+        let members = if cause.meetings.len() > 1 { most.max(2 * LEADING) } else { 0 };
+        match narrator.meeting(cause.meetings[0]) {
+            (_, Some(span), what) if members == 0 => {
+                page.excerpt(&program.sources.excerpt(span), &what, &effect(program, cause))?
+            }
+            _ if members == 0 => {
+                page.line(&format!("  {}: {}", title(&narrator, cause), effect(program, cause)))?
+            }
+            _ => page.line(&format!(
+                "  No single point helps among {}. The group {}",
+                title(&narrator, cause),
+                effect(program, cause)
+            ))?,
+        }
+        for (_, span, what) in cause.meetings.iter().take(members).map(|&meeting| narrator.meeting(meeting)) {
+            page.line(&format!(
+                "    {}{what}",
+                span.map_or(String::new(), |span| format!("{}  ", program.sources.place(span)))
+            ))?;
+        }
+        if members > 0 && cause.meetings.len() > members {
+            page.line(&format!("    and {} more", cause.meetings.len() - members))?;
+        }
+    }
+    if 2 * causes.unexplained > total {
+        page.line(&format!(
+            "  No point or small group that was tried removes {} of them.",
+            number(causes.unexplained)
+        ))?;
+    }
+    Ok(shown.len())
+}
+
+#[derive(Serialize)]
+pub(super) struct JsonCauses<'a> {
+    causes: Vec<Single<'a>>,
+    groups: Vec<Group<'a>>,
+    unexplained: u64,
+}
+
+#[derive(Serialize)]
+struct Meeting<'a> {
+    at: Option<String>,
+    name: Option<&'a str>,
+    what: String,
+}
+
+#[derive(Serialize)]
+struct Effect {
+    removes: u64,
+    single_targets_lost: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Single<'a> {
+    #[serde(flatten)]
+    meeting: Meeting<'a>,
+    #[serde(flatten)]
+    effect: Effect,
+    covered: bool,
+}
+
+#[derive(Serialize)]
+struct Group<'a> {
+    points: Vec<Meeting<'a>>,
+    #[serde(flatten)]
+    effect: Effect,
+}
+
+pub(super) fn json<'a>(comparison: &Comparison<'a>) -> JsonCauses<'a> {
+    let (program, causes) = (comparison.reader.program, &comparison.causes);
+    let narrator = Narrator::new(program);
+    let meeting = |&meeting: &crate::compare::Meeting| {
+        let (name, span, what) = narrator.meeting(meeting);
+        Meeting { at: span.map(|span| json::at(program, span)), name, what }
+    };
+    let effect = |cause: &Cause| Effect {
+        removes: cause.removes,
+        single_targets_lost: cause
+            .costs
+            .iter()
+            .filter_map(|&call| program.span(call))
+            .map(|span| json::at(program, span))
+            .collect(),
+    };
+    JsonCauses {
+        causes: causes
+            .single
+            .iter()
+            .map(|cause| Single {
+                meeting: meeting(&cause.meetings[0]),
+                effect: effect(cause),
+                covered: cause.is_covered,
+            })
+            .collect(),
+        groups: causes
+            .groups
+            .iter()
+            .map(|cause| Group {
+                points: cause.meetings.iter().map(meeting).collect(),
+                effect: effect(cause),
+            })
+            .collect(),
+        unexplained: causes.unexplained,
+    }
+}

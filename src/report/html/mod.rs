@@ -1,0 +1,49 @@
+//! Pages: each one file, which needs no network. `maud` escapes all text that goes into them.
+
+mod comparison;
+mod data;
+mod plot;
+
+use std::io::Write;
+
+pub(super) use comparison::write as comparison;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::source::{Error, printable};
+
+/// The page can fetch nothing, whatever ends up in it.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+fn write_page(title: &str, body: Markup, script: &'static str, out: &mut dyn Write) -> Result<(), Error> {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (printable(title)) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                (body)
+                script type="module" { (PreEscaped(script)) }
+            }
+        }
+    };
+    Ok(writeln!(out, "{}", page.into_string())?)
+}
+
+/// A table whose first row is its heading, and whose first column names the rows.
+fn table(rows: &[Vec<String>]) -> Markup {
+    html! {
+        table {
+            thead { tr { @for cell in &rows[0] { th scope="col" { (cell) } } } }
+            tbody {
+                @for row in &rows[1..] {
+                    tr { th scope="row" { (printable(&row[0])) } @for cell in &row[1..] { td { (printable(cell)) } } }
+                }
+            }
+        }
+    }
+}
