@@ -15,7 +15,7 @@
  */
 
 const LINES_IN_BLOCK = 100;
-const VALUES_AT_FIRST = 40;
+const VALUES_AT_FIRST = 12;
 const POINTS_AT_ONE_PLACE = 10;
 
 /** @param {string} id */
@@ -34,7 +34,8 @@ for (const point of data.points) {
   else marks.push([point]);
 }
 let shownFile = -1;
-let chosenMark = -1;
+/** The chosen mark, or else where the view was last sent. @type {number | Place} */
+let position = [0, 0, 0];
 
 /**
  * @param {string} tag
@@ -88,6 +89,7 @@ function drawLine(text, marked) {
 function showFile(file) {
   if (file === shownFile) return;
   shownFile = file;
+  position = [file, 0, 0];
   fileChoice.selectedIndex = file;
   const lines = data.files[file].text.split("\n");
   /** @type {[number, number][][]} */
@@ -121,11 +123,18 @@ function jump([file, number]) {
   source.scrollIntoView({ block: "nearest" });
 }
 
+/** Looks at a place without leaving the chosen point. @param {Place} place */
+function visit(place) {
+  const chosen = position;
+  jump(place);
+  position = chosen;
+}
+
 /**
  * @param {string} text
  * @param {Place | null} place
  */
-const link = (text, place) => (place ? button(text, "link", () => jump(place)) : element("span", "", text));
+const link = (text, place) => (place ? button(text, "link", () => visit(place)) : element("span", "", text));
 
 /**
  * @param {number} set
@@ -176,7 +185,7 @@ function drawChain(last) {
       link(text, at),
       element("span", "faint", ` ${at[1]}:${at[2]}`),
     );
-    if (backward) item.prepend(element("strong", "", "backward "));
+    if (backward) item.append(element("strong", "", " backward"));
     if (merge) item.append(drawMerge(...merge));
     list.prepend(item);
   }
@@ -216,9 +225,9 @@ function drawPoint({ at, title, sets, witness }) {
 /** @param {number} mark */
 function choose(mark) {
   if (!marks[mark]) return;
-  chosenMark = mark;
   const [{ at }] = marks[mark];
   if (at) jump(at);
+  position = mark;
   source.querySelector("[aria-current]")?.removeAttribute("aria-current");
   document.getElementById(`mark-${mark}`)?.setAttribute("aria-current", "true");
   detail.replaceChildren(...marks[mark].slice(0, POINTS_AT_ONE_PLACE).map(drawPoint));
@@ -227,11 +236,12 @@ function choose(mark) {
 
 /** @param {number} by */
 function move(by) {
-  const isShown = chosenMark >= 0 && (marks[chosenMark][0].at?.[0] ?? shownFile) === shownFile;
-  const firstHere = marks.findIndex(([{ at }]) => (at?.[0] ?? shownFile) >= shownFile);
-  choose(
-    ((isShown ? chosenMark + by : Math.max(firstHere, 0) + Math.min(by, 0)) + marks.length) % marks.length,
+  const from = position;
+  if (typeof from === "number") return choose((from + by + marks.length) % marks.length);
+  const next = marks.findIndex(
+    ([{ at }]) => !at || at[0] > from[0] || (at[0] === from[0] && at[1] >= from[1]),
   );
+  choose((Math.max(next, 0) + Math.min(by, 0) + marks.length) % marks.length);
 }
 
 data.files.forEach(({ name }) => {
@@ -248,6 +258,10 @@ document.addEventListener("keydown", (event) => {
   }
 });
 for (const cause of document.querySelectorAll("[data-place]")) {
-  cause.addEventListener("click", () => jump(JSON.parse(cause.getAttribute("data-place") ?? "")));
+  cause.addEventListener("click", () => {
+    const place = JSON.parse(cause.getAttribute("data-place") ?? "");
+    jump(place);
+    position = place;
+  });
 }
 showFile(data.points[0]?.at?.[0] ?? 0);
