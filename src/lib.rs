@@ -23,8 +23,10 @@
 
 mod ast;
 mod calculus;
+mod check;
 mod compare;
 mod constraints;
+mod generate;
 mod id;
 mod program;
 pub mod report;
@@ -34,8 +36,10 @@ mod source;
 mod stack;
 
 pub use ast::Language;
+pub use check::{CheckOptions, Evidence, check};
 pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
+pub use generate::{Family, generate};
 pub use program::{AnalyzeOptions, Answer, Counted, Options, Program, analyze};
 pub use solve::{Analysis, Solution, solve};
 pub use source::{Error, Input, Place};

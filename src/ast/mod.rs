@@ -200,7 +200,7 @@ pub(crate) enum AssumptionKind {
     Evaluation,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Tree {
     pub(crate) language: Language,
     pub(crate) data: Data,
@@ -218,6 +218,8 @@ pub(crate) struct Tree {
     /// The expressions that the user wrote, by the text that each stands for.
     pub(crate) occurrences: Vec<(Span, ExprId)>,
     pub(crate) assumptions: Vec<Assumption>,
+    /// The first `load` inside another form. Its file's forms come after all others.
+    pub(crate) nested_load: Option<Span>,
     /// Further warnings.
     pub(crate) notes: Vec<String>,
 }
@@ -292,6 +294,25 @@ impl Tree {
             }
             Expr::Guard { handler: first, body: second, .. }
             | Expr::Update { object: first, method: second } => smallvec![first, second],
+        }
+    }
+
+    /// The variables that an abstraction, a `Let` or a `Body` binds directly.
+    pub(crate) fn bound_by(&self, id: ExprId) -> Vec<BinderId> {
+        match self.get(id) {
+            Expr::Abstraction(id) => {
+                let abstraction = &self.abstractions[id];
+                abstraction
+                    .clauses
+                    .iter()
+                    .flat_map(|clause| clause.formals.binders())
+                    .chain(abstraction.itself)
+                    .collect()
+            }
+            Expr::Let { definitions: items, .. } | Expr::Body(items) => {
+                self.list(items).iter().filter_map(|&item| Some(self.definition(item)?.0)).collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -8,7 +8,7 @@ mod scopes;
 mod unparse;
 
 pub(crate) use parser::parse;
-pub(crate) use unparse::unparse;
+pub(crate) use unparse::{unparse, unparse_reduced};
 
 /// How the names of files in the calculus end.
 pub(crate) const EXTENSIONS: &[&str] = &["lam", "cml"];

@@ -1,10 +1,12 @@
 //! The core tree back to a term, with parentheses around every compound operand.
 
-use crate::ast::{Abstraction, Datum, Expr, ExprId, Tree};
+use rustc_hash::FxHashMap;
+
+use crate::ast::{Abstraction, BinderId, Datum, Expr, ExprId, Symbol, Tree};
 use crate::stack::deeper;
 
 pub(crate) fn unparse(tree: &Tree) -> String {
-    let mut printer = Printer { tree, text: String::new() };
+    let mut printer = Printer { tree, text: String::new(), names: None };
     match tree.forms[..] {
         [only] => printer.term(only),
         _ => printer.separated(&tree.forms, ";\n", Printer::operand),
@@ -12,7 +14,22 @@ pub(crate) fn unparse(tree: &Tree) -> String {
     printer.text + "\n"
 }
 
+/// A term that reduction has made, in which one name may stand for several variables at once. Each that
+/// would hide another gets a number.
+pub(crate) fn unparse_reduced(tree: &Tree, term: ExprId) -> String {
+    let free = tree
+        .binders
+        .iter()
+        .filter(|(_, binder)| binder.is_global)
+        .map(|(id, binder)| (binder.name, vec![id]));
+    let mut printer = Printer { tree, text: String::new(), names: Some(free.collect()) };
+    printer.term(term);
+    printer.text
+}
+
 struct Printer<'a> {
+    /// The variables in scope under each name, if they are to be told apart.
+    names: Option<FxHashMap<Symbol, Vec<BinderId>>>,
     tree: &'a Tree,
     text: String,
 }
@@ -41,19 +58,38 @@ impl Printer<'_> {
     }
 
     fn term(&mut self, expr: ExprId) {
+        let tree = self.tree;
+        let bound = if self.names.is_some() { tree.bound_by(expr) } else { Vec::new() };
+        for &binder in &bound {
+            self.names
+                .iter_mut()
+                .for_each(|names| names.entry(tree.binders[binder].name).or_default().push(binder));
+        }
         deeper(|| self.term_here(expr));
+        for binder in bound {
+            self.names.as_mut().and_then(|names| names.get_mut(&tree.binders[binder].name)?.pop());
+        }
+    }
+
+    fn name(&self, binder: BinderId) -> String {
+        let in_scope = self.names.as_ref().and_then(|names| names.get(&self.tree.binders[binder].name));
+        let hidden = in_scope
+            .and_then(|binders| binders.iter().position(|&other| other == binder))
+            .filter(|&hidden| hidden > 0);
+        self.tree.binder_name(binder).to_owned()
+            + &hidden.map_or(String::new(), |hidden| format!("'{hidden}"))
     }
 
     fn term_here(&mut self, expr: ExprId) {
         let tree = self.tree;
         match tree.get(expr) {
-            Expr::Variable(binder) => self.put(&[tree.binder_name(binder)]),
+            Expr::Variable(binder) => self.put(&[&self.name(binder)]),
             Expr::Constant(datum) => self.put(&[match tree.data.get(datum) {
                 Datum::Number(digits) => tree.data.name(digits),
                 Datum::Boolean(true) => "true",
                 _ => "false",
             }]),
-            Expr::Abstraction(id) => self.abstraction(&tree.abstractions[id], " = "),
+            Expr::Abstraction(id) => self.abstraction(&tree.abstractions[id]),
             Expr::Application { operator, operands, .. } => {
                 match tree.get(operator) {
                     Expr::Standard(name) if super::precedence(tree.data.name(name)).is_some() => {
@@ -77,7 +113,7 @@ impl Printer<'_> {
             }
             Expr::Sequence(steps) => self.separated(tree.list(steps), "; ", Self::operand),
             Expr::Define { binder, value } => {
-                self.put(&[tree.binder_name(binder), " = "]);
+                self.put(&[&self.name(binder), " = "]);
                 self.term(value);
             }
             Expr::Let { .. } | Expr::Body(_) => {
@@ -99,22 +135,21 @@ impl Printer<'_> {
             Expr::Update { object, method } => {
                 self.operand(object);
                 self.put(&["."]);
-                if let Expr::Abstraction(id) = tree.get(method) {
-                    self.abstraction(&tree.abstractions[id], " := ");
-                }
+                let after_name = self.text.len() + tree.data.name(tree.method_name(method)).len();
+                self.term(method);
+                self.text.insert(after_name + 1, ':');
             }
             // The parser makes nothing else but the unit.
             _ => self.put(&["()"]),
         }
     }
 
-    /// A function, or a method with `sign` after its name.
-    fn abstraction(&mut self, abstraction: &Abstraction, sign: &str) {
+    fn abstraction(&mut self, abstraction: &Abstraction) {
         let (tree, clause) = (self.tree, &abstraction.clauses[0]);
-        let parameter = tree.binder_name(clause.formals.required[0]);
+        let parameter = &self.name(clause.formals.required[0]);
         match (abstraction.name.filter(|_| abstraction.is_method), abstraction.itself) {
-            (Some(name), _) => self.put(&[tree.data.name(name), sign, "(", parameter, ") "]),
-            (_, Some(itself)) => self.put(&["fun ", tree.binder_name(itself), " ", parameter, " => "]),
+            (Some(name), _) => self.put(&[tree.data.name(name), " = (", parameter, ") "]),
+            (_, Some(itself)) => self.put(&["fun ", &self.name(itself), " ", parameter, " => "]),
             _ => self.put(&["\\", parameter, ". "]),
         }
         self.term(clause.body);

@@ -1,11 +1,13 @@
 //! The command line: parse flags, call the library, print.
 
 mod analyze;
+mod check;
 mod compare;
 mod constraints;
 mod expand;
 mod explain;
 mod flags;
+mod generate;
 mod output;
 
 use std::process::ExitCode;
@@ -28,6 +30,8 @@ enum Command {
     Compare(compare::Compare),
     Analyze(analyze::Analyze),
     Explain(explain::Explain),
+    Check(check::Check),
+    Generate(generate::Generate),
     Expand(expand::Expand),
     Constraints(constraints::Constraints),
 }
@@ -37,6 +41,8 @@ fn main() -> ExitCode {
         Command::Compare(command) => command.run(),
         Command::Analyze(command) => command.run(),
         Command::Explain(command) => command.run(),
+        Command::Check(command) => command.run(),
+        Command::Generate(command) => command.run(),
         Command::Expand(command) => command.run(),
         Command::Constraints(command) => command.run(),
     };

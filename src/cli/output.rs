@@ -59,28 +59,32 @@ fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
 struct Draft(Option<(NamedTempFile, PathBuf)>);
 
 impl Draft {
-    fn new(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<Self, Error> {
+    fn new<T>(
+        path: &Path,
+        write: impl FnOnce(&mut dyn Write) -> Result<T, Error>,
+    ) -> Result<(Self, T), Error> {
         let named = naming(path);
-        let fill = |file: &File| -> Result<(), Error> {
+        let fill = |file: &File| -> Result<T, Error> {
             let mut out = BufWriter::new(file);
-            write(&mut out)?;
-            Ok(out.flush().map_err(&named)?)
+            let result = write(&mut out)?;
+            out.flush().map_err(&named)?;
+            Ok(result)
         };
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let old = target.metadata().ok();
         // A device or a pipe must not be replaced by a file.
         if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fill(&File::create(&target).map_err(&named)?).map(|()| Self(None));
+            return fill(&File::create(&target).map_err(&named)?).map(|result| (Self(None), result));
         }
         let folder =
             target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let draft =
             tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(&named)?;
-        fill(draft.as_file())?;
+        let result = fill(draft.as_file())?;
         if let Some(old) = old {
             draft.as_file().set_permissions(old.permissions()).map_err(&named)?;
         }
-        Ok(Self(Some((draft, target))))
+        Ok((Self(Some((draft, target))), result))
     }
 
     fn commit(self) -> Result<(), Error> {
@@ -91,11 +95,12 @@ impl Draft {
 }
 
 /// A failure leaves the old file whole.
-pub(crate) fn replace_file(
+pub(crate) fn replace_file<T>(
     path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
-) -> Result<(), Error> {
-    Draft::new(path, write)?.commit()
+    write: impl FnOnce(&mut dyn Write) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let (draft, result) = Draft::new(path, write)?;
+    draft.commit().map(|()| result)
 }
 
 /// Replaces no file of the folder until all are written.
@@ -104,7 +109,12 @@ pub(crate) fn replace_files(folder: &Path, files: &[(String, String)]) -> Result
     let draft = |(name, content): &(String, String)| {
         Draft::new(&folder.join(name), |out| Ok(out.write_all(content.as_bytes())?))
     };
-    files.iter().map(draft).collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Draft::commit)
+    files
+        .iter()
+        .map(draft)
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .try_for_each(|(draft, ())| draft.commit())
 }
 
 /// Drops what is written after the reader has gone, so that `| head` ends quietly.

@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::{Field, Region, RowId, Value, Variable};
-use crate::ast::{ExprId, RecordId, Symbol};
+use crate::ast::{BinderId, ExprId, RecordId, Symbol};
 use crate::source::Span;
 
 macro_rules! kinds {
@@ -157,6 +157,8 @@ pub(crate) struct Site {
     pub(crate) at: ExprId,
     /// The innermost function around it that the user wrote.
     pub(crate) caller: Option<Value>,
+    /// For a callback, the standard procedure that makes it.
+    pub(crate) model: Option<Symbol>,
     pub(crate) targets: SmallVec<[Targets; 1]>,
 }
 
@@ -186,6 +188,9 @@ pub(crate) struct Labels {
     pub(crate) callbacks: Vec<Site>,
     /// Each expression's variable, and the region it stands in.
     pub(crate) expressions: SecondaryMap<ExprId, Option<(Variable, Region)>>,
+    pub(crate) binders: SecondaryMap<BinderId, Option<Variable>>,
+    /// The first value that each expression makes.
+    pub(crate) made: SecondaryMap<ExprId, Option<Value>>,
     /// Each function, with the region of each of its bodies.
     pub(crate) bodies: Vec<(Value, Region)>,
     /// Each rest parameter's variable, and that of its elements.

@@ -1,7 +1,8 @@
 //! The points that reports speak of.
 
 use super::{Located, Program};
-use crate::constraints::Site;
+use crate::ast::ExprId;
+use crate::constraints::{FieldLabel, Site, Value, Variable};
 use crate::source::Span;
 
 /// A variable, a call or a callback, by its position among the program's labels.
@@ -35,6 +36,20 @@ impl Program {
             Point::Variable(index) => self.labels.variables[index].span,
             _ => self.site(point).map(|site| self.tree.span(site.at)),
         }
+    }
+
+    /// The function, object or channel that an expression makes.
+    pub(crate) fn value_made_by(&self, expr: ExprId) -> Option<Value> {
+        self.labels.made[expr]
+    }
+
+    pub(crate) fn slot(&self, value: Value, field: FieldLabel) -> Option<Variable> {
+        self.constraints
+            .slots
+            .of(value)
+            .iter()
+            .find(|&&(own, _)| self.labels.fields[own] == field)
+            .map(|&(_, slot)| slot)
     }
 
     pub(crate) fn is_at(&self, point: Point, located: &Located) -> bool {

@@ -55,11 +55,11 @@ impl Reader<'_> {
 
     /// Each channel, and the variable of what it carries.
     pub(crate) fn channels(&self) -> Vec<(Value, Variable)> {
-        let (labels, slots) = (&self.program.labels, &self.program.constraints.slots);
-        let Some((carried, _)) = labels.fields.iter().find(|&(_, &label)| label == FieldLabel::Carried)
-        else {
-            return Vec::new();
-        };
-        labels.values.keys().filter_map(|value| Some((value, slots.get(value, carried).next()?))).collect()
+        self.program
+            .labels
+            .values
+            .keys()
+            .filter_map(|value| Some((value, self.program.slot(value, FieldLabel::Carried)?)))
+            .collect()
     }
 }

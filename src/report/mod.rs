@@ -4,6 +4,7 @@ mod analysis;
 mod causes;
 mod comparison;
 mod dot;
+mod evidence;
 mod explanation;
 mod horn;
 mod html;
@@ -18,6 +19,7 @@ use std::io::Write;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use evidence::evidence;
 pub use explanation::explanation;
 pub use relations::{constraints, facts};
 use serde::Serialize;

@@ -90,6 +90,11 @@ pub(super) fn exports(library: &str) -> Option<Vec<&'static str>> {
     Some(names)
 }
 
+pub(crate) fn is_in_r5rs(name: &str) -> bool {
+    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| exports("r5rs").unwrap_or_default());
+    NAMES.contains(&name) || library_of(name).is_none()
+}
+
 /// The library to import `name` from.
 pub(super) fn library_of(name: &str) -> Option<&'static str> {
     LIBRARIES

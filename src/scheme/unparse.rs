@@ -12,16 +12,33 @@ use crate::source::Span;
 use crate::stack::deeper;
 
 pub(crate) fn unparse(tree: &Tree) -> String {
-    let mut unparser = Unparser::new(tree);
-    let mut text = String::new();
+    let Unparsed { imports, forms } = unparse_with(tree, &mut |_, _, form| form);
+    if tree.foreign_imports.is_some() { imports + &forms } else { forms }
+}
+
+pub(crate) struct Unparsed {
+    /// What an R7RS system needs first.
+    pub(crate) imports: String,
+    pub(crate) forms: String,
+}
+
+/// Given an expression and the form made of it, returns the form to print in its place.
+pub(crate) type Rewrite<'a> = dyn FnMut(&mut Data, ExprId, DatumId) -> DatumId + 'a;
+
+pub(crate) fn unparse_with<'a>(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> Unparsed {
+    let mut unparser = Unparser::new(tree, rewrite);
+    let (mut imports, mut forms) = (String::new(), String::new());
     for form in unparser.program() {
-        write::pretty(&unparser.data, form, &mut text);
+        write::pretty(&unparser.data, form, &mut forms);
     }
-    text
+    let header = unparser.imports();
+    write::pretty(&unparser.data, header, &mut imports);
+    Unparsed { imports, forms }
 }
 
 struct Unparser<'a> {
     tree: &'a Tree,
+    rewrite: &'a mut Rewrite<'a>,
     /// The tree's data, and the forms made here.
     data: Data,
     names: SecondaryMap<BinderId, Option<Symbol>>,
@@ -33,9 +50,9 @@ struct Unparser<'a> {
 }
 
 impl<'a> Unparser<'a> {
-    fn new(tree: &'a Tree) -> Self {
+    fn new(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> Self {
         let (names, taken, trail, last_suffix, standard_names) = Default::default();
-        Self { tree, data: tree.data.clone(), names, taken, trail, last_suffix, standard_names }
+        Self { tree, rewrite, data: tree.data.clone(), names, taken, trail, last_suffix, standard_names }
     }
 
     fn program(&mut self) -> Vec<DatumId> {
@@ -82,7 +99,7 @@ impl<'a> Unparser<'a> {
                 }
             }
         }
-        self.imports().into_iter().chain(forms).collect()
+        forms
     }
 
     fn top_level(&mut self, form: ExprId, forms: &mut Vec<DatumId>) {
@@ -91,8 +108,7 @@ impl<'a> Unparser<'a> {
         }
     }
 
-    fn imports(&mut self) -> Option<DatumId> {
-        let foreign = self.tree.foreign_imports.as_ref()?;
+    fn imports(&mut self) -> DatumId {
         let libraries = self.standard_names.iter().filter_map(|name| standard::library_of(name));
         let libraries: BTreeSet<_> = libraries.chain(["base"]).collect();
         let mut sets = Vec::new();
@@ -100,8 +116,8 @@ impl<'a> Unparser<'a> {
             let name = self.symbol(library);
             sets.push(self.form("scheme", &[name]));
         }
-        sets.extend(foreign);
-        Some(self.form("import", &sets))
+        sets.extend(self.tree.foreign_imports.iter().flatten());
+        self.form("import", &sets)
     }
 
     /// The items, with sequences opened up.
@@ -190,7 +206,8 @@ impl<'a> Unparser<'a> {
     }
 
     fn expr(&mut self, expr: ExprId) -> DatumId {
-        deeper(|| self.expr_here(expr))
+        let form = deeper(|| self.expr_here(expr));
+        (self.rewrite)(&mut self.data, expr, form)
     }
 
     fn expr_here(&mut self, expr: ExprId) -> DatumId {

@@ -9,6 +9,7 @@ mod explanations;
 mod facts;
 mod naive;
 mod papers;
+mod real_runs;
 mod reports;
 mod scheme_errors;
 mod scheme_files;

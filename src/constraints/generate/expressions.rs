@@ -189,7 +189,7 @@ impl Generator<'_> {
             _ => {}
         }
         if written && !targets.is_empty() {
-            self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, targets });
+            self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, model: None, targets });
         }
         result
     }

@@ -10,7 +10,7 @@ mod records;
 mod table;
 mod unknown;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::labels::*;
@@ -26,7 +26,6 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
         caller: None,
-        binders: SecondaryMap::new(),
         fields: FxHashMap::default(),
         atoms: FxHashMap::default(),
         known: expressions::known_procedures(tree),
@@ -55,7 +54,6 @@ struct Generator<'a> {
     region: Region,
     origin: Origin,
     caller: Option<Value>,
-    binders: SecondaryMap<BinderId, Option<Variable>>,
     fields: FxHashMap<FieldLabel, Field>,
     atoms: FxHashMap<Kind, Value>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
@@ -86,11 +84,11 @@ impl Generator<'_> {
     }
 
     fn variable(&mut self, binder: BinderId) -> Variable {
-        if let Some(variable) = self.binders[binder] {
+        if let Some(variable) = self.labels.binders[binder] {
             return variable;
         }
         let (variable, info) = (self.fresh(), self.tree.binders[binder]);
-        self.binders[binder] = Some(variable);
+        self.labels.binders[binder] = Some(variable);
         if info.written {
             self.labels.variables.push(Named { name: info.name, span: Some(info.span), variable });
         }
@@ -122,6 +120,7 @@ impl Generator<'_> {
     /// Makes a value at the current expression, and puts it in `target`.
     fn allocate(&mut self, kind: Kind, name: Option<Symbol>, target: Variable) -> Value {
         let value = self.new_value(kind, name, Some(self.tree.span(self.origin.at)));
+        self.labels.made[self.origin.at].get_or_insert(value);
         self.put(value, target);
         value
     }

@@ -36,6 +36,6 @@ impl Generator<'_> {
         let receivers = self.expression(object);
         let methods = self.loaded(receivers, FieldLabel::Method(name));
         let targets = self.call(methods, &[receivers], target);
-        self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, targets });
+        self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, model: None, targets });
     }
 }

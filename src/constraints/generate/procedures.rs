@@ -242,7 +242,12 @@ impl Generator<'_> {
         match self.labels.callbacks.last_mut() {
             _ if matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. }) => {}
             Some(site) if site.at == at => site.targets.extend(targets),
-            _ => self.labels.callbacks.push(Site { at, caller: self.caller, targets }),
+            _ => self.labels.callbacks.push(Site {
+                at,
+                caller: self.caller,
+                model: self.origin.model,
+                targets,
+            }),
         }
     }
 

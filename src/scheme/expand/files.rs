@@ -174,6 +174,7 @@ impl Expander<'_> {
     pub(super) fn load_later(&mut self, form: DatumId) -> bool {
         let file = self.loaded_file(form);
         self.loads.pending.extend(file.clone().map(|path| (path, form)));
+        self.tree.nested_load = self.tree.nested_load.or(file.as_ref().map(|_| self.span(form)));
         file.is_some()
     }
 

@@ -82,8 +82,12 @@ impl Expander<'_> {
                             variables.push(self.mention(binder, part));
                         }
                         // Following calls into other files would soon take in every symbol that the program quotes.
-let is_beside = |&&(definition, _): &&(DatumId, _)| self.sources.file_index(self.span(definition)) == self.sources.file_index(self.span(datum));
-let definition = self.globals.definitions.get(&binder).filter(|_| is_run).filter(is_beside);
+                        let is_beside = |&&(definition, _): &&(DatumId, _)| {
+                            self.sources.file_index(self.span(definition))
+                                == self.sources.file_index(self.span(datum))
+                        };
+                        let definition =
+                            self.globals.definitions.get(&binder).filter(|_| is_run).filter(is_beside);
                         pending.extend(
                             definition.map(|&(definition, home)| (Text::Helper(definition, home), true)),
                         );

@@ -1,0 +1,245 @@
+//! `check`: the machines of the calculus, and real Scheme systems.
+
+use std::process::Command;
+
+use flowgap::{Analysis, CheckOptions, Family};
+use serde_json::{Value as Json, json};
+
+use crate::support::{Folder, Outcome, bundled_programs, load_path, root, scheme, stalin_programs, try_load};
+use crate::terms::{CALCULI, Calculus, Term};
+
+/// Checks a program under every analysis. Returns the number of edges seen, and what it printed.
+fn assert_holds(program: &flowgap::Program, seed: u64, steps: usize, about: &str) -> (usize, String) {
+    let mut options = CheckOptions::default();
+    (options.analyses, options.seed, options.steps, options.growth) =
+        (Analysis::ALL.to_vec(), seed, steps, 300);
+    options.with = Some("guile".to_owned());
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let evidence = flowgap::check(program, &options, &mut output, &mut errors).unwrap();
+    let mut report = Vec::new();
+    flowgap::report::evidence(&evidence, &Default::default(), &mut report).unwrap();
+    let [report, output, errors] = [report, output, errors].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(evidence.holds() && errors.is_empty(), "{about}\n{report}{errors}");
+    (evidence.observed(), output)
+}
+
+#[test]
+fn no_step_of_a_random_term_contradicts_an_analysis() {
+    for calculus in CALCULI {
+        // Alone, a random term with channels soon deadlocks. These two processes keep its free one busy.
+        let text = |seed| match [0, 1000, 2000].map(|offset| Term::random(calculus, seed + offset).text) {
+            [a, b, c] if calculus == Calculus::Concurrent => {
+                format!(
+                    "let free = channel () in fork (fun s u => send free {a}; s ()); fork (fun r w => receive free {b}; r ()); receive free {c}"
+                )
+            }
+            [only, ..] => only,
+        };
+        let check = |seed| assert_holds(&try_load("t.lam", &text(seed)).unwrap(), seed, 40, &text(seed)).0;
+        let observed: usize = (0..150).map(check).sum();
+        assert!(observed > 50, "{calculus:?}: only {observed} edges");
+    }
+}
+
+#[test]
+fn the_bundled_terms_run_and_hold() {
+    for path in bundled_programs().iter().filter(|path| path.extension().is_some_and(|end| end != "scm")) {
+        assert!((0..3).all(|seed| assert_holds(&load_path(path), seed, 1500, &path.to_string_lossy()).0 > 0));
+    }
+}
+
+#[test]
+fn the_machines_trace_their_steps_and_keep_their_bounds() {
+    let folder = Folder::with(&[
+        ("capture.lam", "(\\x. \\y. x y) y"),
+        ("loop.lam", "(\\x. x x) (\\x. x x)"),
+        ("growing.lam", "(\\x. x x x) (\\x. x x x)"),
+        ("talk.cml", "let c = channel () in fork (fn u => send c (fn x => x)); receive c 1; receive c"),
+    ]);
+    let runs = |arguments: &str| folder.json(&format!("check {arguments}"))["runs"].clone();
+    assert_eq!(runs("capture.lam --trace")[1]["trace"], json!(["at capture.lam:1:1: \\y'1. y y'1"]));
+    assert_eq!(
+        [&runs("loop.lam --steps 7")[0]["steps"], &runs("loop.lam --steps 7")[1]["ending"]],
+        [&json!(7), &json!("step-limit")]
+    );
+    assert_eq!(runs("growing.lam --growth 30")[1]["ending"], "size-limit");
+    assert_eq!(runs("loop.lam --analysis inclusion+reach").as_array().unwrap().len(), 1);
+    let talk = runs("talk.cml --trace");
+    let rules: Vec<_> = talk[0]["trace"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|line| line.as_str().unwrap().split(['(', ')', ' ']).nth(3).unwrap())
+        .collect();
+    assert_eq!((rules, &talk[0]["ending"]), (vec!["chan", "let", "fork", "comm", "app"], &json!("stuck")));
+}
+
+#[test]
+fn without_a_scheme_the_message_says_what_to_install() {
+    let folder = Folder::with(&[("p.scm", "1"), ("macro.scm", "(define-macro (m) 1) (m)")]);
+    let outcome = Outcome::of(folder.command().args(["check", "p.scm"]).env("PATH", ""));
+    assert!(
+        outcome.code == 2 && outcome.err.contains("apt-get install chezscheme guile-3.0"),
+        "{}",
+        outcome.err
+    );
+    folder.refuses("check p.scm --with no-such-scheme", "cannot run no-such-scheme");
+    folder.refuses("check macro.scm", "cannot make a faithful copy");
+    assert!(folder.text("check --help").contains("only command that runs your program"));
+}
+
+/// The report, and what the program printed.
+fn check(text: &str, arguments: &[&str], input: &str) -> (i32, Json, String) {
+    let folder = Folder::with(&[("p.scm", text), ("data.txt", "from-file")]);
+    let common = ["check", "p.scm", "--format", "json", "--program-output", "printed"];
+    let outcome = Outcome::of(folder.command().args(common).args(arguments).write_stdin(input));
+    (
+        outcome.code,
+        serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err)),
+        folder.read("printed"),
+    )
+}
+
+#[test]
+#[ignore = "needs chez and guile"]
+fn the_copy_keeps_the_programs_meaning() {
+    let text = "(define (same x) x)
+        (define (spin n) (if (= n 0) 'done (apply spin (list (- n 1)))))
+        (define k #f) (define turns 0)
+        (define (again) (same (call-with-current-continuation (lambda (c) (set! k c) 0))) (set! turns (+ turns 1)) (if (< turns 3) (k 0)) turns)
+        (write (list (eq? same (same same)) (eq? map (same map)) (spin 200000) (again)
+                     (call-with-values (lambda () ((same values) 1 2)) list) ((same map) same '(1))))
+        (write (read)) (write (call-with-input-file \"data.txt\" read))";
+    for system in ["chez", "guile", "guile --no-auto-compile -s {}"] {
+        let (code, report, printed) = check(text, &["--with", system, "--timeout", "60"], "typed");
+        assert_eq!((code, printed.as_str()), (0, "(#t #t done 3 (1 2) (1))typedfrom-file"), "{system}");
+        assert_eq!(
+            (&report["observed"], &report["missed"], &report["calls_reached"]),
+            (&json!(11), &json!([]), &report["calls"]),
+            "{system}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs chez"]
+fn what_was_seen_is_kept_however_the_run_ends() {
+    for (last, ending) in [
+        ("(car 0)", "failed"),
+        ("(exit 3)", "failed"),
+        ("(exit)", "finished"),
+        ("(let loop () (loop))", "timeout"),
+    ] {
+        let (code, report, _) = check(&format!("(define (f) 1) (f) {last} (f)"), &["--timeout", "2"], "");
+        assert_eq!((code, &report["runs"][0]["ending"]), (0, &json!(ending)));
+        assert_eq!(report["observed"], 1 + u64::from(ending == "timeout"));
+    }
+}
+
+#[test]
+#[ignore = "needs chez"]
+fn no_child_process_is_left() {
+    let (_, _, printed) = check("(system \"sleep 600 & echo $!\")", &[], "");
+    let is_running = || {
+        std::fs::read_to_string(format!("/proc/{}/stat", printed.trim()))
+            .is_ok_and(|status| !status.contains(") Z "))
+    };
+    assert!(printed.trim().parse::<u32>().is_ok() && !is_running());
+}
+
+#[test]
+#[ignore = "needs chez"]
+fn a_broken_assumption_is_a_miss_and_fails_the_build() {
+    let (code, report, _) = check(
+        "(define (f g) (g))\n(define (h) 1)\n(eval '(f h) (interaction-environment))",
+        &["--analysis", "equality"],
+        "",
+    );
+    let callee = json!({"kind": "closure", "name": "h", "at": "p.scm:2:1"});
+    assert_eq!(
+        (code, &report["missed"]),
+        (1, &json!([{"analysis": "equality", "at": "p.scm:1:15", "end": "p.scm:1:17", "callee": callee}]))
+    );
+}
+
+/// Guile stays in a library once it has read one, so each form is evaluated at the top level by name.
+fn printed_by_guile(path: &std::path::Path) -> String {
+    let script = "(let ((top (current-module)) (port (open-input-file (cadr (command-line)))))
+        (do ((form (read port) (read port))) ((eof-object? form)) (eval form top)))";
+    let run =
+        Command::new("guile").args(["--no-auto-compile", "--r7rs", "-c", script]).arg(path).output().unwrap();
+    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    String::from_utf8(run.stdout).unwrap()
+}
+
+#[test]
+#[ignore = "needs chez and guile"]
+fn the_bundled_programs_hold_and_print_what_the_originals_print() {
+    for path in bundled_programs().iter().filter(|path| path.extension().is_some_and(|end| end == "scm")) {
+        let (observed, printed) = assert_holds(&load_path(path), 0, 0, &path.to_string_lossy());
+        assert!(observed > 10);
+        assert_eq!(printed, printed_by_guile(path), "{path:?}");
+    }
+}
+
+/// `FLOWGAP_PROGRAMS` sets how many.
+#[test]
+#[ignore = "needs guile"]
+fn generated_programs_hold_and_print_what_the_originals_print() {
+    let count = std::env::var("FLOWGAP_PROGRAMS").map_or(48, |count| count.parse().unwrap());
+    let (folder, mut observed) = (Folder::with(&[]), 0);
+    for seed in 0..count {
+        let mut text = Vec::new();
+        flowgap::generate(Family::Mixed, 2 + seed as u32 % 7, seed, &mut text).unwrap();
+        folder.write("p.scm", &text);
+        let (edges, printed) = assert_holds(&scheme(&folder.read("p.scm")), 0, 0, &folder.read("p.scm"));
+        assert_eq!(printed, printed_by_guile(&folder.path("p.scm")), "seed {seed}");
+        observed += edges as u64;
+    }
+    println!("{observed} edges in {count} programs");
+    assert!(observed > 15 * count);
+}
+
+#[test]
+#[ignore = "needs chez and the outside corpus"]
+fn the_stalin_programs_hold_and_print_what_the_originals_print() {
+    let (folder, analyses) = (
+        Folder::with(&[]),
+        Analysis::ALL.iter().map(|analysis| analysis.name()).collect::<Vec<_>>().join(","),
+    );
+    for entry in std::fs::read_dir(root().join("outside-corpus/stalin-data")).unwrap().map(Result::unwrap) {
+        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+    }
+    let timeout = std::env::var("FLOWGAP_TIMEOUT").unwrap_or("3".to_owned());
+    for path in stalin_programs() {
+        let arguments = [
+            "--with",
+            "chez",
+            "--timeout",
+            &timeout,
+            "--analysis",
+            &analyses,
+            "--format",
+            "json",
+            "--program-output",
+            "printed",
+        ];
+        let outcome = Outcome::of(folder.command().arg("check").arg(&path).args(arguments));
+        assert_eq!(outcome.code, 0, "{path:?}: {}{}", outcome.out, outcome.err);
+        let report: Json = serde_json::from_str(&outcome.out).unwrap();
+        println!(
+            "{path:?} {} {} {}/{}",
+            report["runs"][0]["ending"], report["observed"], report["calls_reached"], report["calls"]
+        );
+        if report["runs"][0]["ending"] != "timeout" {
+            let original = Command::new("chezscheme")
+                .arg("--script")
+                .arg(&path)
+                .current_dir(folder.path(""))
+                .output()
+                .unwrap();
+            assert_eq!(folder.read("printed"), String::from_utf8_lossy(&original.stdout), "{path:?}");
+            assert_eq!(original.status.success(), report["runs"][0]["ending"] == "finished", "{path:?}");
+        }
+    }
+}
