@@ -93,3 +93,12 @@ impl<'a> Lexer<'a> {
         Err(Fault::fatal(self.advance(first.len_utf8()).1, format!("`{first}` has no meaning in a term")))
     }
 }
+
+/// A term's tokens, without comments and layout. `None` if it cannot be read.
+pub(crate) fn without_layout(text: &str) -> Option<String> {
+    let (mut lexer, mut tokens) = (Lexer::new(text, 0), String::new());
+    while let (Token::Name(token) | Token::Number(token) | Token::Fixed(token), _) = lexer.next().ok()? {
+        tokens.extend([token, " "]);
+    }
+    Some(tokens)
+}

@@ -7,6 +7,7 @@ mod parser;
 mod scopes;
 mod unparse;
 
+pub(crate) use lexer::without_layout;
 pub(crate) use parser::parse;
 pub(crate) use unparse::{unparse, unparse_reduced};
 

@@ -4,6 +4,7 @@ mod analyze;
 mod check;
 mod compare;
 mod constraints;
+mod corpus;
 mod expand;
 mod explain;
 mod flags;
@@ -31,6 +32,7 @@ enum Command {
     Analyze(analyze::Analyze),
     Explain(explain::Explain),
     Check(check::Check),
+    Corpus(corpus::Corpus),
     Generate(generate::Generate),
     Expand(expand::Expand),
     Constraints(constraints::Constraints),
@@ -42,6 +44,7 @@ fn main() -> ExitCode {
         Command::Analyze(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Corpus(command) => command.run(),
         Command::Generate(command) => command.run(),
         Command::Expand(command) => command.run(),
         Command::Constraints(command) => command.run(),

@@ -19,7 +19,7 @@ pub(crate) struct OutputFlags {
     pub(crate) output: Option<PathBuf>,
     /// Report how long each stage took
     #[arg(long)]
-    timings: bool,
+    pub(crate) timings: bool,
 }
 
 impl OutputFlags {

@@ -14,8 +14,14 @@ use crate::source::{Error, Span};
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize)]
-struct Envelope<'a, Body> {
+struct Versioned<Body> {
     format_version: u32,
+    #[serde(flatten)]
+    body: Body,
+}
+
+#[derive(Serialize)]
+struct Envelope<'a, Body> {
     #[serde(flatten)]
     body: Body,
     warnings: Vec<String>,
@@ -75,7 +81,6 @@ pub(super) fn write(
     });
     let times = std::iter::once(("front_end", program.load_time)).chain(times.iter().copied());
     let envelope = Envelope {
-        format_version: FORMAT_VERSION,
         body,
         warnings: program.warnings(),
         unknown_code: unknown_code.collect(),
@@ -83,6 +88,12 @@ pub(super) fn write(
             .timings
             .then(|| times.map(|(name, time)| (name.to_owned(), time.as_secs_f64().into())).collect()),
     };
-    serde_json::to_writer(&mut *out, &envelope).map_err(std::io::Error::from)?;
+    write_plain(envelope, out)
+}
+
+/// Writes `body` with the version.
+pub(super) fn write_plain(body: impl Serialize, out: &mut dyn Write) -> Result<(), Error> {
+    serde_json::to_writer(&mut *out, &Versioned { format_version: FORMAT_VERSION, body })
+        .map_err(std::io::Error::from)?;
     Ok(writeln!(out)?)
 }

@@ -3,6 +3,7 @@
 mod analysis;
 mod causes;
 mod comparison;
+mod corpus;
 mod dot;
 mod evidence;
 mod explanation;
@@ -19,6 +20,7 @@ use std::io::Write;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use corpus::{changes, corpus};
 pub use evidence::evidence;
 pub use explanation::explanation;
 pub use relations::{constraints, facts};
@@ -44,6 +46,10 @@ pub enum Format {
     Dot,
     /// SARIF 2.1.0, for code scanning.
     Sarif,
+    /// For a spreadsheet.
+    Csv,
+    /// For a pull request.
+    Markdown,
 }
 
 impl Format {

@@ -19,6 +19,11 @@ pub(super) fn pretty(data: &Data, form: DatumId, out: &mut String) {
     out.push('\n');
 }
 
+pub(super) fn on_one_line(data: &Data, form: DatumId, out: &mut String) {
+    Writer { data, out, line_start: 0, limit: usize::MAX, labels: FxHashMap::default() }.flat(form);
+    out.push('\n');
+}
+
 /// The start of a datum, for a message.
 pub(super) fn abridged(data: &Data, datum: DatumId) -> String {
     let mut out = String::new();

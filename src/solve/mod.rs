@@ -3,12 +3,14 @@
 mod analysis;
 mod equality;
 mod inclusion;
+mod limits;
 mod regions;
 mod sets;
 mod solution;
 
 pub use analysis::Analysis;
 pub(crate) use equality::{Snapshot, Unifier, Union};
+pub use limits::Limits;
 pub(crate) use sets::{SetId, Sets};
 pub use solution::Solution;
 
@@ -18,8 +20,18 @@ use crate::source::Error;
 
 /// Finds the least solution of `constraints` under `analysis`.
 pub fn solve(constraints: &Constraints, analysis: Analysis) -> Result<Solution, Error> {
-    Ok(match analysis.method() {
-        Method::Inclusion => inclusion::solve(constraints, analysis),
-        Method::Conditional | Method::Equality => equality::solve(constraints, analysis),
-    })
+    solve_within(constraints, analysis, &Limits::default())
+}
+
+/// Like [`solve`], but stops with an error at a limit.
+pub fn solve_within(
+    constraints: &Constraints,
+    analysis: Analysis,
+    limits: &Limits,
+) -> Result<Solution, Error> {
+    let watch = limits::Watch::start(limits);
+    match analysis.method() {
+        Method::Inclusion => inclusion::solve(constraints, analysis, watch),
+        Method::Conditional | Method::Equality => equality::solve(constraints, analysis, watch),
+    }
 }

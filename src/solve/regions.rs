@@ -3,6 +3,7 @@
 use cranelift_entity::EntityRef;
 
 use super::Analysis;
+use super::limits::reserved;
 use crate::constraints::{Constraints, Region, RowId};
 
 /// Which regions are alive before any entry is met.
@@ -24,6 +25,10 @@ const END: u32 = u32::MAX;
 impl Waiting {
     pub(super) fn new(constraints: &Constraints) -> Self {
         Self { last: vec![END; constraints.is_body.len()], links: Vec::new() }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        reserved(&self.last) + reserved(&self.links)
     }
 
     pub(super) fn add(&mut self, region: Region, row: RowId) {

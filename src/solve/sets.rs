@@ -7,6 +7,7 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
+use super::limits::{reserved, reserved_by_table};
 use crate::constraints::Value;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +74,13 @@ impl Sets {
             singletons: vec![SetId::EMPTY; value_count],
             cache: Vec::new(),
         }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        reserved(&self.nodes)
+            + reserved_by_table(&self.interned)
+            + reserved(&self.singletons)
+            + reserved(&self.cache)
     }
 
     fn node(&self, set: SetId) -> Node {

@@ -12,6 +12,8 @@ pub struct Solution {
     pub(crate) sets: Sets,
     pub(super) set_of: Vec<SetId>,
     pub(super) alive: Vec<bool>,
+    /// What the solver's tables had reserved at the end, when they were at their largest.
+    pub(crate) peak_bytes: usize,
     /// Empty, unless the analysis unifies.
     pub(super) class_of: Vec<Variable>,
 }

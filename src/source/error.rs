@@ -11,11 +11,21 @@ use super::{Place, Sources, Span};
 pub struct Error {
     message: String,
     excerpt: Option<Box<Excerpt>>,
+    is_limit: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), excerpt: None }
+        Self { message: message.into(), excerpt: None, is_limit: false }
+    }
+
+    pub(crate) fn limit(message: &str) -> Self {
+        Self { is_limit: true, ..Self::new(message) }
+    }
+
+    /// Whether a solver was stopped at one of the caller's [`Limits`](crate::Limits).
+    pub fn is_limit(&self) -> bool {
+        self.is_limit
     }
 
     /// What is wrong, without the place.
@@ -90,7 +100,7 @@ impl Excerpt {
 
 impl Sources {
     pub(crate) fn error(&self, fault: &Fault) -> Error {
-        Error { message: fault.message.clone(), excerpt: Some(Box::new(self.excerpt(fault.span))) }
+        Error { excerpt: Some(Box::new(self.excerpt(fault.span))), ..Error::new(&fault.message) }
     }
 
     pub(crate) fn excerpt(&self, span: Span) -> Excerpt {

@@ -62,6 +62,10 @@ pub(crate) struct File {
 }
 
 impl File {
+    pub(crate) fn span(&self) -> Span {
+        Span { start: self.base, end: self.base + self.text.len() as u32 }
+    }
+
     fn line_index(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1
     }

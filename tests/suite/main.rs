@@ -5,6 +5,7 @@
 mod calculus;
 mod command_line;
 mod corpus;
+mod corpus_runs;
 mod explanations;
 mod facts;
 mod naive;

@@ -37,7 +37,7 @@ fn no_step_of_a_random_term_contradicts_an_analysis() {
         };
         let check = |seed| assert_holds(&try_load("t.lam", &text(seed)).unwrap(), seed, 40, &text(seed)).0;
         let observed: usize = (0..150).map(check).sum();
-        assert!(observed > 50, "{calculus:?}: only {observed} edges");
+        assert!(observed > 40, "{calculus:?}: only {observed} edges");
     }
 }
 

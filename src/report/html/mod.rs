@@ -1,12 +1,14 @@
 //! Pages: each one file, which needs no network. `maud` escapes all text that goes into them.
 
 mod comparison;
+mod corpus;
 mod data;
 mod plot;
 
 use std::io::Write;
 
 pub(super) use comparison::write as comparison;
+pub(super) use corpus::write as corpus;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::source::{Error, printable};

@@ -19,42 +19,69 @@ pub(super) struct Dot {
     pub(super) title: String,
 }
 
-/// A logarithmic axis, between two powers of ten.
 pub(super) struct Axis {
     title: String,
-    powers: std::ops::RangeInclusive<i32>,
-    /// Whether it is for counts, with 0 drawn half a step below 1.
-    has_zero: bool,
+    is_logarithmic: bool,
+    /// Its two ends, as powers of ten if it is logarithmic.
+    ends: (f64, f64),
+    ticks: Vec<f64>,
+}
+
+fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values
+        .fold(None, |ends, value| {
+            Some(ends.map_or((value, value), |(least, most): (f64, f64)| (least.min(value), most.max(value))))
+        })
+        .unwrap_or((0.0, 0.0))
 }
 
 impl Axis {
-    /// An axis that has room for the values.
+    /// A logarithmic axis that has room for the values. A 0 is drawn half a step before its start.
     pub(super) fn around(title: impl Into<String>, values: impl Iterator<Item = f64>) -> Self {
-        let (mut least, mut most, mut has_zero) = (f64::INFINITY, f64::NEG_INFINITY, false);
-        for value in values {
-            has_zero |= value <= 0.0;
-            let power = if value > 0.0 { value.log10() } else { 0.0 };
-            (least, most) = (least.min(power), most.max(power));
+        let mut has_zero = false;
+        let (least, most) = extremes(
+            values
+                .inspect(|&value| has_zero |= value <= 0.0)
+                .map(|value| if value > 0.0 { value.log10() } else { 0.0 }),
+        );
+        let powers = least.floor() as i32..=(most.ceil() as i32).max(least.floor() as i32 + 1);
+        let ends = (f64::from(*powers.start()) - if has_zero { 0.5 } else { 0.0 }, f64::from(*powers.end()));
+        let ticks = powers.clone().step_by(powers.count().div_ceil(6)).map(|power| 10_f64.powi(power));
+        Self {
+            title: title.into(),
+            is_logarithmic: true,
+            ends,
+            ticks: has_zero.then_some(0.0).into_iter().chain(ticks).collect(),
         }
-        let first = if least.is_finite() { least.floor() as i32 } else { 0 };
-        Self { title: title.into(), powers: first..=(most.ceil() as i32).max(first + 1), has_zero }
+    }
+
+    /// A linear axis from 0 that has room for the values.
+    pub(super) fn linear(title: impl Into<String>, values: impl Iterator<Item = f64>) -> Self {
+        let most = Some(extremes(values).1).filter(|&most| most > 0.0).unwrap_or(1.0);
+        let unit = 10_f64.powf((most / 5.0).log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * unit)
+            .into_iter()
+            .find(|step| 5.0 * step >= most)
+            .unwrap_or(10.0 * unit);
+        let count = (most / step).ceil();
+        Self {
+            title: title.into(),
+            is_logarithmic: false,
+            ends: (0.0, count * step),
+            ticks: (0..=count as u32).map(|index| f64::from(index) * step).collect(),
+        }
     }
 
     /// From 0 at the axis's start to 1 at its end.
     fn position(&self, value: f64) -> f64 {
-        let start = f64::from(*self.powers.start()) - if self.has_zero { 0.5 } else { 0.0 };
-        (value.log10().max(start) - start) / (f64::from(*self.powers.end()) - start)
+        let (start, end) = self.ends;
+        ((if self.is_logarithmic { value.log10() } else { value }).max(start) - start) / (end - start)
     }
 
     fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
-        let step = self.powers.clone().count().div_ceil(6);
-        let values = self
-            .has_zero
-            .then_some(0.0)
-            .into_iter()
-            .chain(self.powers.clone().step_by(step).map(|power| 10_f64.powi(power)));
-        values.map(|value| {
-            (value, if value >= 1.0 { number(value as u64) } else { (value as f32).to_string() })
+        self.ticks.iter().map(|&value| {
+            (value, if value >= 1000.0 { number(value as u64) } else { (value as f32).to_string() })
         })
     }
 }

@@ -285,8 +285,9 @@ impl Expander<'_> {
                 },
             };
             self.note_unknown(earlier, reference);
-            let only_earlier =
-                !global.assigned && (!global.defined || (!delayed && !is_mention && !may_rerun));
+            let only_earlier = !global.assigned
+                && (!global.defined
+                    || (!delayed && !is_mention && !may_rerun && global.earlier != Earlier::Nothing));
             let linked = if only_earlier {
                 earlier
             } else {

@@ -13,18 +13,27 @@ use rustc_hash::FxHashMap;
 use self::history::{Change, History};
 pub(crate) use self::history::{Snapshot, Union};
 use super::analysis::Method;
+use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
 use super::{Analysis, SetId, Sets, Solution};
 use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
+use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
 const MAX_SCANNED: u32 = 8;
 const NONE: u32 = u32::MAX;
 
-pub(super) fn solve(constraints: &Constraints, analysis: Analysis) -> Solution {
+pub(super) fn solve(
+    constraints: &Constraints,
+    analysis: Analysis,
+    mut watch: Watch,
+) -> Result<Solution, Error> {
     let mut unifier = Unifier::new(constraints, analysis);
-    constraints.rows.keys().for_each(|row| unifier.add(row));
-    unifier.solution()
+    for row in constraints.rows.keys() {
+        watch.tick(|| unifier.bytes())?;
+        unifier.add(row);
+    }
+    Ok(unifier.solution())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -283,6 +292,15 @@ impl<'a> Unifier<'a> {
         }
     }
 
+    fn bytes(&self) -> usize {
+        // `ena` keeps a parent, a rank and a value for each key.
+        12 * self.classes.len()
+            + reserved(&self.cells)
+            + reserved_by_table(&self.index)
+            + reserved(&self.pairs)
+            + self.waiting.bytes()
+    }
+
     fn solution(mut self) -> Solution {
         let constraints = self.constraints;
         let mut members: Vec<(u32, Value)> = Vec::new();
@@ -305,7 +323,9 @@ impl<'a> Unifier<'a> {
         for (variable, class) in class_of.iter().enumerate() {
             set_of[variable] = set_of[class.index()];
         }
-        Solution { analysis: self.analysis, sets, set_of, alive: self.alive, class_of }
+        let peak_bytes =
+            self.bytes() + reserved(&members) + sets.bytes() + reserved(&set_of) + reserved(&class_of);
+        Solution { analysis: self.analysis, peak_bytes, sets, set_of, alive: self.alive, class_of }
     }
 }
 

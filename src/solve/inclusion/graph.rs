@@ -5,6 +5,7 @@ use union_find::{QuickUnionUf, UnionBySize, UnionFind};
 
 use super::queue::Queue;
 use crate::constraints::Field;
+use crate::solve::limits::reserved;
 use crate::solve::{SetId, Sets};
 
 /// A variable, or a hub. The variables come first.
@@ -52,6 +53,7 @@ pub(super) struct Graph {
     /// from ever costing more than the propagation does.
     credit: usize,
     has_new_edges: bool,
+    edge_count: usize,
 }
 
 impl Graph {
@@ -67,7 +69,18 @@ impl Graph {
             sweep: 0,
             credit: 0,
             has_new_edges: false,
+            edge_count: 0,
         }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        // The union-find keeps a link and a size for each node.
+        self.sets.bytes()
+            + reserved(&self.states)
+            + reserved(&self.accesses)
+            + reserved(&self.by_rank)
+            + 24 * self.states.len()
+            + 4 * self.edge_count
     }
 
     pub(super) fn add_node(&mut self) -> Node {
@@ -108,6 +121,7 @@ impl Graph {
         if from != to && state.successors.last() != Some(&to) {
             state.successors.push(to);
             self.has_new_edges = true;
+            self.edge_count += 1;
             let set = state.set;
             self.grow(to, set);
         }

@@ -17,11 +17,17 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::graph::{Access, Graph, Node};
+use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
 use super::{Analysis, SetId, Solution};
 use crate::constraints::{Constraints, Field, RowId, Rule, Value};
+use crate::source::Error;
 
-pub(super) fn solve(constraints: &Constraints, analysis: Analysis) -> Solution {
+pub(super) fn solve(
+    constraints: &Constraints,
+    analysis: Analysis,
+    mut watch: Watch,
+) -> Result<Solution, Error> {
     let alive = regions::alive_at_first(constraints, analysis);
     let mut graph = Graph::new(constraints.variable_count, constraints.value_count);
     let by_field = |values: Vec<Vec<Value>>, graph: &mut Graph| {
@@ -46,9 +52,16 @@ pub(super) fn solve(constraints: &Constraints, analysis: Analysis) -> Solution {
             false => solver.waiting.add(row.region, id),
         }
     }
-    solver.run();
+    solver.run(&mut watch)?;
     let set_of = constraints.variables().map(|variable| solver.graph.set_of(variable.as_u32())).collect();
-    Solution { analysis, sets: solver.graph.sets, set_of, alive: solver.alive, class_of: Vec::new() }
+    Ok(Solution {
+        analysis,
+        peak_bytes: solver.bytes() + reserved(&set_of),
+        sets: solver.graph.sets,
+        set_of,
+        alive: solver.alive,
+        class_of: Vec::new(),
+    })
 }
 
 struct Solver<'a> {
@@ -80,8 +93,13 @@ impl Solver<'_> {
         }
     }
 
-    fn run(&mut self) {
+    fn bytes(&self) -> usize {
+        self.graph.bytes() + reserved_by_table(&self.hubs) + self.waiting.bytes()
+    }
+
+    fn run(&mut self, watch: &mut Watch) -> Result<(), Error> {
         while let Some(node) = self.graph.next_changed() {
+            watch.tick(|| self.bytes())?;
             let set = self.graph.propagate(node);
             let mut accesses = self.graph.accesses(node);
             while let Some(access) = self.graph.next_access(&mut accesses, set) {
@@ -94,6 +112,7 @@ impl Solver<'_> {
                 self.apply(self.constraints.rows[row].rule);
             }
         }
+        Ok(())
     }
 
     /// A load or a store meets values that are new to it.

@@ -1,0 +1,134 @@
+//! Which programs a folder holds: those that `corpus.toml` names, and each other source file.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::ast::Language;
+use crate::program::Options;
+use crate::source::{Error, Fault, Input, Sources, Span};
+use crate::{calculus, scheme};
+
+const VERSION: u32 = 1;
+
+pub(super) struct Entry {
+    pub(super) name: String,
+    pub(super) inputs: Vec<Input>,
+    pub(super) options: Options,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: Option<Spanned<u32>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct Manifest {
+    #[serde(rename = "version")]
+    _version: u32,
+    exclude: Vec<PathBuf>,
+    program: Vec<Listed>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Listed {
+    name: Spanned<String>,
+    files: Spanned<Vec<PathBuf>>,
+    lang: Option<Lang>,
+    #[serde(default)]
+    library_paths: Vec<PathBuf>,
+    #[serde(default)]
+    features: Vec<String>,
+    #[serde(default)]
+    open: bool,
+    #[serde(default)]
+    fold_case: bool,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Lang {
+    Scheme,
+    Lam,
+    Facts,
+}
+
+/// The programs, sorted by name.
+pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
+    if !folder.is_dir() {
+        return Err(Error::new(format!("{} is not a folder", folder.display())));
+    }
+    let (path, mut sources) = (folder.join("corpus.toml"), Sources::default());
+    let file = path.exists().then(|| sources.add(&Input::path(path), None)).transpose()?;
+    let text = file.map_or("", |file| sources.text(file));
+    let error_at = |range: std::ops::Range<usize>, message: &str| {
+        let [start, end] = [range.start, range.end].map(|offset| text.floor_char_boundary(offset) as u32);
+        sources.error(&Fault::new(Span { start, end }, message))
+    };
+    let unreadable = |error: toml::de::Error| error_at(error.span().unwrap_or_default(), error.message());
+    // A newer manifest may have keys that we lack, so its version is looked at first.
+    if let Some(version) = toml::from_str::<Versioned>(text)
+        .map_err(unreadable)?
+        .version
+        .filter(|version| *version.get_ref() != VERSION)
+    {
+        return Err(error_at(
+            version.span(),
+            &format!("this flowgap reads manifests of version {VERSION} only"),
+        ));
+    }
+    let manifest: Manifest = toml::from_str(text).map_err(unreadable)?;
+
+    let within = |paths: &[PathBuf]| {
+        paths.iter().map(|path| folder.join(path.to_string_lossy().replace('\\', "/"))).collect::<Vec<_>>()
+    };
+    let (mut entries, mut claimed, mut places) = (Vec::new(), within(&manifest.exclude), Vec::new());
+    for listed in manifest.program {
+        if listed.files.get_ref().is_empty() {
+            return Err(error_at(listed.files.span(), "a program needs at least one file"));
+        }
+        let (files, library_paths) = (within(listed.files.get_ref()), within(&listed.library_paths));
+        claimed.extend(files.iter().chain(library_paths.iter().filter(|path| *path != folder)).cloned());
+        let language = listed.lang.map(|lang| match lang {
+            Lang::Scheme => Language::Scheme,
+            Lang::Lam => Language::Calculus,
+            Lang::Facts => Language::Facts,
+        });
+        let options = Options {
+            language,
+            library_paths,
+            features: listed.features,
+            open: listed.open,
+            fold_case: listed.fold_case,
+        };
+        places.push((listed.name.get_ref().clone(), listed.name.span()));
+        entries.push(Entry {
+            name: listed.name.into_inner(),
+            inputs: files.into_iter().map(Input::path).collect(),
+            options,
+        });
+    }
+    let found = Input::path(folder).files(&[scheme::EXTENSIONS, calculus::EXTENSIONS].concat());
+    for input in if entries.is_empty() { found? } else { found.unwrap_or_default() } {
+        let Some(path) = input.as_path().filter(|path| !claimed.iter().any(|claim| path.starts_with(claim)))
+        else {
+            continue;
+        };
+        let parts: Vec<_> =
+            path.strip_prefix(folder).unwrap_or(path).iter().map(|part| part.to_string_lossy()).collect();
+        entries.push(Entry {
+            name: parts.join("/"),
+            inputs: vec![input.clone()],
+            options: Options::default(),
+        });
+    }
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
+    let twice = entries.windows(2).find(|pair| pair[0].name == pair[1].name);
+    match twice.and_then(|pair| places.into_iter().rfind(|(name, _)| *name == pair[0].name)) {
+        Some((_, place)) => Err(error_at(place, "another program has this name")),
+        None => Ok(entries),
+    }
+}

@@ -1,0 +1,82 @@
+//! The figures of one program.
+
+use std::time::{Duration, Instant};
+
+use super::CorpusOptions;
+use super::keys::{self, SetTable};
+use super::manifest::Entry;
+use super::stored::{Figures, Row};
+use crate::program::{Counted, Point, Program, Reader, Source};
+use crate::solve::{self, Analysis, Limits, SetId};
+use crate::source::Error;
+
+/// Timing stops after three runs once they have taken this long.
+const ENOUGH: Duration = Duration::from_secs(2);
+
+pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions) -> Result<Row, Error> {
+    let started = Instant::now();
+    let program = Program::load(&entry.inputs, &entry.options)?;
+    let mut reader = Reader::new(&program, Counted::Callable);
+    let mut answers = Vec::new();
+    for &analysis in analyses {
+        let limits = Limits { time: Some(options.timeout.saturating_sub(started.elapsed())), memory: None };
+        let solution = solve::solve_within(&program.constraints, analysis, &limits)?;
+        let mut source = Source::new(&solution);
+        answers.push(program.points().map(|point| reader.read(&mut source, point)).collect::<Vec<_>>());
+    }
+
+    let mut row = Row {
+        size: program.constraints.size() as u64,
+        calls: program.labels.calls.len() as u64,
+        ..Row::default()
+    };
+    let reference = analyses
+        .iter()
+        .position(|&analysis| analysis == Analysis::Inclusion)
+        .map_or(&[][..], |index| &answers[index]);
+    for (analysis, sets) in analyses.iter().zip(&answers) {
+        let mut figures = Figures::default();
+        for ((point, &set), &precise) in program.points().zip(sets).zip(reference) {
+            let extra = reader.sets.difference(set, precise);
+            let (all, over) = match point {
+                Point::Variable(_) => (&mut figures.flows, &mut figures.over_reported),
+                _ => (&mut figures.call_edges, &mut figures.over_reported_edges),
+            };
+            *all += reader.sets.len(set) as u64;
+            *over += reader.sets.len(extra) as u64;
+            figures.single_target += u64::from(matches!(point, Point::Call(_)) && reader.is_single(set));
+        }
+        row.results.insert(analysis.name().to_owned(), figures);
+    }
+    if options.points {
+        row.source = keys::fingerprint(&program, &entry.options);
+        let (mut table, points) = (SetTable::new(&reader), keys::points(&program));
+        for (index, (point, key)) in program.points().zip(points).enumerate() {
+            let sets: Vec<SetId> = answers.iter().map(|sets| sets[index]).collect();
+            let distinct = if sets.iter().all(|&set| set == sets[0]) { &sets[..1] } else { &sets[..] };
+            row.places.extend(
+                program.span(point).map(|span| (key.clone(), program.sources.place(span).to_string())),
+            );
+            row.points.insert(key, distinct.iter().map(|&set| table.id(set)).collect());
+        }
+        row.sets = table.finish();
+    }
+    Ok(row)
+}
+
+/// Adds the median time and the memory of each analysis.
+pub(super) fn timed(entry: &Entry, mut row: Row, options: &CorpusOptions) -> Result<Row, Error> {
+    let program = Program::load(&entry.inputs, &entry.options)?;
+    for (name, figures) in &mut row.results {
+        let (analysis, mut times) = (name.parse()?, Vec::new());
+        while times.len() < options.runs && (times.len() < 3 || times.iter().sum::<Duration>() < ENOUGH) {
+            let started = Instant::now();
+            let solution = program.solve(analysis)?;
+            times.push(started.elapsed());
+            figures.bytes = Some(solution.peak_bytes as u64);
+        }
+        times.sort_unstable();
+        figures.seconds = Some((times[(times.len() - 1) / 2] + times[times.len() / 2]).as_secs_f64() / 2.0);
+    }
+    Ok(row)
+}

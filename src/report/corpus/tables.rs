@@ -1,0 +1,153 @@
+//! The two tables of a corpus report, which every format shares.
+
+use serde::Serialize;
+
+use crate::corpus::{Figures, Results, Row};
+use crate::report::text::{count, number};
+use crate::solve::Analysis;
+
+/// Geometric means over the programs where a figure is not zero.
+#[derive(Serialize)]
+pub(in crate::report) struct Total<'a> {
+    pub(in crate::report) analysis: &'a str,
+    /// These two are ratios to `inclusion`.
+    pub(in crate::report) flows: Option<f64>,
+    call_edges: Option<f64>,
+    single_target_share: Option<f64>,
+    /// How many programs have nothing over-reported.
+    exact_programs: usize,
+    pub(in crate::report) seconds: Option<f64>,
+    bytes: Option<f64>,
+}
+
+/// A program's figures in the order of the analyses.
+pub(in crate::report) fn in_order<'a>(
+    results: &'a Results,
+    row: &'a Row,
+) -> impl Iterator<Item = (&'a str, Figures)> {
+    results.analyses.iter().filter_map(|analysis| Some((analysis.as_str(), *row.results.get(analysis)?)))
+}
+
+fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let logarithms: Vec<_> = values.map(f64::ln).filter(|logarithm| logarithm.is_finite()).collect();
+    (!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
+}
+
+pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
+    let total = |analysis| {
+        let rows = results.programs.values().filter_map(|row| {
+            Some((row, row.results.get(analysis)?, row.results.get(Analysis::Inclusion.name())?))
+        });
+        let mean = |figure: fn(&Row, &Figures, &Figures) -> f64| {
+            geometric_mean(rows.clone().map(|(row, own, reference)| figure(row, own, reference)))
+        };
+        Total {
+            analysis,
+            flows: mean(|_, own, reference| own.flows as f64 / reference.flows as f64),
+            call_edges: mean(|_, own, reference| own.call_edges as f64 / reference.call_edges as f64),
+            single_target_share: mean(|row, own, _| own.single_target as f64 / row.calls as f64),
+            exact_programs: rows
+                .clone()
+                .filter(|(_, own, _)| own.over_reported + own.over_reported_edges == 0)
+                .count(),
+            seconds: mean(|_, own, _| own.seconds.unwrap_or(0.0)),
+            bytes: mean(|_, own, _| own.bytes.unwrap_or(0) as f64),
+        }
+    };
+    results.analyses.iter().map(String::as_str).map(total).collect()
+}
+
+pub(in crate::report) fn headline(results: &Results) -> String {
+    let working = results.programs.values().filter(|row| row.error.is_none()).count();
+    format!("Geometric means over {}; ratios are to inclusion", count(working as u64, "program"))
+}
+
+fn shown(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.filter(|value| value.is_finite()).map_or("-".to_owned(), show)
+}
+
+fn percent(share: Option<f64>) -> String {
+    shown(share, |share| format!("{:.1}%", share * 100.0))
+}
+
+/// Adds the columns of time and memory, if anything was timed.
+fn with_costs(
+    results: &Results,
+    heading: &[&str],
+    rows: impl Iterator<Item = (Vec<String>, Option<f64>, Option<f64>)>,
+) -> Vec<Vec<String>> {
+    let is_timed = results
+        .programs
+        .values()
+        .flat_map(|row| row.results.values())
+        .any(|figures| figures.seconds.is_some());
+    let heading = heading
+        .iter()
+        .chain(["ms", "KiB"].iter().filter(|_| is_timed))
+        .map(|&title| title.to_owned())
+        .collect();
+    let rows = rows.map(|(mut row, seconds, bytes)| {
+        let costs = [
+            shown(seconds, |seconds| format!("{:.3}", seconds * 1e3)),
+            shown(bytes, |bytes| number((bytes / 1024.0).ceil() as u64)),
+        ];
+        row.extend(costs.into_iter().filter(|_| is_timed));
+        row
+    });
+    std::iter::once(heading).chain(rows).collect()
+}
+
+pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
+    let rows = results.programs.iter().flat_map(|(name, row)| {
+        let failed = row.error.as_ref().map(|_| {
+            ([name.as_str(), "failed", "-", "-", "-", "-", "-", "-"].map(str::to_owned).to_vec(), None, None)
+        });
+        failed.into_iter().chain(in_order(results, row).map(move |(analysis, own)| {
+            let single = percent(Some(own.single_target as f64 / row.calls as f64));
+            let [size, flows, edges, over, over_edges] =
+                [row.size, own.flows, own.call_edges, own.over_reported, own.over_reported_edges].map(number);
+            (
+                vec![name.clone(), analysis.to_owned(), size, flows, edges, single, over, over_edges],
+                own.seconds,
+                own.bytes.map(|bytes| bytes as f64),
+            )
+        }))
+    });
+    with_costs(
+        results,
+        &[
+            "Program",
+            "Analysis",
+            "Constraints",
+            "Flows",
+            "Call edges",
+            "Single target",
+            "Extra flows",
+            "Extra edges",
+        ],
+        rows,
+    )
+}
+
+pub(in crate::report) fn total_rows(results: &Results) -> Vec<Vec<String>> {
+    let rows = totals(results).into_iter().map(|total| {
+        let [flows, edges] =
+            [total.flows, total.call_edges].map(|ratio| shown(ratio, |ratio| format!("{ratio:.2}×")));
+        (
+            vec![
+                total.analysis.to_owned(),
+                flows,
+                edges,
+                percent(total.single_target_share),
+                number(total.exact_programs as u64),
+            ],
+            total.seconds,
+            total.bytes,
+        )
+    });
+    with_costs(
+        results,
+        &["Analysis", "Flows", "Call edges", "Single target", "Programs without extras"],
+        rows,
+    )
+}

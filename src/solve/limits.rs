@@ -1,0 +1,56 @@
+//! Limits on a solver's time and memory.
+
+use std::time::{Duration, Instant};
+
+use crate::source::Error;
+
+/// When to stop a solver. The default is never.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Limits {
+    /// How long it may take.
+    pub time: Option<Duration>,
+    /// How many bytes its own tables may take.
+    pub memory: Option<usize>,
+}
+
+pub(super) struct Watch {
+    limits: Limits,
+    started: Instant,
+    ticks: u32,
+}
+
+impl Watch {
+    pub(super) fn start(limits: &Limits) -> Self {
+        Self { limits: *limits, started: Instant::now(), ticks: 0 }
+    }
+
+    /// Counts a small piece of work, and now and then looks at the limits.
+    #[inline]
+    pub(super) fn tick(&mut self, bytes: impl FnOnce() -> usize) -> Result<(), Error> {
+        self.ticks = self.ticks.wrapping_add(1);
+        if self.ticks % 256 == 1 { self.look(bytes) } else { Ok(()) }
+    }
+
+    fn look(&self, bytes: impl FnOnce() -> usize) -> Result<(), Error> {
+        match self.limits {
+            Limits { time: Some(time), .. } if self.started.elapsed() > time => {
+                Err(Error::limit("stopped at the time limit"))
+            }
+            Limits { memory: Some(memory), .. } if bytes() > memory => {
+                Err(Error::limit("stopped at the memory limit"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The bytes that a vector has reserved.
+pub(super) fn reserved<T>(vector: &Vec<T>) -> usize {
+    vector.capacity() * size_of::<T>()
+}
+
+/// About the bytes that a hash table has reserved.
+pub(super) fn reserved_by_table<K, V>(table: &rustc_hash::FxHashMap<K, V>) -> usize {
+    table.capacity() * 8 / 7 * (size_of::<(K, V)>() + 1)
+}

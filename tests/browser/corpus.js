@@ -1,0 +1,16 @@
+// Drives the page of `corpus` for the folder in tests/suite/corpus_runs.rs.
+
+import assert from "node:assert/strict";
+import { withPage } from "./open.js";
+
+await withPage(process.argv[2], async (page) => {
+  assert.equal(await page.locator("svg.plot").count(), 2);
+  assert.equal(await page.locator("img").count(), 0);
+
+  const table = page.locator("table").last();
+  const firstProgram = () => table.locator("tbody th").first().innerText();
+  await table.getByRole("button", { name: "Constraints" }).click();
+  assert.equal(await firstProgram(), "large.scm");
+  await page.keyboard.press("Enter");
+  assert.equal(await firstProgram(), "<img src=x onerror=alert(1)>.scm");
+});
