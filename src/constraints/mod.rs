@@ -71,7 +71,7 @@ pub struct Constraints {
 impl Constraints {
     /// How many rows the six relations have in all.
     pub fn size(&self) -> usize {
-        self.rows.len() + self.slots.rows.len() + self.entries.rows.len()
+        self.rows.len() + self.slots.len() + self.entries.len()
     }
 
     /// Every variable, in the order they were made.
@@ -96,6 +96,10 @@ impl<T: Copy + Ord> ByValue<T> {
         rows.iter().for_each(|&(value, ..)| starts[value.index() + 1] += 1);
         (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
         Self { starts, rows: rows.iter().map(|&(_, field, target)| (field, target)).collect() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
     }
 
     pub(crate) fn of(&self, value: Value) -> &[(Field, T)] {

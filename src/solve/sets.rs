@@ -151,18 +151,18 @@ impl Sets {
 
     /// The set of `values`, which must be in increasing order.
     pub(crate) fn collect(&mut self, values: &[Value]) -> SetId {
-        let word = |value: &Value| value.as_u32() / 64;
-        let (Some(first), Some(last)) = (values.first().map(word), values.last().map(word)) else {
-            return SetId::EMPTY;
-        };
-        if first == last {
-            return self
-                .leaf(first * 2 + 1, values.iter().fold(0, |bits, value| bits | 1 << (value.as_u32() % 64)));
+        if let [only] = values {
+            return self.singleton(*only);
         }
-        let middle = last & !((1 << (first ^ last).ilog2()) - 1);
-        let (low, high) = values.split_at(values.partition_point(|value| word(value) < middle));
-        let (low, high) = (self.collect(low), self.collect(high));
-        self.join(low, high)
+        let word = |run: &[Value]| {
+            (
+                run[0].as_u32() / 64 * 2 + 1,
+                run.iter().fold(0, |bits, value| bits | 1 << (value.as_u32() % 64)),
+            )
+        };
+        let words: smallvec::SmallVec<[_; 8]> =
+            values.chunk_by(|a, b| a.as_u32() / 64 == b.as_u32() / 64).map(word).collect();
+        self.of_words(&words)
     }
 
     /// Copies a set from another store. `copies` remembers the nodes of that store already copied.
@@ -188,6 +188,40 @@ impl Sets {
         } else {
             self.combine(Operation::Union, a.min(b), a.max(b))
         }
+    }
+
+    /// The union of many sets. Unlike a fold, it makes no set on the way.
+    pub(crate) fn union_of(&mut self, sets: &mut Vec<SetId>) -> SetId {
+        sets.sort_unstable();
+        sets.dedup();
+        if sets.len() <= 2 {
+            return sets.drain(..).fold(SetId::EMPTY, |all, set| self.union(all, set));
+        }
+        let (mut words, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        while let Some(set) = sets.pop() {
+            match self.halves(set) {
+                None if set.is_empty() => {}
+                None => words.push((self.node(set).range, self.node(set).content)),
+                Some((low, high)) if seen.insert(set) => sets.extend([low, high]),
+                Some(_) => {}
+            }
+        }
+        words.sort_unstable_by_key(|&(range, _)| range);
+        self.of_words(&words)
+    }
+
+    /// The set of some leaves, in the order of their ranges.
+    fn of_words(&mut self, words: &[(u32, u64)]) -> SetId {
+        let (Some(&(first, _)), Some(&(last, _))) = (words.first(), words.last()) else {
+            return SetId::EMPTY;
+        };
+        if first == last {
+            return self.leaf(first, words.iter().fold(0, |all, &(_, bits)| all | bits));
+        }
+        let middle = last & !((1 << (first ^ last).ilog2()) - 1);
+        let (low, high) = words.split_at(words.partition_point(|&(range, _)| range < middle));
+        let (low, high) = (self.of_words(low), self.of_words(high));
+        self.join(low, high)
     }
 
     #[inline]

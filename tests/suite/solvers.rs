@@ -12,7 +12,7 @@ pub(crate) fn random_facts(seed: u64) -> Facts {
     let mut rng = Rng::with_seed(seed);
     let is_large = seed.is_multiple_of(16);
     let (variables, values) = if is_large { (120, 200) } else { (rng.usize(2..40), rng.usize(1..10)) };
-    let fields = if seed.is_multiple_of(5) { 14 } else { rng.usize(1..4) };
+    let fields = if seed.is_multiple_of(5) { 20 } else { rng.usize(1..4) };
     let regions = rng.usize(1..8);
     let mut rows = |most: usize, columns: &[usize]| -> Vec<Vec<usize>> {
         // A column of 0 is a region, which is the root half of the time.
@@ -43,7 +43,7 @@ pub(crate) fn build(facts: &Facts) -> Constraints {
     let mut builder = Builder::new();
     let x: Vec<Variable> = (0..facts.variables).map(|_| builder.new_variable()).collect();
     let v: Vec<Value> = (0..200).map(|_| builder.new_value()).collect();
-    let f: Vec<Field> = (0..14).map(|_| builder.new_field()).collect();
+    let f: Vec<Field> = (0..20).map(|_| builder.new_field()).collect();
     let mut r = vec![Region::ROOT];
     r.extend(
         facts.regions[1..].iter().map(|&body| if body { builder.new_body() } else { builder.new_region() }),

@@ -20,7 +20,7 @@ use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variabl
 use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
-const MAX_SCANNED: u32 = 8;
+const MAX_SCANNED: u32 = 12;
 const NONE: u32 = u32::MAX;
 
 pub(super) fn solve(
@@ -29,7 +29,20 @@ pub(super) fn solve(
     mut watch: Watch,
 ) -> Result<Solution, Error> {
     let mut unifier = Unifier::new(constraints, analysis);
-    for row in constraints.rows.keys() {
+    // Copies come first, while classes have no cells to move. Then most values find their class empty.
+    let mut accesses = Vec::new();
+    for (id, row) in constraints.rows.iter() {
+        match row.rule {
+            Rule::Copy { from, to } if unifier.is_alive(row.region) => {
+                unifier.classes.union(Key(from.as_u32()), Key(to.as_u32()))
+            }
+            Rule::Value { .. } => {}
+            _ => accesses.push(id),
+        }
+    }
+    let values =
+        constraints.rows.iter().filter(|(_, row)| matches!(row.rule, Rule::Value { .. })).map(|(id, _)| id);
+    for row in values.chain(accesses) {
         watch.tick(|| unifier.bytes())?;
         unifier.add(row);
     }
@@ -94,7 +107,18 @@ struct Cell {
     next: u32,
     /// In a class's first cell, how many cells the class has.
     count: u32,
+    /// In a class's first cell, whether its cells are in the index.
+    is_indexed: bool,
     content: Content,
+}
+
+impl Content {
+    const BLANK: Content =
+        Content { variables: Bag::EMPTY, regions: Bag::EMPTY, has_slot: false, is_used: false };
+
+    fn slot(variable: Variable) -> Self {
+        Content { variables: Bag(variable.as_u32()), has_slot: true, ..Self::BLANK }
+    }
 }
 
 pub(crate) struct Unifier<'a> {
@@ -125,7 +149,7 @@ impl<'a> Unifier<'a> {
             analysis,
             is_conditional: analysis.method() == Method::Conditional,
             classes,
-            cells: Vec::new(),
+            cells: Vec::with_capacity(constraints.slots.len()),
             index: FxHashMap::default(),
             pairs: Vec::new(),
             alive: regions::alive_at_first(constraints, analysis),
@@ -137,6 +161,7 @@ impl<'a> Unifier<'a> {
     }
 
     /// The variable that now stands for this one's class.
+    #[inline]
     pub(crate) fn class(&mut self, variable: Variable) -> Variable {
         Variable::from_u32(self.classes.find(Key(variable.as_u32())).0)
     }
@@ -146,6 +171,7 @@ impl<'a> Unifier<'a> {
     }
 
     /// Adds a row and all its consequences.
+    #[inline]
     pub(crate) fn add(&mut self, row: RowId) {
         let region = self.constraints.rows[row].region;
         if !self.alive[region.index()] {
@@ -162,41 +188,75 @@ impl<'a> Unifier<'a> {
         }
     }
 
+    #[inline]
     fn apply(&mut self, rule: Rule) {
-        let blank = Content { variables: Bag::EMPTY, regions: Bag::EMPTY, has_slot: false, is_used: false };
         match rule {
             Rule::Copy { from, to } => self.unify(from.as_u32(), to.as_u32()),
             Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
-                self.attach(base, field, Content { variables: Bag(other.as_u32()), is_used: true, ..blank });
+                let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(base.as_u32()));
+                self.attach(
+                    root,
+                    first,
+                    field,
+                    Content { variables: Bag(other.as_u32()), is_used: true, ..Content::BLANK },
+                );
             }
             Rule::Value { value, variable } => {
-                for &(field, slot) in self.constraints.slots.of(value) {
-                    self.attach(
-                        variable,
-                        field,
-                        Content { variables: Bag(slot.as_u32()), has_slot: true, ..blank },
-                    );
-                }
-                for &(field, region) in self.constraints.entries.of(value) {
-                    if !self.alive[region.index()] {
-                        self.attach(variable, field, Content { regions: Bag(region.as_u32()), ..blank });
-                    }
+                let (slots, entries) = (self.constraints.slots.of(value), self.constraints.entries.of(value));
+                if !slots.is_empty() || !entries.is_empty() {
+                    self.attach_value(variable, slots, entries);
                 }
             }
         }
     }
 
-    fn attach(&mut self, variable: Variable, field: Field, content: Content) {
-        let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+    fn attach_value(&mut self, variable: Variable, slots: &[(Field, Variable)], entries: &[(Field, Region)]) {
+        let (root, Cells(mut first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+        let is_fresh = first == NONE && !slots.is_empty() && slots.is_sorted_by(|a, b| a.0 < b.0);
+        if is_fresh {
+            // No search is needed: the cells are the slots, in a row.
+            first = self.cells.len() as u32;
+            let count = slots.len() as u32;
+            let cell = |(next, &(field, slot))| Cell {
+                field,
+                next,
+                count,
+                is_indexed: false,
+                content: Content::slot(slot),
+            };
+            self.cells.extend((first + 1..first + count).chain([NONE]).zip(slots).map(cell));
+            self.classes.union_value(root, Cells(first));
+        } else {
+            first = slots
+                .iter()
+                .fold(first, |first, &(field, slot)| self.attach(root, first, field, Content::slot(slot)));
+        }
+        for &(field, region) in entries {
+            if !self.alive[region.index()] {
+                let content = Content { regions: Bag(region.as_u32()), ..Content::BLANK };
+                match slots.binary_search_by_key(&field, |&(own, _)| own).ok().filter(|_| is_fresh) {
+                    Some(position) => self.merge(first + position as u32, content),
+                    None => first = self.attach(root, first, field, content),
+                }
+            }
+        }
+    }
+
+    /// Adds to a field of the class with this root and first cell. Returns its first cell afterwards.
+    #[inline]
+    fn attach(&mut self, root: Key, first: u32, field: Field, content: Content) -> u32 {
         if let Some(cell) = self.find_cell(first, field) {
-            return self.merge(cell, content);
+            self.merge(cell, content);
+            return first;
         }
         let cell = self.cells.len() as u32;
-        self.cells.push(Cell { field, next: NONE, count: 1, content });
-        match first {
-            NONE => self.classes.union_value(root, Cells(cell)),
-            _ => self.link(first, cell),
+        self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, content });
+        if first == NONE {
+            self.classes.union_value(root, Cells(cell));
+            return cell;
         }
+        self.link(first, cell);
+        first
     }
 
     /// Henglein's second rule: an equation makes two classes one.
@@ -225,6 +285,7 @@ impl<'a> Unifier<'a> {
     }
 
     /// Henglein's first rule: what a class says twice about one field is made equal.
+    #[inline]
     fn merge(&mut self, cell: u32, new: Content) {
         let old = self.cells[cell as usize].content;
         let (has_slot, is_used) = (old.has_slot || new.has_slot, old.is_used || new.is_used);
@@ -267,28 +328,36 @@ impl<'a> Unifier<'a> {
         Bag(Bag::PAIR | (self.pairs.len() as u32 - 1))
     }
 
-    fn find_cell(&self, first: u32, field: Field) -> Option<u32> {
-        if self.cells.get(first as usize)?.count > MAX_SCANNED {
-            return self.index.get(&(first, field)).copied();
+    #[inline]
+    fn find_cell(&mut self, first: u32, field: Field) -> Option<u32> {
+        let Cell { count, is_indexed, .. } = *self.cells.get(first as usize)?;
+        if count <= MAX_SCANNED {
+            return chain(&self.cells, first).find(|&cell| self.cells[cell as usize].field == field);
         }
-        chain(&self.cells, first).find(|&cell| self.cells[cell as usize].field == field)
+        if !is_indexed {
+            self.cell_mut(first).is_indexed = true;
+            self.add_to_index(first, first, count);
+        }
+        self.index.get(&(first, field)).copied()
     }
 
-    /// Adds a cell to the class whose first cell is `first`.
-    fn link(&mut self, first: u32, cell: u32) {
-        let head = self.cell_mut(first);
-        head.count += 1;
-        let (count, next) = (head.count, std::mem::replace(&mut head.next, cell));
-        self.cell_mut(cell).next = next;
-        let (start, newly_indexed) = match count.cmp(&(MAX_SCANNED + 1)) {
-            std::cmp::Ordering::Less => return,
-            std::cmp::Ordering::Equal => (first, count),
-            std::cmp::Ordering::Greater => (cell, 1),
-        };
-        for cell in chain(&self.cells, start).take(newly_indexed as usize) {
+    fn add_to_index(&mut self, first: u32, start: u32, count: u32) {
+        for cell in chain(&self.cells, start).take(count as usize) {
             let field = self.cells[cell as usize].field;
             self.index.insert((first, field), cell);
             self.history.record(|| Change::Indexed(first, field));
+        }
+    }
+
+    /// Adds a cell to the class whose first cell is `first`.
+    #[inline]
+    fn link(&mut self, first: u32, cell: u32) {
+        let head = self.cell_mut(first);
+        head.count += 1;
+        let (is_indexed, next) = (head.is_indexed, std::mem::replace(&mut head.next, cell));
+        self.cell_mut(cell).next = next;
+        if is_indexed {
+            self.add_to_index(first, cell, 1);
         }
     }
 
@@ -303,23 +372,31 @@ impl<'a> Unifier<'a> {
 
     fn solution(mut self) -> Solution {
         let constraints = self.constraints;
-        let mut members: Vec<(u32, Value)> = Vec::new();
-        for row in constraints.rows.values().filter(|row| self.alive[row.region.index()]) {
-            if let Rule::Value { value, variable } = row.rule {
-                members.push((self.classes.find(Key(variable.as_u32())).0, value));
+        let class_of: Vec<_> = constraints.variables().map(|variable| self.class(variable)).collect();
+        let (mut sets, mut set_of) =
+            (Sets::new(constraints.value_count), vec![SetId::EMPTY; constraints.variable_count]);
+        // Most classes have one value, which needs no sorting. These are the further ones.
+        let mut members: Vec<(Variable, Value)> = Vec::new();
+        for row in constraints.rows.values() {
+            if let (Rule::Value { value, variable }, true) = (row.rule, self.alive[row.region.index()]) {
+                let class = class_of[variable.index()];
+                match &mut set_of[class.index()] {
+                    first @ &mut SetId::EMPTY => *first = sets.singleton(value),
+                    first if !sets.contains(*first, value) => members.push((class, value)),
+                    _ => {}
+                }
             }
         }
-        members.sort_unstable();
-        members.dedup();
-        let mut sets = Sets::new(constraints.value_count);
-        let mut set_of = vec![SetId::EMPTY; constraints.variable_count];
+        members.sort_unstable_by_key(|&(class, value)| {
+            u64::from(class.as_u32()) << 32 | u64::from(value.as_u32())
+        });
         let mut values = Vec::new();
         for class in members.chunk_by(|a, b| a.0 == b.0) {
             values.clear();
             values.extend(class.iter().map(|&(_, value)| value));
-            set_of[class[0].0 as usize] = sets.collect(&values);
+            let (further, set) = (sets.collect(&values), &mut set_of[class[0].0.index()]);
+            *set = sets.union(*set, further);
         }
-        let class_of: Vec<_> = constraints.variables().map(|variable| self.class(variable)).collect();
         for (variable, class) in class_of.iter().enumerate() {
             set_of[variable] = set_of[class.index()];
         }

@@ -1,8 +1,12 @@
-//! The graph of inclusions: its sets, its edges, the order of work, and the collapsing of cycles.
+//! The graph of inclusions: its sets, its edges, and the order of work.
+//!
+//! Small sets go first, in any order: each can grow only a few times, and they find most of the edges.
+//! Large sets are swept along the edges, once cycles are collapsed. A node with a large set and many
+//! successors waits until nothing else is left, so that it sends much at once.
 
 use smallvec::SmallVec;
-use union_find::{QuickUnionUf, UnionBySize, UnionFind};
 
+use super::cycles::Components;
 use super::queue::Queue;
 use crate::constraints::Field;
 use crate::solve::limits::reserved;
@@ -11,7 +15,10 @@ use crate::solve::{SetId, Sets};
 /// A variable, or a hub. The variables come first.
 pub(super) type Node = u32;
 
-const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
+const MAX_SMALL_SET: usize = 4;
+const MAX_BATCHED: usize = 64;
+const MAX_LIGHT_DEGREE: usize = 64;
 
 /// A load from, or a store to, the values of some node.
 #[derive(Clone, Copy)]
@@ -32,41 +39,74 @@ pub(super) struct Ring {
 }
 
 #[derive(Clone)]
-struct State {
-    set: SetId,
-    /// The place in the order of work; `NONE` once the node is part of another.
-    rank: u32,
-    access: u32,
-    successors: SmallVec<[Node; 4]>,
+pub(super) struct State {
+    pub(super) set: SetId,
+    /// The large set that all its edges and accesses have had, or will have once it is no longer postponed.
+    pub(super) visited_with: SetId,
+    /// The place in the order of sweeps, once it has one.
+    pub(super) rank: u32,
+    pub(super) access: u32,
+    /// The latest of the small sets that have arrived since its own large one was last made.
+    pub(super) arrival: u32,
+    /// Whether it has become part of another node.
+    pub(super) is_merged: bool,
+    /// Whether its set has grown since it was last visited.
+    pub(super) is_changed: bool,
+    is_postponed: bool,
+    pub(super) successors: SmallVec<[Node; 4]>,
+}
+
+impl State {
+    pub(super) const NEW: State = State {
+        set: SetId::EMPTY,
+        visited_with: SetId::EMPTY,
+        rank: NONE,
+        access: NONE,
+        arrival: NONE,
+        is_merged: false,
+        is_changed: false,
+        is_postponed: false,
+        successors: SmallVec::new_const(),
+    };
 }
 
 pub(super) struct Graph {
     pub(super) sets: Sets,
-    states: Vec<State>,
+    pub(super) states: Vec<State>,
     accesses: Vec<Access>,
-    components: QuickUnionUf<UnionBySize>,
-    by_rank: Vec<Node>,
-    /// The ranks of the nodes whose sets have grown, and how far the current sweep over them is.
-    changed: Queue,
-    sweep: u32,
+    /// Each with the one before it at the same node.
+    arrivals: Vec<(SetId, u32)>,
+    scratch: Vec<SetId>,
+    pub(super) components: Components,
+    /// The changed nodes with small sets, and the ranks of the others.
+    small: Vec<Node>,
+    pub(super) large: Queue,
+    pub(super) by_rank: Vec<Node>,
+    pub(super) sweep: u32,
+    postponed: Vec<Node>,
     /// Steps left before cycles are sought again. Tying that to the graph's size keeps the search
     /// from ever costing more than the propagation does.
-    credit: usize,
-    has_new_edges: bool,
+    pub(super) credit: usize,
+    pub(super) has_new_edges: bool,
     edge_count: usize,
 }
 
 impl Graph {
     pub(super) fn new(variable_count: usize, value_count: usize) -> Self {
-        let nodes = 0..variable_count as u32;
+        let (accesses, arrivals, scratch, components, small, by_rank, postponed) = Default::default();
+        let (sets, states, large) = (Sets::new(value_count), vec![State::NEW; variable_count], Queue::new());
         Self {
-            sets: Sets::new(value_count),
-            states: nodes.clone().map(State::new).collect(),
-            accesses: Vec::new(),
-            components: QuickUnionUf::new(variable_count),
-            by_rank: nodes.collect(),
-            changed: Queue::new(),
+            sets,
+            states,
+            accesses,
+            arrivals,
+            scratch,
+            components,
+            small,
+            large,
+            by_rank,
             sweep: 0,
+            postponed,
             credit: 0,
             has_new_edges: false,
             edge_count: 0,
@@ -74,29 +114,25 @@ impl Graph {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        // The union-find keeps a link and a size for each node.
+        let order = reserved(&self.small)
+            + reserved(&self.arrivals)
+            + reserved(&self.by_rank)
+            + self.components.bytes();
         self.sets.bytes()
             + reserved(&self.states)
             + reserved(&self.accesses)
-            + reserved(&self.by_rank)
-            + 24 * self.states.len()
-            + 4 * self.edge_count
+            + order
+            + size_of::<Node>() * self.edge_count
     }
 
     pub(super) fn add_node(&mut self) -> Node {
-        let node = self.components.insert(UnionBySize::default()) as Node;
-        self.states.push(State::new(self.by_rank.len() as u32));
-        self.by_rank.push(node);
-        node
+        self.states.push(State::NEW);
+        self.states.len() as Node - 1
     }
 
     #[inline]
     pub(super) fn find(&mut self, node: Node) -> Node {
-        if self.states[node as usize].rank == NONE {
-            self.components.find(node as usize) as Node
-        } else {
-            node
-        }
+        if self.states[node as usize].is_merged { self.components.find(node) } else { node }
     }
 
     pub(super) fn set_of(&mut self, node: Node) -> SetId {
@@ -108,11 +144,55 @@ impl Graph {
     #[inline]
     pub(super) fn grow(&mut self, node: Node, more: SetId) {
         let state = &mut self.states[node as usize];
+        if more.is_empty() || more == state.set {
+            return;
+        }
+        // Adding to a large set one value at a time would make a new trie path for each.
+        if self.sets.len(state.set) > MAX_SMALL_SET && self.sets.len(more) <= MAX_BATCHED {
+            self.arrivals.push((more, std::mem::replace(&mut state.arrival, self.arrivals.len() as u32)));
+            if !state.is_changed {
+                self.schedule(node);
+            }
+            return;
+        }
         let grown = self.sets.union(state.set, more);
         if grown != state.set {
             state.set = grown;
-            self.changed.insert(state.rank);
+            // A node with nothing to tell is told of its set when it gets an edge or an access.
+            if !state.is_changed && (state.access != NONE || !state.successors.is_empty()) {
+                self.schedule(node);
+            }
         }
+    }
+
+    /// Takes the sets that have arrived at a node out of its list, into `sets`.
+    pub(super) fn take_arrivals(&self, mut arrival: u32, sets: &mut Vec<SetId>) {
+        while let Some(&(set, before)) = self.arrivals.get(arrival as usize) {
+            sets.push(set);
+            arrival = before;
+        }
+    }
+
+    /// Adds what has arrived to a node's set.
+    fn settle(&mut self, node: Node) {
+        let mut sets = std::mem::take(&mut self.scratch);
+        let arrival = std::mem::replace(&mut self.states[node as usize].arrival, NONE);
+        self.take_arrivals(arrival, &mut sets);
+        let (arrived, state) = (self.sets.union_of(&mut sets), &mut self.states[node as usize]);
+        (state.set, self.scratch) = (self.sets.union(state.set, arrived), sets);
+    }
+
+    pub(super) fn schedule(&mut self, node: Node) {
+        let state = &mut self.states[node as usize];
+        state.is_changed = true;
+        if self.sets.len(state.set) <= MAX_SMALL_SET {
+            return self.small.push(node);
+        }
+        if state.rank == NONE {
+            state.rank = self.by_rank.len() as u32;
+            self.by_rank.push(node);
+        }
+        self.large.insert(state.rank);
     }
 
     pub(super) fn add_edge(&mut self, from: Node, to: Node) {
@@ -120,10 +200,14 @@ impl Graph {
         let state = &mut self.states[from as usize];
         if from != to && state.successors.last() != Some(&to) {
             state.successors.push(to);
-            self.has_new_edges = true;
-            self.edge_count += 1;
-            let set = state.set;
-            self.grow(to, set);
+            (self.has_new_edges, self.edge_count) = (true, self.edge_count + 1);
+            // A changed node will send its set anyway.
+            if state.is_changed {
+                state.visited_with = SetId::EMPTY;
+            } else if !state.is_postponed {
+                let set = state.set;
+                self.grow(to, set);
+            }
         }
     }
 
@@ -131,12 +215,13 @@ impl Graph {
         let (base, index) = (self.find(base), self.accesses.len() as u32);
         self.accesses.push(Access { field, other, is_store, seen: SetId::EMPTY, next: index });
         self.join_rings(base, index);
-        if !self.states[base as usize].set.is_empty() {
-            self.changed.insert(self.states[base as usize].rank);
+        self.states[base as usize].visited_with = SetId::EMPTY;
+        if !self.states[base as usize].set.is_empty() && !self.states[base as usize].is_changed {
+            self.schedule(base);
         }
     }
 
-    fn join_rings(&mut self, node: Node, ring: u32) {
+    pub(super) fn join_rings(&mut self, node: Node, ring: u32) {
         match self.states[node as usize].access {
             _ if ring == NONE => {}
             NONE => self.states[node as usize].access = ring,
@@ -161,121 +246,59 @@ impl Graph {
         Some(Access { seen: std::mem::replace(&mut access.seen, set), ..*access })
     }
 
-    /// The next node whose set has grown, in sweeps along the edges.
-    pub(super) fn next_changed(&mut self) -> Option<Node> {
-        if self.credit == 0 && self.has_new_edges {
-            self.collapse_cycles();
+    /// Takes the next changed node, and sees to its edges. Returns it and its set, for its accesses.
+    pub(super) fn visit_next(&mut self) -> Option<(Node, SetId)> {
+        let node = loop {
+            if let Some(node) = self.small.pop() {
+                if self.sets.len(self.states[node as usize].set) <= MAX_SMALL_SET {
+                    break node;
+                }
+                self.schedule(node);
+            } else if self.credit == 0 && self.has_new_edges && !self.by_rank.is_empty() {
+                self.collapse_cycles();
+            } else if let Some(rank) = self.large.take_from(self.sweep).or_else(|| self.large.take_from(0)) {
+                self.sweep = rank + 1;
+                let node = self.by_rank[rank as usize];
+                self.settle(node);
+                let state = &mut self.states[node as usize];
+                if std::mem::replace(&mut state.visited_with, state.set) != state.set {
+                    break node;
+                }
+                state.is_changed = false;
+            } else if self.postponed.is_empty() {
+                return None;
+            } else {
+                self.release_postponed();
+            }
+        };
+        let state = &mut self.states[node as usize];
+        state.is_changed = false;
+        let set = state.set;
+        if state.successors.len() <= MAX_LIGHT_DEGREE || self.sets.len(set) <= MAX_SMALL_SET {
+            self.propagate(node);
+        } else if !std::mem::replace(&mut state.is_postponed, true) {
+            self.postponed.push(node);
         }
-        let rank = self.changed.take_from(self.sweep).or_else(|| self.changed.take_from(0))?;
-        self.sweep = rank + 1;
-        Some(self.by_rank[rank as usize])
+        Some((node, set))
     }
 
-    /// Sends a node's set along its edges, and returns it.
-    pub(super) fn propagate(&mut self, node: Node) -> SetId {
+    fn release_postponed(&mut self) {
+        let mut nodes = std::mem::take(&mut self.postponed);
+        nodes.sort_unstable_by_key(|&node| self.states[node as usize].rank);
+        for node in nodes {
+            self.states[node as usize].is_postponed = false;
+            self.propagate(node);
+        }
+        self.sweep = 0;
+    }
+
+    fn propagate(&mut self, node: Node) {
         let State { set, ref successors, .. } = self.states[node as usize];
         let count = successors.len();
         self.credit = self.credit.saturating_sub(count + 1);
         for index in 0..count {
-            self.grow(self.states[node as usize].successors[index], set);
+            let successor = self.find(self.states[node as usize].successors[index]);
+            self.grow(successor, set);
         }
-        set
-    }
-
-    /// Makes each cycle one node, and ranks the nodes so that edges lead forward.
-    fn collapse_cycles(&mut self) {
-        let mut is_changed = vec![false; self.states.len()];
-        while let Some(rank) = self.changed.take_from(0) {
-            is_changed[self.by_rank[rank as usize] as usize] = true;
-        }
-        let mut order = Vec::with_capacity(self.by_rank.len());
-        let (members, ends) = self.strong_components();
-        for (start, end) in std::iter::once(0).chain(ends.iter().copied()).zip(ends.iter().copied()) {
-            let component = &members[start as usize..end as usize];
-            let node = if let [only] = component { *only } else { self.merge(component) };
-            is_changed[node as usize] |= component.len() > 1;
-            order.push(node);
-        }
-        order.reverse();
-
-        // `last_source` drops the edges that merging has made the same.
-        let mut last_source = vec![NONE; self.states.len()];
-        self.credit = order.len();
-        for (rank, &node) in (0..).zip(&order) {
-            let mut successors = std::mem::take(&mut self.states[node as usize].successors);
-            last_source[node as usize] = node;
-            successors.retain(|successor| {
-                *successor = self.find(*successor);
-                std::mem::replace(&mut last_source[*successor as usize], node) != node
-            });
-            self.credit += successors.len();
-            let state = &mut self.states[node as usize];
-            (state.successors, state.rank) = (successors, rank);
-            if is_changed[node as usize] {
-                self.changed.insert(rank);
-            }
-        }
-        (self.by_rank, self.sweep, self.has_new_edges) = (order, 0, false);
-    }
-
-    fn merge(&mut self, component: &[Node]) -> Node {
-        for &member in &component[1..] {
-            self.components.union(component[0] as usize, member as usize);
-        }
-        let root = self.components.find(component[0] as usize) as Node;
-        for &member in component.iter().filter(|&&member| member != root) {
-            let State { set, access, successors, .. } =
-                std::mem::replace(&mut self.states[member as usize], State::new(NONE));
-            self.join_rings(root, access);
-            let state = &mut self.states[root as usize];
-            state.set = self.sets.union(state.set, set);
-            state.successors.extend_from_slice(&successors);
-        }
-        root
-    }
-
-    /// Tarjan's algorithm, without recursion. Returns the members of all components, each component after
-    /// those it has edges to, and where each ends.
-    fn strong_components(&self) -> (Vec<Node>, Vec<u32>) {
-        // 0 for a node not yet visited, `NONE` for a finished one, else its low link.
-        let mut low = vec![0; self.states.len()];
-        let (mut members, mut ends) =
-            (Vec::with_capacity(self.by_rank.len()), Vec::with_capacity(self.by_rank.len()));
-        let (mut open, mut path) = (Vec::new(), Vec::<(Node, u32, usize)>::new());
-        for &start in self.by_rank.iter().rev() {
-            let mut entering = Some(start).filter(|&start| low[start as usize] == 0);
-            loop {
-                if let Some(node) = entering.take() {
-                    open.push(node);
-                    low[node as usize] = open.len() as u32;
-                    path.push((node, open.len() as u32, 0));
-                }
-                let Some((node, depth, next)) = path.last_mut() else { break };
-                match self.states[*node as usize].successors.get(*next) {
-                    Some(&successor) if low[successor as usize] == 0 => entering = Some(successor),
-                    Some(&successor) => {
-                        low[*node as usize] = low[*node as usize].min(low[successor as usize]);
-                        *next += 1;
-                    }
-                    None => {
-                        if low[*node as usize] == *depth {
-                            members.extend(
-                                open.drain(*depth as usize - 1..)
-                                    .inspect(|&member| low[member as usize] = NONE),
-                            );
-                            ends.push(members.len() as u32);
-                        }
-                        path.pop();
-                    }
-                }
-            }
-        }
-        (members, ends)
-    }
-}
-
-impl State {
-    fn new(rank: u32) -> Self {
-        Self { set: SetId::EMPTY, rank, access: NONE, successors: SmallVec::new() }
     }
 }

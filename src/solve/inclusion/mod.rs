@@ -5,10 +5,11 @@
 //!
 //! - Only differences travel. A union skips what two sets share, and a load or store handles only the
 //!   values that are new to it.
-//! - Cycles collapse into one node, and the rest is visited in topological order.
+//! - Small sets go first. Then cycles collapse, and large sets are swept in topological order.
 //! - Loads and stores go through hubs. The hub of a set and a field has an edge from, or to, that field
 //!   of each member, so m calls that each meet n functions take m + n edges.
 
+mod cycles;
 mod graph;
 mod queue;
 
@@ -98,12 +99,13 @@ impl Solver<'_> {
     }
 
     fn run(&mut self, watch: &mut Watch) -> Result<(), Error> {
-        while let Some(node) = self.graph.next_changed() {
+        while let Some((node, set)) = self.graph.visit_next() {
             watch.tick(|| self.bytes())?;
-            let set = self.graph.propagate(node);
             let mut accesses = self.graph.accesses(node);
             while let Some(access) = self.graph.next_access(&mut accesses, set) {
-                let new = self.graph.sets.difference(set, access.seen);
+                // The hubs of a whole set are more likely to be there already than those of most of it.
+                let is_mostly_new = self.graph.sets.len(set) > 4 * self.graph.sets.len(access.seen).max(1);
+                let new = if is_mostly_new { set } else { self.graph.sets.difference(set, access.seen) };
                 if !new.is_empty() {
                     self.meet(access, new);
                 }

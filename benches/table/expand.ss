@@ -1,0 +1,23 @@
+;; Prints the seconds that Chez takes to read and expand the files named, at best of three.
+;; A form that it cannot read or expand costs it only the attempt.
+(define (attempt thunk)
+  (guard (problem (#t #f)) (thunk)))
+
+(define (expand-file name)
+  (call-with-input-file name
+    (lambda (port)
+      (let next ((form (attempt (lambda () (read port)))))
+        (unless (eof-object? form)
+          (attempt (lambda () (expand form)))
+          (next (attempt (lambda () (read port)))))))))
+
+(define (seconds)
+  (let ((now (current-time 'time-monotonic)))
+    (+ (time-second now) (/ (time-nanosecond now) 1e9))))
+
+(define (once)
+  (let ((start (seconds)))
+    (for-each expand-file (cdr (command-line)))
+    (- (seconds) start)))
+
+(display (min (once) (once) (once)))

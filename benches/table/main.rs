@@ -1,0 +1,171 @@
+//! The performance tables, in Markdown. Every figure that is compared is a ratio within one run.
+//!
+//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling` and `front-end`.
+
+mod datalog;
+mod floor;
+mod rows;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use flowgap::{Analysis, Family, Input, Options, Program};
+
+use self::rows::Rows;
+
+#[global_allocator]
+static MEMORY: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+
+const PEER_LIMIT: Duration = Duration::from_secs(30);
+const MIN_CONSTRAINTS: usize = 5_000;
+const GENERATED: [&str; 7] =
+    ["cubic:400", "sparse:5000", "chain:5000", "cycle:1000", "nesting:5000", "fan-in:5000", "fan-out:5000"];
+
+fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, name] = &arguments[..]
+        && flag == "--serve"
+    {
+        return datalog::serve(&Rows::of(&load(&input(name))));
+    }
+    let tables: [(&str, fn()); 3] = [("solvers", solvers), ("scaling", scaling), ("front-end", front_end)];
+    tables
+        .iter()
+        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+        .for_each(|(_, table)| table());
+}
+
+/// The median seconds of the runs that fit in a fifth of a second; of one run, if that takes longer.
+fn median(mut run: impl FnMut() -> Duration) -> f64 {
+    let (started, mut times) = (Instant::now(), vec![run()]);
+    while started.elapsed() < Duration::from_millis(200) {
+        times.push(run());
+    }
+    times.sort_unstable();
+    times[times.len() / 2].as_secs_f64()
+}
+
+/// The seconds and the peak bytes of some work.
+fn measure<T>(work: impl Fn() -> T) -> (f64, f64) {
+    let mut bytes = 0;
+    let time = median(|| {
+        MEMORY.reset_peak_usage();
+        let (before, started, result) = (MEMORY.current_usage(), Instant::now(), work());
+        let time = started.elapsed();
+        bytes = MEMORY.peak_usage() - before;
+        drop(result);
+        time
+    });
+    (time, bytes as f64)
+}
+
+fn corpus() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("outside-corpus")
+}
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .map(|entry| entry.expect("run scripts/fetch-corpus").into_path());
+    entries.filter(|path| path.is_file()).collect()
+}
+
+fn generated(family: Family, size: u32) -> Input {
+    let mut text = Vec::new();
+    flowgap::generate(family, size, 0, &mut text).unwrap();
+    Input::text("generated.scm", text)
+}
+
+/// `jacal`, a Stalin program, or `FAMILY:SIZE`.
+fn input(name: &str) -> Input {
+    match name.split_once(':') {
+        Some((family, size)) => generated(family.parse().unwrap(), size.parse().unwrap()),
+        None if name == "jacal" => Input::path(corpus().join(name)),
+        None => Input::path(corpus().join(format!("stalin/{name}.scm"))),
+    }
+}
+
+fn load(input: &Input) -> Program {
+    Program::load(std::slice::from_ref(input), &Options::default()).unwrap()
+}
+
+fn solvers() {
+    println!(
+        "\n| Input | Constraints | Inclusion, ms | Ascent ÷ inclusion | Its memory ÷ ours | Inclusion ÷ floor | Equality ÷ floor | Equality, bytes each |"
+    );
+    println!("|---|---:|---:|---:|---:|---:|---:|---:|");
+    let stalin = files(&corpus().join("stalin"))
+        .into_iter()
+        .map(|path| path.file_stem().unwrap().to_string_lossy().into_owned());
+    let mut small = Vec::new();
+    for name in stalin.chain(["jacal"].into_iter().chain(GENERATED).map(str::to_owned)) {
+        let program = load(&input(&name));
+        let (rows, size) = (Rows::of(&program), program.constraints().size());
+        let [(inclusion, bytes), (equality, equality_bytes)] = [Analysis::Inclusion, Analysis::Equality]
+            .map(|analysis| measure(|| program.solve(analysis).unwrap()));
+        let unions = floor::unions(&rows);
+        let floor = median(|| floor::replay(rows.counts[1], &unions));
+        let (over_floor, each) = ([inclusion / floor, equality / floor], equality_bytes / size as f64);
+        if size < MIN_CONSTRAINTS {
+            small.push(over_floor);
+            continue;
+        }
+        let peer = match datalog::run(&name, PEER_LIMIT) {
+            Some((time, peer_bytes)) => format!("{:.0} | {:.1}", time / inclusion, peer_bytes / bytes),
+            None => format!("over {:.0} | -", PEER_LIMIT.as_secs_f64() / inclusion),
+        };
+        println!(
+            "| {name} | {size} | {:.2} | {peer} | {:.0} | {:.1} | {each:.0} |",
+            inclusion * 1e3,
+            over_floor[0],
+            over_floor[1]
+        );
+    }
+    let worst = |column: usize| small.iter().map(|ratios| ratios[column]).fold(0.0, f64::max);
+    println!(
+        "| The worst of {} smaller programs | | | | | {:.0} | {:.1} | |",
+        small.len(),
+        worst(0),
+        worst(1)
+    );
+}
+
+fn scaling() {
+    println!(
+        "\n| Family | Constraints | Front end: time | memory | Equality: time | memory | Inclusion: time |"
+    );
+    println!("|---|---:|---:|---:|---:|---:|---:|");
+    for &family in Family::ALL.iter().filter(|&&family| family != Family::Mixed) {
+        let size = (1_000_000 * 1_000 / load(&generated(family, 1_000)).constraints().size()) as u32;
+        let [small, large] = [size, 10 * size].map(|size| {
+            let source = generated(family, size);
+            let (front_end, program) = (measure(|| load(&source)), load(&source));
+            let [equality, inclusion] = [Analysis::Equality, Analysis::Inclusion]
+                .map(|analysis| measure(|| program.solve(analysis).unwrap()));
+            (program.constraints().size(), [front_end.0, front_end.1, equality.0, equality.1, inclusion.0])
+        });
+        let ratios: Vec<_> =
+            large.1.iter().zip(small.1).map(|(large, small)| format!("{:.1}", large / small)).collect();
+        println!("| {} | {} | {} |", family.name(), large.0, ratios.join(" | "));
+    }
+}
+
+fn front_end() {
+    println!("\n| Input | Our front end, ms | Chez ÷ ours |\n|---|---:|---:|");
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/table/expand.ss");
+    for (name, programs) in
+        [("Stalin, each alone", files(&corpus().join("stalin"))), ("jacal", vec![corpus().join("jacal")])]
+    {
+        let (ours, _) = measure(|| programs.iter().map(|path| load(&Input::path(path))).collect::<Vec<_>>());
+        let run = Command::new("chezscheme")
+            .arg("--script")
+            .arg(&script)
+            .args(programs.iter().flat_map(|path| files(path)))
+            .output();
+        let theirs: f64 =
+            String::from_utf8(run.expect("install chezscheme").stdout).unwrap().parse().unwrap();
+        println!("| {name} | {:.1} | {:.1} |", ours * 1e3, theirs / ours);
+    }
+}
