@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{Analysis, AnalyzeOptions, Error};
+use flowgap::{Analysis, AnalyzeOptions, Error, Program};
 
 use crate::flags::{self, ProgramFlags, Values};
 use crate::output::OutputFlags;
@@ -32,18 +32,17 @@ pub(crate) struct Analyze {
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_JSON_OR_DOT))]
     format: Format,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Analyze {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
         let mut options = AnalyzeOptions::default();
         (options.analysis, options.counted) = (self.analysis, self.values.into());
-        (options.at, options.classes) = (self.at, self.classes);
-        let answer = flowgap::analyze(&program, &options)?;
+        (options.at, options.classes) = (self.at.clone(), self.classes);
+        let answer = flowgap::analyze(program, &options)?;
         self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{Analysis, CheckOptions, Error, Language};
+use flowgap::{Analysis, CheckOptions, Error, Language, Program};
 
 use crate::flags::{self, ProgramFlags};
 use crate::output::{self, OutputFlags};
@@ -49,16 +49,16 @@ pub(crate) struct Check {
     #[arg(long, help_heading = "Calculus")]
     trace: bool,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Check {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
         let mut options = CheckOptions::default();
-        (options.analyses, options.with, options.timeout) = (self.analyses, self.with, self.timeout);
+        (options.analyses, options.with, options.timeout) =
+            (self.analyses.clone(), self.with.clone(), self.timeout);
         (options.seed, options.steps, options.growth, options.trace) =
             (self.seed, self.steps, self.growth, self.trace);
         // The program has a session of its own, so a signal to us must be passed on.
@@ -66,7 +66,7 @@ impl Check {
             signal_hook::flag::register(signal, Arc::clone(&options.interrupt))?;
         }
         let run =
-            |printed: &mut dyn Write| flowgap::check(&program, &options, printed, &mut Harmless::default());
+            |printed: &mut dyn Write| flowgap::check(program, &options, printed, &mut Harmless::default());
         let evidence = match &self.program_output {
             Some(path) => output::replace_file(path, run)?,
             None => run(&mut Harmless::default())?,

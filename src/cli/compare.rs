@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use flowgap::Error;
 use flowgap::report::{self, Format};
+use flowgap::{Error, Program};
 
 use crate::flags::{self, PairFlags, ProgramFlags};
 use crate::output::OutputFlags;
@@ -30,15 +30,14 @@ pub(crate) struct Compare {
     #[arg(long, default_value = "text", value_parser = flags::format(FORMATS))]
     format: Format,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Compare {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
-        let comparison = flowgap::compare(&program, &self.pair.options())?;
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+        let comparison = flowgap::compare(program, &self.pair.options())?;
         self.output.write(self.format, self.all, |style, out| report::comparison(&comparison, style, out))
     }
 }

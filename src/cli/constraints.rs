@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use flowgap::report::{self, Format};
-use flowgap::{Analysis, Error};
+use flowgap::{Analysis, Error, Program};
 
 use crate::flags::{self, ProgramFlags};
 use crate::output::{self, OutputFlags};
@@ -20,7 +20,7 @@ pub(crate) struct Constraints {
     #[arg(long, default_value = "text")]
     format: Form,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
@@ -36,8 +36,7 @@ enum Form {
 }
 
 impl Constraints {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
         let format = match (self.format, &self.output.output) {
             (Form::Text, _) => Format::Text,
             (Form::Horn, _) => Format::Horn,
@@ -45,10 +44,10 @@ impl Constraints {
                 return Err(flags::usage("--format facts writes a folder: name it with -o"));
             }
             (Form::Facts, Some(folder)) => {
-                output::replace_files(folder, &report::facts(&program, self.analysis)?)?;
+                output::replace_files(folder, &report::facts(program, self.analysis)?)?;
                 return Ok(ExitCode::SUCCESS);
             }
         };
-        self.output.write(format, true, |style, out| report::constraints(&program, self.analysis, style, out))
+        self.output.write(format, true, |style, out| report::constraints(program, self.analysis, style, out))
     }
 }

@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use flowgap::Error;
 use flowgap::report::{self, Format};
+use flowgap::{Error, Program};
 
 use crate::flags::{self, ProgramFlags};
 use crate::output::OutputFlags;
@@ -17,14 +17,13 @@ pub(crate) struct Expand {
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
     format: Format,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Expand {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
-        self.output.write(self.format, true, |style, out| report::expansion(&program, style, out))
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+        self.output.write(self.format, true, |style, out| report::expansion(program, style, out))
     }
 }

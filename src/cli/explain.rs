@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{Error, Question};
+use flowgap::{Error, Program, Question};
 
 use crate::flags::{self, PairFlags, ProgramFlags};
 use crate::output::OutputFlags;
@@ -31,18 +31,17 @@ pub(crate) struct Explain {
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_JSON_OR_DOT))]
     format: Format,
     #[command(flatten)]
-    program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Explain {
-    pub(crate) fn run(self) -> Result<ExitCode, Error> {
-        let program = self.program.load()?;
-        let mut question = Question::new(self.at);
+    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+        let mut question = Question::new(&self.at);
         (question.value, question.result, question.comparison) =
-            (self.value, self.result, self.pair.options());
-        let explanation = flowgap::explain(&program, &question)?;
+            (self.value.clone(), self.result, self.pair.options());
+        let explanation = flowgap::explain(program, &question)?;
         self.output.write(self.format, self.all, |style, out| report::explanation(&explanation, style, out))
     }
 }

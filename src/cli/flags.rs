@@ -37,8 +37,18 @@ pub(crate) struct ProgramFlags {
 }
 
 impl ProgramFlags {
-    /// Loads the program and prints its warnings.
-    pub(crate) fn load(&self) -> Result<Program, Error> {
+    /// Loads the program, works on it, and then prints its warnings.
+    pub(crate) fn with_program<T>(
+        &self,
+        work: impl FnOnce(&Program) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let program = self.load()?;
+        let result = work(&program);
+        output::to_standard_error(|style, out| report::warnings(&program, style, out));
+        result
+    }
+
+    fn load(&self) -> Result<Program, Error> {
         let mut options = Options::default();
         options.library_paths.clone_from(&self.library_paths);
         options.features.clone_from(&self.features);
@@ -47,9 +57,7 @@ impl ProgramFlags {
         options.language = self.lang.map(Language::from).or(self.term.as_ref().map(|_| Language::Calculus));
         let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
         inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
-        let program = Program::load(&inputs, &options)?;
-        output::to_standard_error(|style, out| report::warnings(&program, style, out));
-        Ok(program)
+        Program::load(&inputs, &options)
     }
 }
 

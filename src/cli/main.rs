@@ -40,14 +40,14 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
-        Command::Compare(command) => command.run(),
-        Command::Analyze(command) => command.run(),
-        Command::Explain(command) => command.run(),
-        Command::Check(command) => command.run(),
+        Command::Compare(command) => command.program.with_program(|program| command.run(program)),
+        Command::Analyze(command) => command.program.with_program(|program| command.run(program)),
+        Command::Explain(command) => command.program.with_program(|program| command.run(program)),
+        Command::Check(command) => command.program.with_program(|program| command.run(program)),
         Command::Corpus(command) => command.run(),
         Command::Generate(command) => command.run(),
-        Command::Expand(command) => command.run(),
-        Command::Constraints(command) => command.run(),
+        Command::Expand(command) => command.program.with_program(|program| command.run(program)),
+        Command::Constraints(command) => command.program.with_program(|program| command.run(program)),
     };
     result.unwrap_or_else(|error| {
         output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));

@@ -152,7 +152,8 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         None => [extra, missing, precise].into_iter().find_map(|set| reader.sets.iter(set).next()),
     };
     let verdict = value.map_or(Verdict::Neither, verdict);
-    let [own, other] = if verdict == Verdict::FastOnly {
+    let is_instantiated = verdict == Verdict::Both && solutions[0].analysis().is_polymorphic();
+    let [own, other] = if verdict == Verdict::FastOnly || is_instantiated {
         [&solutions[0], &solutions[1]]
     } else {
         [&solutions[1], &solutions[0]]

@@ -127,6 +127,6 @@ impl Builder {
     pub fn finish(self) -> Constraints {
         let Self { variable_count, value_count, field_count, is_body, rows, slots, entries } = self;
         let (slots, entries) = (ByValue::new(value_count, slots), ByValue::new(value_count, entries));
-        Constraints { variable_count, value_count, field_count, is_body, rows, slots, entries }
+        Constraints { variable_count, value_count, field_count, is_body, rows, slots, entries, schemes: None }
     }
 }

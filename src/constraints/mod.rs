@@ -4,12 +4,14 @@ mod builder;
 pub(crate) mod facts;
 mod generate;
 mod labels;
+mod schemes;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 pub use builder::Builder;
 pub(crate) use generate::generate;
 pub(crate) use labels::*;
+pub(crate) use schemes::{Definition, DefinitionId, Schemes, Scope};
 
 use crate::id::id;
 
@@ -66,6 +68,8 @@ pub struct Constraints {
     pub(crate) rows: PrimaryMap<RowId, Row>,
     pub(crate) slots: ByValue<Variable>,
     pub(crate) entries: ByValue<Region>,
+    /// Only constraints that come from a program have these.
+    pub(crate) schemes: Option<Schemes>,
 }
 
 impl Constraints {

@@ -7,7 +7,7 @@ use super::keys::{self, SetTable};
 use super::manifest::Entry;
 use super::stored::{Figures, Row};
 use crate::program::{Counted, Point, Program, Reader, Source};
-use crate::solve::{self, Analysis, Limits, SetId};
+use crate::solve::{Analysis, Limits, SetId};
 use crate::source::Error;
 
 /// Timing stops after three runs once they have taken this long.
@@ -17,10 +17,13 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
     let started = Instant::now();
     let program = Program::load(&entry.inputs, &entry.options)?;
     let mut reader = Reader::new(&program, Counted::Callable);
+    let applies = |analysis: Analysis| !analysis.is_polymorphic() || program.constraints.schemes.is_some();
     let mut answers = Vec::new();
     for &analysis in analyses {
         let limits = Limits { time: Some(options.timeout.saturating_sub(started.elapsed())), memory: None };
-        let solution = solve::solve_within(&program.constraints, analysis, &limits)?;
+        // Facts get no figures for a polymorphic analysis, but each analysis needs a column of sets.
+        let solution =
+            program.solve_within(if applies(analysis) { analysis } else { Analysis::Equality }, &limits)?;
         let mut source = Source::new(&solution);
         answers.push(program.points().map(|point| reader.read(&mut source, point)).collect::<Vec<_>>());
     }
@@ -34,7 +37,7 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         .iter()
         .position(|&analysis| analysis == Analysis::Inclusion)
         .map_or(&[][..], |index| &answers[index]);
-    for (analysis, sets) in analyses.iter().zip(&answers) {
+    for (analysis, sets) in analyses.iter().zip(&answers).filter(|(analysis, _)| applies(**analysis)) {
         let mut figures = Figures::default();
         for ((point, &set), &precise) in program.points().zip(sets).zip(reference) {
             let extra = reader.sets.difference(set, precise);

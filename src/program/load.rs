@@ -49,7 +49,14 @@ impl Program {
             let (constraints, labels) = constraints::generate(&tree);
             (tree, constraints, labels)
         };
-        Ok(Program { sources, tree, constraints, labels, load_time: started.elapsed() })
+        Ok(Program {
+            sources,
+            tree,
+            constraints,
+            labels,
+            load_time: started.elapsed(),
+            solver_notes: Default::default(),
+        })
     }
 }
 

@@ -9,6 +9,8 @@ mod roles;
 mod usage;
 mod warning;
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 pub(crate) use answer::Class;
@@ -22,7 +24,7 @@ pub(crate) use roles::Roles;
 
 use crate::ast::{Language, Tree};
 use crate::constraints::{Constraints, Labels};
-use crate::solve::{self, Analysis, Solution};
+use crate::solve::{self, Analysis, Limits, Solution};
 use crate::source::{Error, Sources, printable};
 use crate::{calculus, scheme};
 
@@ -33,6 +35,8 @@ pub struct Program {
     pub(crate) constraints: Constraints,
     pub(crate) labels: Labels,
     pub(crate) load_time: Duration,
+    /// The warnings of the analyses that have run so far.
+    solver_notes: Mutex<BTreeSet<String>>,
 }
 
 impl Program {
@@ -48,13 +52,25 @@ impl Program {
 
     /// Runs one analysis.
     pub fn solve(&self, analysis: Analysis) -> Result<Solution, Error> {
-        solve::solve(&self.constraints, analysis)
+        self.solve_within(analysis, &Limits::default())
     }
 
-    /// What the user should know before trusting an answer: the code that the analysis cannot see.
+    /// Like [`solve`](Self::solve), but stops with an error at a limit.
+    pub fn solve_within(&self, analysis: Analysis, limits: &Limits) -> Result<Solution, Error> {
+        let solution = solve::solve_within(&self.constraints, analysis, limits)?;
+        self.solver_notes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(warning::about_budget(self, &solution));
+        Ok(solution)
+    }
+
+    /// What the user should know before trusting an answer: the code that no analysis can see, and
+    /// the definitions that the polymorphic analyses run so far have had no budget for.
     pub fn warnings(&self) -> Vec<String> {
         let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
-        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).collect()
+        let of_solvers = self.solver_notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).chain(of_solvers).collect()
     }
 
     /// The program in its core forms, with macros expanded and libraries joined.

@@ -1,6 +1,7 @@
-//! The one warning that names what the analysis takes to be unknown code.
+//! The warnings that name what an analysis has approximated.
 
 use crate::ast::{Assumption, AssumptionKind};
+use crate::solve::Solution;
 use crate::source::printable;
 
 const MAX_NAMES: usize = 12;
@@ -24,12 +25,31 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
             }
             AssumptionKind::Evaluation => "evaluation, assumed not to name the program's variables",
         };
-        let names: Vec<_> =
-            group.iter().take(MAX_NAMES).map(|assumption| printable(&assumption.name)).collect();
-        text += &format!("\n  {heading}: {}", names.join(", "));
-        if group.len() > MAX_NAMES {
-            text += &format!(" and {} more", group.len() - MAX_NAMES);
-        }
+        text += &format!(
+            "\n  {heading}: {}",
+            listing(group.iter().map(|assumption| assumption.name.as_str()).collect())
+        );
     }
     (!assumptions.is_empty()).then(|| text + "\n  a definition in an extra file will model a name")
+}
+
+pub(super) fn about_budget(program: &super::Program, solution: &Solution) -> Option<String> {
+    let given_up = program
+        .labels
+        .variables
+        .iter()
+        .filter(|named| solution.monomorphic.binary_search(&named.variable).is_ok());
+    let names = || listing(given_up.map(|named| program.tree.data.name(named.name)).collect());
+    (!solution.monomorphic.is_empty()).then(|| {
+        format!("{} passed its budget, and treats these monomorphically: {}", solution.analysis(), names())
+    })
+}
+
+fn listing(names: Vec<&str>) -> String {
+    let more = if names.len() > MAX_NAMES {
+        format!(" and {} more", names.len() - MAX_NAMES)
+    } else {
+        String::new()
+    };
+    printable(&names[..names.len().min(MAX_NAMES)].join(", ")).into_owned() + &more
 }

@@ -24,6 +24,12 @@ pub(super) fn title(narrator: &Narrator<'_>, cause: &Cause) -> String {
 /// What vanishes without a cause, and what it costs a client.
 pub(super) fn effect(program: &Program, cause: &Cause) -> String {
     let mut text = format!("removes {}", count(cause.removes, "flow"));
+    text += &match cause.removed_by_poly {
+        None => String::new(),
+        Some(0) => " (+poly removes none)".to_owned(),
+        Some(all) if all == cause.removes => " (+poly removes all)".to_owned(),
+        Some(some) => format!(" (+poly removes {})", number(some)),
+    };
     if !cause.costs.is_empty() {
         let places = cause
             .costs
@@ -52,7 +58,10 @@ pub(super) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Resu
     if total == 0 || !comparison.has_causes {
         return Ok(0);
     }
-    let (narrator, most) = (Narrator::new(program), if page.style.all { usize::MAX } else { LEADING });
+    let (narrator, most) = (
+        Narrator::new(program, comparison.fast.analysis()),
+        if page.style.all { usize::MAX } else { LEADING },
+    );
     let mut shown = ranked(comparison, page.style.all);
     shown.truncate(most);
     page.heading(&format!("Causes of the {} to variables", count(total, "over-reported flow")))?;
@@ -107,6 +116,7 @@ struct Meeting<'a> {
 #[derive(Serialize)]
 struct Effect {
     removes: u64,
+    removed_by_poly: Option<u64>,
     single_targets_lost: Vec<String>,
 }
 
@@ -128,13 +138,14 @@ struct Group<'a> {
 
 pub(super) fn json<'a>(comparison: &Comparison<'a>) -> JsonCauses<'a> {
     let (program, causes) = (comparison.reader.program, &comparison.causes);
-    let narrator = Narrator::new(program);
+    let narrator = Narrator::new(program, comparison.fast.analysis());
     let meeting = |&meeting: &crate::compare::Meeting| {
         let (name, span, what) = narrator.meeting(meeting);
         Meeting { at: span.map(|span| json::at(program, span)), name, what }
     };
     let effect = |cause: &Cause| Effect {
         removes: cause.removes,
+        removed_by_poly: cause.removed_by_poly,
         single_targets_lost: cause
             .costs
             .iter()

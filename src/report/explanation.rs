@@ -49,7 +49,10 @@ impl Story {
 /// Writes a witness, or the reason why there is none.
 pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let program = explanation.reader.program;
-    let narrator = Narrator::new(program);
+    let narrator = Narrator::new(
+        program,
+        explanation.analyses[usize::from(explanation.verdict() == Verdict::PreciseOnly)],
+    );
     let mut story = Story::new(&narrator, &explanation.witness);
     for step in &mut story.chains[0].1 {
         let region = step.row.map(|row| program.constraints.rows[row].region);
@@ -64,7 +67,15 @@ pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn W
         (explanation.call, explanation.located.span, story.chains[0].1.is_empty())
     {
         let text = format!("invoked by this {}", names::point(program, call));
-        story.chains[0].1.push(Step { span, text, backward: false, row: None, merge: None, is_minor: false });
+        story.chains[0].1.push(Step {
+            span,
+            text,
+            backward: false,
+            row: None,
+            merge: None,
+            is_minor: false,
+            is_silent: false,
+        });
     }
     let times = [("explain", explanation.time)];
     match style.format {

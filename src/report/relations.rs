@@ -21,6 +21,7 @@ pub fn constraints(
     style: &Style,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
+    refuse_polymorphic(analysis)?;
     let mut page = Page { out, style };
     match style.format {
         Format::Text => {
@@ -40,6 +41,7 @@ pub fn constraints(
 
 /// The files of a facts folder with the constraints that `analysis` solves: each one's name and content.
 pub fn facts(program: &Program, analysis: Analysis) -> Result<Vec<(String, String)>, Error> {
+    refuse_polymorphic(analysis)?;
     let mut contents = FxHashMap::<_, String>::default();
     for (_, relation, row) in Cells::new(program, analysis).rows() {
         contents.entry(relation).or_default().extend([row.join("\t").as_str(), "\n"]);
@@ -48,6 +50,11 @@ pub fn facts(program: &Program, analysis: Analysis) -> Result<Vec<(String, Strin
         .iter()
         .map(|(relation, _)| (format!("{relation}.facts"), contents.remove(relation).unwrap_or_default()));
     Ok(files.chain([(VERSION_FILE.to_owned(), format!("{VERSION}\n"))]).collect())
+}
+
+fn refuse_polymorphic(analysis: Analysis) -> Result<(), Error> {
+    let reason = "also needs a table of schemes and their uses, which the six relations cannot hold";
+    if analysis.is_polymorphic() { Err(Error::new(format!("{analysis} {reason}"))) } else { Ok(()) }
 }
 
 /// A different name for each id.

@@ -18,7 +18,7 @@ const RULES: [(&str, &str); 2] = [
 
 pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {
     let program = comparison.reader.program;
-    let narrator = Narrator::new(program);
+    let narrator = Narrator::new(program, comparison.fast.analysis());
     let all = causes::ranked(comparison, true);
     let mut results = Vec::new();
     for (cause, witness) in all.iter().zip(comparison.examples(&all)?) {

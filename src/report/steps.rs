@@ -1,10 +1,13 @@
 //! Witnesses and meeting points in the user's terms.
 
+use rustc_hash::FxHashMap;
+
 use super::names;
 use crate::ast::{Expr, Language};
 use crate::compare::{Link, Meeting, Mention, Merge, Reason};
 use crate::constraints::{FieldLabel, Kind, Origin, RowId, Rule, Value, Variable};
 use crate::program::{Point, Program, Roles};
+use crate::solve::Analysis;
 use crate::source::Span;
 
 /// One step of a witness, as the user reads it.
@@ -18,6 +21,8 @@ pub(super) struct Step {
     pub(super) merge: Option<usize>,
     /// Whether it is only plumbing inside a model.
     pub(super) is_minor: bool,
+    /// Whether it only goes between a variable and an occurrence of it.
+    pub(super) is_silent: bool,
 }
 
 impl Step {
@@ -30,18 +35,31 @@ impl Step {
 pub(super) struct Narrator<'a> {
     program: &'a Program,
     roles: Roles,
+    /// Whether a use of a definition is an instantiation, and so worth a step.
+    is_polymorphic: bool,
+    /// The variable of the definition that each use is of.
+    definitions: FxHashMap<Variable, Variable>,
 }
 
 impl<'a> Narrator<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
-        Self { program, roles: Roles::new(program) }
+    pub(super) fn new(program: &'a Program, analysis: Analysis) -> Self {
+        let uses = program.constraints.schemes.iter().flat_map(|schemes| &schemes.uses);
+        let definitions = uses
+            .filter_map(|&row| match program.constraints.rows[row].rule {
+                Rule::Copy { from, to } => Some((to, from)),
+                _ => None,
+            })
+            .collect();
+        Self { program, roles: Roles::new(program), is_polymorphic: analysis.is_polymorphic(), definitions }
     }
 
     /// The steps of a chain, without plumbing that a neighbour at the same place speaks for.
     pub(super) fn steps(&self, links: &[Link], merge: impl Fn(usize) -> Merge) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();
         for step in links.iter().map(|&link| self.step(link, &merge)) {
+            let follows_backward = steps.last().is_some_and(|last| last.backward);
             match steps.last_mut().filter(|last| step.repeats(last)) {
+                _ if step.is_silent && (!step.backward || follows_backward) => {}
                 Some(last) if last.is_minor => *last = step,
                 Some(_) if step.is_minor => {}
                 _ => steps.push(step),
@@ -68,7 +86,8 @@ impl<'a> Narrator<'a> {
                 )
             }
         };
-        let name = self.variable(link.to).filter(|name| !text.contains(name.as_str()));
+        let reached = self.definitions.get(&link.to).filter(|_| link.backward).unwrap_or(&link.to);
+        let name = self.variable(*reached).filter(|name| !text.contains(name.as_str()));
         text.extend(name.map(|name| format!(", into {name}")));
         Step {
             span: self.place(row, link),
@@ -77,7 +96,16 @@ impl<'a> Narrator<'a> {
             row: link.row(),
             merge: link.merge(),
             is_minor,
+            is_silent: self.is_use(row) && !self.is_polymorphic && link.merge().is_none(),
         }
+    }
+
+    fn is_use(&self, row: RowId) -> bool {
+        self.program
+            .constraints
+            .schemes
+            .as_ref()
+            .is_some_and(|schemes| schemes.uses.binary_search(&row).is_ok())
     }
 
     fn origin(&self, row: RowId) -> Origin {
@@ -218,6 +246,12 @@ impl<'a> Narrator<'a> {
             _ if program.tree.language == Language::Facts => {
                 pick("copied from", "back along the copy to", &self.variable(link.from).unwrap_or_default())
             }
+            _ if self.is_use(row) && self.is_polymorphic => pick(
+                "instantiated at this use of",
+                "back from this instance of",
+                &self.variable(source).unwrap_or_default(),
+            ),
+            _ if self.is_use(row) => pick("used as", "back to", &self.variable(source).unwrap_or_default()),
             _ if program.labels.escaped == Some(target) => pick("escapes to", "back out of", "unknown code"),
             _ if program.labels.escaped == Some(source) => pick("comes from", "back into", "unknown code"),
             (Expr::Define { .. }, Some(name)) => pick("bound to", "back out of the definition of", &name),

@@ -21,6 +21,10 @@ pub enum Analysis {
     ConditionalReach,
     /// `Equality`, counting a body only once it is called.
     EqualityReach,
+    /// `Equality`, with let-bound functions instantiated at each use.
+    EqualityPoly,
+    /// `EqualityPoly`, with recursive uses instantiated too.
+    EqualityPolyrec,
 }
 
 /// From the sharpest to the coarsest.
@@ -32,7 +36,7 @@ pub(super) enum Method {
 }
 
 impl Analysis {
-    /// Every analysis, roughly from the sharpest to the coarsest.
+    /// Every analysis: the ladder from the sharpest to the coarsest, and then the polymorphic ones.
     pub const ALL: &[Analysis] = &[
         Self::InclusionReach,
         Self::Inclusion,
@@ -40,6 +44,8 @@ impl Analysis {
         Self::Conditional,
         Self::EqualityReach,
         Self::Equality,
+        Self::EqualityPoly,
+        Self::EqualityPolyrec,
     ];
 
     /// The name on the command line and in reports.
@@ -51,24 +57,37 @@ impl Analysis {
             Self::InclusionReach => "inclusion+reach",
             Self::ConditionalReach => "conditional+reach",
             Self::EqualityReach => "equality+reach",
+            Self::EqualityPoly => "equality+poly",
+            Self::EqualityPolyrec => "equality+polyrec",
         }
     }
 
     /// Whether this analysis's answer lies within `other`'s, at every point of every program.
     pub fn is_within(self, other: Analysis) -> bool {
-        self.method() <= other.method() && (self.has_reach() || !other.has_reach())
+        match other {
+            Self::EqualityPolyrec => self == other,
+            Self::EqualityPoly => self.is_polymorphic(),
+            _ => self.method() <= other.method() && (self.has_reach() || !other.has_reach()),
+        }
     }
 
     pub(super) fn method(self) -> Method {
         match self {
             Self::Inclusion | Self::InclusionReach => Method::Inclusion,
             Self::Conditional | Self::ConditionalReach => Method::Conditional,
-            Self::Equality | Self::EqualityReach => Method::Equality,
+            Self::Equality | Self::EqualityReach | Self::EqualityPoly | Self::EqualityPolyrec => {
+                Method::Equality
+            }
         }
     }
 
+    pub(crate) fn is_polymorphic(self) -> bool {
+        matches!(self, Self::EqualityPoly | Self::EqualityPolyrec)
+    }
+
+    /// Whether its answer is one partition of the variables into classes.
     pub(crate) fn unifies(self) -> bool {
-        self.method() != Method::Inclusion
+        self.method() != Method::Inclusion && !self.is_polymorphic()
     }
 
     /// The inclusion analysis that treats bodies as this one does.

@@ -4,6 +4,7 @@ mod analysis;
 mod equality;
 mod inclusion;
 mod limits;
+mod poly;
 mod regions;
 mod sets;
 mod solution;
@@ -29,8 +30,9 @@ pub fn solve_within(
     analysis: Analysis,
     limits: &Limits,
 ) -> Result<Solution, Error> {
-    let watch = limits::Watch::start(limits);
+    let watch = &mut limits::Watch::start(limits);
     match analysis.method() {
+        _ if analysis.is_polymorphic() => poly::solve(constraints, analysis, watch),
         Method::Inclusion => inclusion::solve(constraints, analysis, watch),
         Method::Conditional | Method::Equality => equality::solve(constraints, analysis, watch),
     }

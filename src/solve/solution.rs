@@ -14,6 +14,8 @@ pub struct Solution {
     pub(super) alive: Vec<bool>,
     /// What the solver's tables had reserved at the end, when they were at their largest.
     pub(crate) peak_bytes: usize,
+    /// The variables of the definitions that a polymorphic analysis had no budget for.
+    pub(crate) monomorphic: Vec<Variable>,
     /// Empty, unless the analysis unifies.
     pub(super) class_of: Vec<Variable>,
 }

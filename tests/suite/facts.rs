@@ -36,7 +36,7 @@ fn exported_facts_have_the_solution_of_their_source() {
     let folder = Folder::with(&[]);
     let programs = bundled_programs().into_iter().map(|path| load_path(&path));
     for program in programs.chain((0..30).map(|seed| Term::random(Calculus::Mixed, seed).program())) {
-        for &analysis in Analysis::ALL {
+        for analysis in crate::support::monomorphic() {
             report::facts(&program, analysis)
                 .unwrap()
                 .iter()
@@ -54,7 +54,7 @@ fn exported_facts_have_the_solution_of_their_source() {
 fn the_command_line_writes_and_reads_a_folder() {
     let folder = Folder::with(&[("t.lam", "let f = \\a. a in let g = \\b. b in if c then f else g")]);
     folder.text("constraints t.lam --format facts -o out/facts");
-    assert_eq!(folder.json("compare out/facts")["variables"]["over_reported"], 4);
+    assert_eq!(folder.json("compare out/facts")["variables"]["over_reported"], 6);
     folder.refuses("constraints t.lam --format facts", "name it with -o");
     folder.refuses("expand out/facts", "no source");
     folder.write("out/facts/version", "2");

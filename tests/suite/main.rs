@@ -10,6 +10,7 @@ mod explanations;
 mod facts;
 mod naive;
 mod papers;
+mod polymorphism;
 mod real_runs;
 mod reports;
 mod scheme_errors;

@@ -182,6 +182,17 @@ fn the_bundled_programs_hold_and_print_what_the_originals_print() {
     }
 }
 
+#[test]
+#[ignore = "needs guile"]
+fn the_traps_of_polymorphism_hold_in_real_runs() {
+    for text in crate::polymorphism::TRAPS {
+        assert_eq!(
+            assert_holds(&scheme(&format!("(define (hit) 'hit) {text} (write (got))")), 0, 0, text).1,
+            "hit"
+        );
+    }
+}
+
 /// `FLOWGAP_PROGRAMS` sets how many.
 #[test]
 #[ignore = "needs guile"]

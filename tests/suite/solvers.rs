@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use flowgap::{Analysis, Builder, Constraints, Field, Region, Value, Variable};
+use flowgap::{Builder, Constraints, Field, Region, Value, Variable};
 
 use crate::naive::{self, Facts};
 
@@ -12,7 +12,7 @@ pub(crate) fn random_facts(seed: u64) -> Facts {
     let mut rng = Rng::with_seed(seed);
     let is_large = seed.is_multiple_of(16);
     let (variables, values) = if is_large { (120, 200) } else { (rng.usize(2..40), rng.usize(1..10)) };
-    let fields = if seed.is_multiple_of(5) { 20 } else { rng.usize(1..4) };
+    let fields = if seed.is_multiple_of(15) { 40 } else { rng.usize(1..4) };
     let regions = rng.usize(1..8);
     let mut rows = |most: usize, columns: &[usize]| -> Vec<Vec<usize>> {
         // A column of 0 is a region, which is the root half of the time.
@@ -43,7 +43,7 @@ pub(crate) fn build(facts: &Facts) -> Constraints {
     let mut builder = Builder::new();
     let x: Vec<Variable> = (0..facts.variables).map(|_| builder.new_variable()).collect();
     let v: Vec<Value> = (0..200).map(|_| builder.new_value()).collect();
-    let f: Vec<Field> = (0..20).map(|_| builder.new_field()).collect();
+    let f: Vec<Field> = (0..40).map(|_| builder.new_field()).collect();
     let mut r = vec![Region::ROOT];
     r.extend(
         facts.regions[1..].iter().map(|&body| if body { builder.new_body() } else { builder.new_region() }),
@@ -72,7 +72,7 @@ fn every_solver_equals_its_naive_definition() {
     for seed in 0..600 {
         let facts = random_facts(seed);
         let constraints = build(&facts);
-        for &analysis in Analysis::ALL {
+        for analysis in crate::support::monomorphic() {
             let solution = flowgap::solve(&constraints, analysis).unwrap();
             let set = |variable| solution.values(variable).map(|value| value.as_u32() as usize).collect();
             let sets: Vec<BTreeSet<_>> = constraints.variables().map(set).collect();
@@ -102,7 +102,7 @@ fn a_long_chain_and_a_long_cycle_need_no_recursion() {
     builder.copy(chain[0], loaded[0], Region::ROOT);
     loaded.windows(2).rev().for_each(|pair| builder.load(pair[0], field, pair[1], Region::ROOT));
     let constraints = builder.finish();
-    for &analysis in Analysis::ALL {
+    for analysis in crate::support::monomorphic() {
         let solution = flowgap::solve(&constraints, analysis).unwrap();
         assert!(chain.iter().all(|&variable| solution.contains(variable, value)), "{analysis}");
     }

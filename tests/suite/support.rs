@@ -168,3 +168,8 @@ impl Outcome {
         }
     }
 }
+
+/// The analyses that need nothing but the six relations.
+pub(crate) fn monomorphic() -> impl Iterator<Item = Analysis> {
+    Analysis::ALL.iter().copied().filter(|analysis| !analysis.name().contains("poly"))
+}

@@ -72,6 +72,10 @@ impl Term {
         try_load("t.lam", &self.text).unwrap_or_else(|error| panic!("{error}\nin {}", self.text))
     }
 
+    pub(crate) fn text_of(&self, label: Label) -> &str {
+        &self.text[self.columns[label].0 - 1..self.columns[label].1]
+    }
+
     /// The label of the value or selection at a place of a report.
     pub(crate) fn label_at(&self, entry: &serde_json::Value) -> Label {
         let column = |key: &str| {

@@ -35,7 +35,12 @@ pub(super) struct Term {
 pub(super) fn run(program: &Program, solutions: &[&Solution], options: &CheckOptions) -> Run {
     let (mut run, mut rng, mut steps) =
         (Run::new("reduction anywhere", false), Rng::with_seed(options.seed), 0);
-    let mut judges: Vec<_> = solutions.iter().map(|solution| Judge::new(program, solution)).collect();
+    // A union over instances solves no monomorphic constraints, so only its edges are checked.
+    let mut judges: Vec<_> = solutions
+        .iter()
+        .filter(|solution| !solution.analysis().is_polymorphic())
+        .map(|solution| Judge::new(program, solution))
+        .collect();
     for &form in &program.tree.forms {
         let mut term = Term::first(program, form);
         let (whole, limit) = (term.label(term.root), term.nodes().len() + options.growth);
@@ -83,7 +88,13 @@ impl Term {
     pub(super) fn first(program: &Program, root: ExprId) -> Self {
         let mut labels = SecondaryMap::new();
         for (origin, known) in program.labels.expressions.iter() {
-            labels[origin] = known.map(|(variable, _)| Label { variable, origin });
+            let of_binder = if let Expr::Variable(binder) = program.tree.get(origin) {
+                program.labels.binders[binder]
+            } else {
+                None
+            };
+            labels[origin] =
+                known.map(|(variable, _)| Label { variable: of_binder.unwrap_or(variable), origin });
         }
         Self { tree: program.tree.clone(), root, labels, binders: program.labels.binders.clone() }
     }

@@ -44,6 +44,8 @@ pub(crate) struct Cause {
     pub(crate) removes: u64,
     /// Whether larger causes remove almost all of those flows too.
     pub(crate) is_covered: bool,
+    /// How many of those `equality+poly` does not have either, where it applies.
+    pub(crate) removed_by_poly: Option<u64>,
     /// The calls that it deprives of their single target.
     pub(crate) costs: Vec<Point>,
     /// One of the flows, as a named variable and a value.
@@ -81,8 +83,18 @@ pub(super) fn find<'p>(
 
     let trial = Trial::new(&program.constraints, fast.analysis(), &meetings, &scale.weights(reader, sources));
     let covered = vec![SetId::EMPTY; scale.over_reported.len()];
+    let poly =
+        crate::solve::solve(&program.constraints, crate::Analysis::EqualityPoly).ok().map(|solution| {
+            let mut source = Source::new(&solution);
+            scale
+                .over_reported
+                .iter()
+                .map(|&(named, _)| reader.read(&mut source, Point::Variable(named)))
+                .collect()
+        });
     let mut search = Search {
         reader,
+        poly,
         fast,
         scale,
         roles,
@@ -105,6 +117,8 @@ struct Search<'a, 'p> {
     trial: Trial<'a>,
     /// For each of the scale's variables, the flows that the causes so far remove.
     covered: Vec<SetId>,
+    /// And its set under `equality+poly`.
+    poly: Option<Vec<SetId>>,
     unexplained: u64,
 }
 
@@ -215,9 +229,19 @@ impl Search<'_, '_> {
         let example = flows
             .find_map(|(&(named, _), &set)| Some((named, sets.iter(set).next()?)))
             .expect("it removes a flow");
+        let removed_by_poly = self.poly.as_ref().map(|poly| {
+            let others = self.scale.over_reported.iter().map(|&(named, _)| !is_own(named));
+            let kept: Vec<_> = poly
+                .iter()
+                .zip(others)
+                .map(|(&set, is_other)| if is_other { set } else { SetId::EMPTY })
+                .collect();
+            removes - effect.shared(&kept, sets)
+        });
         Cause {
             meetings,
             removes,
+            removed_by_poly,
             is_covered: is_nearly_all(shared, effect.total),
             costs: effect.restored,
             example,

@@ -61,6 +61,8 @@ type Reached = (u32, u32, Option<(u32, Label)>);
 pub(crate) struct Witnesses {
     graph: Graph,
     unifies: bool,
+    /// A polymorphic answer. Its chains are those of `equality` that keep to the points that it gives the value.
+    guide: Option<Solution>,
     reached: Vec<Reached>,
     searches: u32,
     /// How many nodes all searches have visited.
@@ -70,6 +72,12 @@ pub(crate) struct Witnesses {
 impl Witnesses {
     /// Prepares to explain `solution`. `known` spares solving again, if it is the inclusion that is needed.
     pub(crate) fn new(program: &Program, solution: &Solution, known: &Solution) -> Result<Self, Error> {
+        if solution.analysis().is_polymorphic() {
+            return Ok(Self {
+                guide: Some(solution.clone()),
+                ..Self::new(program, &program.solve(crate::Analysis::Equality)?, known)?
+            });
+        }
         let wanted = solution.analysis().inclusion();
         let solved;
         let truth = match [solution, known].into_iter().find(|candidate| candidate.analysis() == wanted) {
@@ -83,6 +91,7 @@ impl Witnesses {
         Ok(Self {
             reached: vec![(0, 0, None); graph.node_count()],
             graph,
+            guide: None,
             unifies: solution.analysis().unifies(),
             searches: 0,
             work: 0,
@@ -96,8 +105,9 @@ impl Witnesses {
     /// How `value` gets to one of the `goals`: by forward steps alone, if it can.
     pub(crate) fn chain(&mut self, value: Value, goals: &[Variable]) -> Option<Vec<Link>> {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
-        let goal =
-            self.search(&starts, None, goals).or_else(|| self.search(&starts, Some(usize::MAX), goals))?;
+        let goal = self
+            .search(Some(value), &starts, None, goals)
+            .or_else(|| self.search(Some(value), &starts, Some(usize::MAX), goals))?;
         let mut links = self.path_to(goal);
         links.insert(0, self.made(value, links.first().map_or(goal, |link| link.from))?);
         Some(links)
@@ -109,7 +119,7 @@ impl Witnesses {
         let [first, second] = self.merge(index).mentions;
         let (start, end) =
             if first.value.is_some() || second.value.is_none() { (first, second) } else { (second, first) };
-        let goal = self.search(&[start.base], Some(index), &[end.base]);
+        let goal = self.search(None, &[start.base], Some(index), &[end.base]);
         let made = start.value.map(|_| Link {
             from: start.base,
             to: start.base,
@@ -122,7 +132,7 @@ impl Witnesses {
     /// Finds the chains from `value` to everywhere, for `last_link` to read.
     fn spread(&mut self, value: Value) {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
-        self.search(&starts, self.unifies.then_some(usize::MAX), &[]);
+        self.search(Some(value), &starts, self.unifies.then_some(usize::MAX), &[]);
     }
 
     /// After `spread`, the last link of the chain to a variable.
@@ -139,6 +149,7 @@ impl Witnesses {
     /// Dijkstra's algorithm. With `merges_before`, steps may run backward and use the merges before that.
     fn search(
         &mut self,
+        value: Option<Value>,
         starts: &[Variable],
         merges_before: Option<usize>,
         goals: &[Variable],
@@ -166,6 +177,10 @@ impl Witnesses {
                     (Label::Merge(index), Some(limit)) if (index as usize) < limit => 40,
                     _ => continue,
                 };
+                let lacks = |(guide, value): (&Solution, Value)| {
+                    !self.graph.is_hub(to) && !guide.contains(Variable::from_u32(to), value)
+                };
+                let step = step + if self.guide.as_ref().zip(value).is_some_and(lacks) { 100 } else { 0 };
                 let (search, known, _) = self.reached[to as usize];
                 if search != self.searches || cost + step < known {
                     self.reached[to as usize] = (self.searches, cost + step, Some((node, label)));

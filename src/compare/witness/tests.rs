@@ -116,7 +116,7 @@ impl Checker<'_> {
 
 #[test]
 fn witnesses_follow_the_constraints() {
-    let counts = check(samples::random().chain(samples::bundled()), Analysis::ALL, 20);
+    let counts = check(samples::random().chain(samples::bundled()), &Analysis::ALL[..6], 20);
     assert!(counts.iter().all(|&count| count > 300), "{counts:?}");
 }
 

@@ -17,6 +17,10 @@ impl Generator<'_> {
         if let Some(exceptions) = self.exceptions {
             return exceptions;
         }
+        self.in_scope(None.into(), Self::first_exceptions)
+    }
+
+    fn first_exceptions(&mut self) -> Exceptions {
         let exceptions = Exceptions { raisers: self.fresh(), raised: self.fresh(), resumed: self.fresh() };
         self.exceptions = Some(exceptions);
         // The errors that the system itself signals.

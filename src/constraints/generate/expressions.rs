@@ -1,11 +1,12 @@
-//! The rule for each kind of expression. As in the papers, every occurrence of a variable shares the
-//! variable of its binder.
+//! The rule for each kind of expression. As in the papers, the occurrences of a variable share the
+//! variable of its binder, unless it may be generalised.
 
 use smallvec::SmallVec;
 
 use super::procedures::Arguments;
 use super::*;
 use crate::ast::{Expr, Exprs, RecordId, RecordProcedure};
+use crate::constraints::Definition;
 use crate::stack::deeper;
 
 /// A procedure with a model, which a variable holds for good.
@@ -42,7 +43,43 @@ pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
     known
 }
 
+/// The variables that hold one function of the user's for good. Each occurrence of one has a variable of
+/// its own, so that a polymorphic analysis can put an instance there.
+pub(super) fn fixed_functions(tree: &Tree) -> SecondaryMap<BinderId, bool> {
+    let mut is_function = SecondaryMap::new();
+    for expr in tree.exprs() {
+        if let Expr::Define { binder, value } = expr
+            && let Expr::Abstraction(id) = tree.get(value)
+        {
+            is_function[binder] = tree.abstractions[id].written && tree.binders[binder].writes == 1;
+        }
+    }
+    is_function
+}
+
 impl Generator<'_> {
+    fn occurrence(&mut self, binder: BinderId) -> Variable {
+        let from = self.variable(binder);
+        if !self.is_function[binder] {
+            return from;
+        }
+        let to = self.fresh();
+        let row = self.row(Rule::Copy { from, to });
+        self.schemes.uses.push(row);
+        to
+    }
+
+    fn definition(&mut self, binder: BinderId, value: ExprId) {
+        let (variable, mut scope) = (self.variable(binder), self.scope);
+        if self.is_function[binder] {
+            scope = self.schemes.definitions.push(Definition { parent: scope, variable }).into();
+        }
+        self.in_scope(scope, |this| {
+            let (variable, value) = (this.bind(binder), this.expression(value));
+            this.copy(value, variable);
+        });
+    }
+
     /// Generates the rows of an expression, and returns the variable of its values.
     pub(super) fn expression(&mut self, expr: ExprId) -> Variable {
         let outer = std::mem::replace(&mut self.origin, Origin { at: expr, model: None });
@@ -74,11 +111,11 @@ impl Generator<'_> {
         match self.tree.get(expr) {
             Expr::Constant(datum) => self.fill(|this, result| this.constant(datum, result)),
             Expr::Unspecified => self.some(Kind::Unspecified),
-            Expr::Variable(binder) => self.variable(binder),
+            Expr::Variable(binder) => self.occurrence(binder),
             Expr::Standard(name) => self.fill(|this, result| this.standard_as_value(name, result)),
             Expr::Undefined(_) => self.escaped(),
             Expr::Redefined { binder, earlier } => {
-                let (new, old) = (self.variable(binder), self.expression(earlier));
+                let (new, old) = (self.occurrence(binder), self.expression(earlier));
                 self.either(new, old)
             }
             Expr::Abstraction(abstraction) => self.fill(|this, result| this.abstraction(abstraction, result)),
@@ -96,11 +133,7 @@ impl Generator<'_> {
             Expr::Sequence(items) | Expr::Body(items) => {
                 self.expressions(items).pop().unwrap_or_else(|| self.fresh())
             }
-            Expr::Define { binder, value } => {
-                let (variable, value) = (self.variable(binder), self.expression(value));
-                self.copy(value, variable);
-                self.fresh()
-            }
+            Expr::Define { binder, value } => self.fill(|this, _| this.definition(binder, value)),
             Expr::Assign { binder, value } => {
                 let (variable, value) = (self.variable(binder), self.expression(value));
                 self.copy(value, variable);
@@ -127,7 +160,7 @@ impl Generator<'_> {
                 self.expression(body)
             }
             Expr::Guard { binder, handler, body } => {
-                let (raised, variable) = (self.install_handler().raised, self.variable(binder));
+                let (raised, variable) = (self.install_handler().raised, self.bind(binder));
                 self.copy(raised, variable);
                 let [handler, body] = [handler, body].map(|part| self.expression(part));
                 self.either(handler, body)
@@ -153,7 +186,7 @@ impl Generator<'_> {
     /// Lets unknown code read and assign what an identifier in unexpanded code names.
     fn hand_to_unknown(&mut self, named: ExprId) {
         if let Expr::Variable(binder) | Expr::Redefined { binder, .. } = self.tree.get(named) {
-            let variable = self.variable(binder);
+            let variable = self.occurrence(binder);
             self.share_with_unknown(variable);
         }
         if let Expr::Redefined { earlier, .. } = self.tree.get(named) {
@@ -168,7 +201,7 @@ impl Generator<'_> {
             Expr::Undefined(_) => (Some(self.fill(Self::put_unknown)), None),
             Expr::Variable(binder) if self.known.contains_key(&binder) => (None, Some(self.known[&binder])),
             Expr::Redefined { binder, earlier } if let Expr::Standard(name) = self.tree.get(earlier) => {
-                (Some(self.variable(binder)), Some(Known::Standard(name)))
+                (Some(self.occurrence(binder)), Some(Known::Standard(name)))
             }
             _ => (Some(self.expression(operator)), None),
         };

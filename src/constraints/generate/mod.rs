@@ -10,11 +10,11 @@ mod records;
 mod table;
 mod unknown;
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::labels::*;
-use super::{Builder, Constraints, Field, Region, Rule, Value, Variable};
+use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Value, Variable};
 use crate::ast::{BinderId, ExprId, Symbol, Tree};
 use crate::source::Span;
 
@@ -26,6 +26,10 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
         caller: None,
+        scope: None.into(),
+        schemes: Schemes::default(),
+        value_scopes: SecondaryMap::new(),
+        is_function: expressions::fixed_functions(tree),
         fields: FxHashMap::default(),
         atoms: FxHashMap::default(),
         known: expressions::known_procedures(tree),
@@ -54,6 +58,10 @@ struct Generator<'a> {
     region: Region,
     origin: Origin,
     caller: Option<Value>,
+    scope: Scope,
+    schemes: Schemes,
+    value_scopes: SecondaryMap<Value, Scope>,
+    is_function: SecondaryMap<BinderId, bool>,
     fields: FxHashMap<FieldLabel, Field>,
     atoms: FxHashMap<Kind, Value>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
@@ -69,25 +77,41 @@ impl Generator<'_> {
     fn finish(mut self) -> (Constraints, Labels) {
         // Each of these adds rows only for the fields that the program, and the steps before, use.
         self.connect_unknown_code();
-        self.accept_argument_lists();
+        self.in_scope(self.scope, Self::accept_argument_lists);
         self.fill_filters();
         self.give_unknown_every_field();
         let (tree, mut labels) = (self.tree, self.labels);
         labels.variables.sort_by_key(|named| named.span);
         labels.calls.sort_by_key(|site| tree.span(site.at));
         labels.callbacks.sort_by_key(|site| tree.span(site.at));
-        (self.builder.finish(), labels)
+        (Constraints { schemes: Some(self.schemes), ..self.builder.finish() }, labels)
     }
 
     fn fresh(&mut self) -> Variable {
-        self.builder.new_variable()
+        let variable = self.builder.new_variable();
+        self.schemes.variables[variable] = self.scope;
+        variable
+    }
+
+    fn in_scope<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let result = work(self);
+        self.scope = outer;
+        result
+    }
+
+    /// The variable of a binder, at the place that binds it. An earlier use may have made it elsewhere.
+    fn bind(&mut self, binder: BinderId) -> Variable {
+        let variable = self.variable(binder);
+        self.schemes.variables[variable] = self.scope;
+        variable
     }
 
     fn variable(&mut self, binder: BinderId) -> Variable {
         if let Some(variable) = self.labels.binders[binder] {
             return variable;
         }
-        let (variable, info) = (self.fresh(), self.tree.binders[binder]);
+        let (variable, info) = (self.builder.new_variable(), self.tree.binders[binder]);
         self.labels.binders[binder] = Some(variable);
         if info.written {
             self.labels.variables.push(Named { name: info.name, span: Some(info.span), variable });
@@ -114,7 +138,9 @@ impl Generator<'_> {
 
     fn new_value(&mut self, kind: Kind, name: Option<Symbol>, span: Option<Span>) -> Value {
         self.labels.values.push(ValueLabel { kind, name, span });
-        self.builder.new_value()
+        let value = self.builder.new_value();
+        self.value_scopes[value] = self.scope;
+        value
     }
 
     /// Makes a value at the current expression, and puts it in `target`.
@@ -131,9 +157,10 @@ impl Generator<'_> {
         self.put(value, target);
     }
 
-    fn row(&mut self, rule: Rule) {
-        self.builder.row(rule, self.region);
-        self.labels.origins.push(self.origin);
+    fn row(&mut self, rule: Rule) -> RowId {
+        let row = self.builder.row(rule, self.region);
+        self.schemes.rows[row] = self.scope;
+        self.labels.origins.push(self.origin)
     }
 
     fn put(&mut self, value: Value, variable: Variable) {
@@ -232,8 +259,10 @@ impl Generator<'_> {
             for value in self.labels.values.keys() {
                 let own = self.labels.values[value];
                 if own.span.is_some() && own.kind != Kind::Internal && (own.kind == kind) == is {
-                    let itself = self.new_slot(value, label);
-                    self.put(value, itself);
+                    self.in_scope(self.value_scopes[value], |this| {
+                        let itself = this.new_slot(value, label);
+                        this.put(value, itself);
+                    });
                 }
             }
         }

@@ -75,12 +75,12 @@ impl Generator<'_> {
             let body = self.builder.new_body();
             self.labels.bodies.push((value, body));
             let required: Variables =
-                clause.formals.required.iter().map(|&binder| self.variable(binder)).collect();
+                clause.formals.required.iter().map(|&binder| self.bind(binder)).collect();
             let (rest, returned) = self.within(body, |this| {
-                if let Some(itself) = abstraction.itself.map(|binder| this.variable(binder)) {
+                if let Some(itself) = abstraction.itself.map(|binder| this.bind(binder)) {
                     this.put(value, itself);
                 }
-                let rest = clause.formals.rest.map(|binder| this.variable(binder));
+                let rest = clause.formals.rest.map(|binder| this.bind(binder));
                 let elements = rest.map(|list| this.new_proper_list(list));
                 this.labels.rest_lists.extend(rest.zip(elements));
                 (elements, this.expression(clause.body))
@@ -117,7 +117,7 @@ impl Generator<'_> {
                     .filter(|clause| listed == Listed::Spread || clause.rest.is_some())
                     .peekable();
                 let Some(&&Function { value, at, .. }) = clauses.peek() else { continue };
-                self.origin.at = at;
+                (self.origin.at, self.scope) = (at, self.value_scopes[value]);
                 self.when_listed(value, listed, |this, list, returned| {
                     for clause in clauses {
                         this.entry(value, FieldLabel::ListedResult(listed), clause.body);

@@ -15,10 +15,10 @@ fn arity(procedure: &RecordProcedure) -> usize {
 impl Generator<'_> {
     pub(super) fn define_record(&mut self, id: RecordId) {
         let record = &self.tree.records[id];
-        let descriptor = self.variable(record.binder);
+        let descriptor = self.bind(record.binder);
         self.atom(Kind::Atom, descriptor);
         for (binder, procedure) in &record.procedures {
-            let (info, variable) = (self.tree.binders[*binder], self.variable(*binder));
+            let (info, variable) = (self.tree.binders[*binder], self.bind(*binder));
             let value = self.new_value(Kind::Closure, Some(info.name), Some(info.span));
             self.put(value, variable);
             let arity = arity(procedure);

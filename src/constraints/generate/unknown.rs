@@ -17,8 +17,9 @@ pub(super) struct Unknown {
 impl Generator<'_> {
     fn unknown(&mut self) -> Unknown {
         if self.unknown.is_none() {
-            let (value, escaped, arguments) =
-                (self.new_value(Kind::Unknown, None, None), self.fresh(), self.fresh());
+            let (value, escaped, arguments) = self.in_scope(None.into(), |this| {
+                (this.new_value(Kind::Unknown, None, None), this.fresh(), this.fresh())
+            });
             self.labels.escaped = Some(escaped);
             self.unknown =
                 Some(Unknown { value, escaped, arguments, origin: Origin { model: None, ..self.origin } });

@@ -15,7 +15,7 @@ use crate::source::{Error, printable};
 
 pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {
     let program = comparison.reader.program;
-    let narrator = Narrator::new(program);
+    let narrator = Narrator::new(program, comparison.fast.analysis());
     let name = match program.sources.files() {
         [] => String::new(),
         [only] => only.name.clone(),

@@ -88,7 +88,10 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
     for &(link, before) in &forest.links {
         let (step, before) =
             (narrator.step(link, |index| forest.merges[&index].0), before.map(|link| positions[link]));
-        let absorbing = before.filter(|&before| step.is_minor && step.repeats(&told[before].0));
+        let absorbing = before.filter(|&before| {
+            (step.is_silent && (!step.backward || told[before].0.backward))
+                || (step.is_minor && step.repeats(&told[before].0))
+        });
         positions.push(absorbing.unwrap_or(told.len()));
         told.extend(absorbing.is_none().then_some((step, before)));
     }

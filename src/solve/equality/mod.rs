@@ -20,14 +20,28 @@ use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variabl
 use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
-const MAX_SCANNED: u32 = 12;
+const MAX_SCANNED: u32 = 32;
 const NONE: u32 = u32::MAX;
 
 pub(super) fn solve(
     constraints: &Constraints,
     analysis: Analysis,
-    mut watch: Watch,
+    watch: &mut Watch,
 ) -> Result<Solution, Error> {
+    Ok(unify_all(constraints, analysis, watch)?.solution())
+}
+
+/// Which regions are alive under `equality`.
+pub(super) fn live_regions(constraints: &Constraints, watch: &mut Watch) -> Result<Vec<bool>, Error> {
+    let alive = regions::alive_at_first(constraints, Analysis::Equality);
+    Ok(if alive.contains(&false) { unify_all(constraints, Analysis::Equality, watch)?.alive } else { alive })
+}
+
+fn unify_all<'a>(
+    constraints: &'a Constraints,
+    analysis: Analysis,
+    watch: &mut Watch,
+) -> Result<Unifier<'a>, Error> {
     let mut unifier = Unifier::new(constraints, analysis);
     // Copies come first, while classes have no cells to move. Then most values find their class empty.
     let mut accesses = Vec::new();
@@ -46,7 +60,7 @@ pub(super) fn solve(
         watch.tick(|| unifier.bytes())?;
         unifier.add(row);
     }
-    Ok(unifier.solution())
+    Ok(unifier)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -402,7 +416,15 @@ impl<'a> Unifier<'a> {
         }
         let peak_bytes =
             self.bytes() + reserved(&members) + sets.bytes() + reserved(&set_of) + reserved(&class_of);
-        Solution { analysis: self.analysis, peak_bytes, sets, set_of, alive: self.alive, class_of }
+        Solution {
+            analysis: self.analysis,
+            peak_bytes,
+            sets,
+            set_of,
+            alive: self.alive,
+            class_of,
+            monomorphic: Vec::new(),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ use crate::source::Error;
 pub(super) fn solve(
     constraints: &Constraints,
     analysis: Analysis,
-    mut watch: Watch,
+    watch: &mut Watch,
 ) -> Result<Solution, Error> {
     let alive = regions::alive_at_first(constraints, analysis);
     let mut graph = Graph::new(constraints.variable_count, constraints.value_count);
@@ -53,7 +53,7 @@ pub(super) fn solve(
             false => solver.waiting.add(row.region, id),
         }
     }
-    solver.run(&mut watch)?;
+    solver.run(watch)?;
     let set_of = constraints.variables().map(|variable| solver.graph.set_of(variable.as_u32())).collect();
     Ok(Solution {
         analysis,
@@ -62,6 +62,7 @@ pub(super) fn solve(
         set_of,
         alive: solver.alive,
         class_of: Vec::new(),
+        monomorphic: Vec::new(),
     })
 }
 
