@@ -5,11 +5,12 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use flowgap::{Analysis, Variable};
+use peakmem_alloc::PeakMemAllocTrait;
 
 use crate::rows::Rows;
 use crate::{MEMORY, median};
 
-// Each rule joins two relations, so that semi-naive evaluation can start from whichever side is new.
+// The relations that grow come first in each rule, where Ascent starts from whichever is smaller.
 ascent::ascent! {
     struct Inclusion;
     relation value(u32, u32, u32);
@@ -46,11 +47,11 @@ pub(crate) fn serve(rows: &Rows) {
         let (value, slot, copy, load, store, entry) =
             (value.clone(), slot.clone(), copy.clone(), load.clone(), store.clone(), entry.clone());
         let mut program = Inclusion { value, slot, copy, load, store, entry, ..Default::default() };
-        MEMORY.reset_peak_usage();
-        let (before, started) = (MEMORY.current_usage(), Instant::now());
+        MEMORY.reset_peak_memory();
+        let started = Instant::now();
         program.run();
         let time = started.elapsed();
-        (bytes, answer) = (MEMORY.peak_usage() - before, program.holds);
+        (bytes, answer) = (MEMORY.get_peak_memory(), program.holds);
         time
     });
     println!("{time} {bytes}");

@@ -11,11 +11,14 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use flowgap::{Analysis, Family, Input, Options, Program};
+use mimalloc::MiMalloc;
+use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
 use self::rows::Rows;
 
+/// The command line's allocator, for the peers too.
 #[global_allocator]
-static MEMORY: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+static MEMORY: PeakMemAlloc<MiMalloc> = PeakMemAlloc::new(MiMalloc);
 
 const PEER_LIMIT: Duration = Duration::from_secs(30);
 const MIN_CONSTRAINTS: usize = 5_000;
@@ -50,10 +53,10 @@ fn median(mut run: impl FnMut() -> Duration) -> f64 {
 fn measure<T>(work: impl Fn() -> T) -> (f64, f64) {
     let mut bytes = 0;
     let time = median(|| {
-        MEMORY.reset_peak_usage();
-        let (before, started, result) = (MEMORY.current_usage(), Instant::now(), work());
+        MEMORY.reset_peak_memory();
+        let (started, result) = (Instant::now(), work());
         let time = started.elapsed();
-        bytes = MEMORY.peak_usage() - before;
+        bytes = MEMORY.get_peak_memory();
         drop(result);
         time
     });

@@ -171,6 +171,7 @@ impl Data {
     }
 
     /// The elements and the improper tail. Anything but a list is a tail with no elements.
+    #[inline]
     pub(crate) fn parts(&self, id: DatumId) -> (Items, Option<DatumId>) {
         match self.get(id) {
             Datum::List(items) => (items, None),
@@ -200,6 +201,7 @@ impl Data {
     }
 
     /// The first element of a pair.
+    #[inline]
     pub(crate) fn head(&self, id: DatumId) -> Option<DatumId> {
         self.items(self.parts(id).0).first().copied()
     }

@@ -15,6 +15,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+/// It takes memory in large pages. Page faults were a quarter of the front end's time.
+#[global_allocator]
+static MEMORY: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Closure analysis by unification and by inclusion, and the gap between them.
 #[derive(Parser)]
 #[command(

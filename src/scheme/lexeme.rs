@@ -63,6 +63,9 @@ pub(super) fn is_number(text: &str) -> bool {
     if !matches!(text.as_bytes().first(), Some(b'0'..=b'9' | b'+' | b'-' | b'.' | b'#')) {
         return false;
     }
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return true;
+    }
     let text = text.to_ascii_lowercase();
     let Some((radix, rest)) = prefixes(&text) else { return false };
     let imaginary =

@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
             let start = self.position;
             self.position += c.len_utf8();
             match c {
-                ' ' | '\n' => {}
+                ' ' | '\n' | '\t' => self.skip_bytes(|byte| byte == b' ' || byte == b'\t'),
                 ';' => self.skip_line(),
                 '(' => self.begin_sequence(Shape::List, ')', start)?,
                 '[' => self.begin_sequence(Shape::List, ']', start)?,
@@ -116,6 +116,11 @@ impl<'a> Reader<'a> {
         let taken = &rest[..rest.find(stop).unwrap_or(rest.len())];
         self.position += taken.len();
         taken
+    }
+
+    /// Skips ASCII characters, without the cost of decoding them.
+    fn skip_bytes(&mut self, is_skipped: impl Fn(u8) -> bool) {
+        self.position += self.text.as_bytes()[self.position..].iter().take_while(|&&byte| is_skipped(byte)).count();
     }
 
     fn skip_line(&mut self) {
@@ -220,7 +225,11 @@ impl<'a> Reader<'a> {
     fn word(&mut self, start: usize) -> Fallible<()> {
         self.position = start;
         let ends = |c| c == '|' || lexeme::is_delimiter(c);
-        let word = self.take_until(ends);
+        self.skip_bytes(|byte| matches!(byte, b'a'..=b'z' | b'*'..=b':' | b'<'..=b'Z' | b'!'));
+        if !matches!(self.text.as_bytes().get(self.position), Some(b' ' | b')' | b'\n')) {
+            self.take_until(ends);
+        }
+        let word = &self.text[start..self.position];
         let symbol = if self.rest().starts_with('|') {
             let mut name = self.folded(word).into_owned();
             while self.eat("|") {

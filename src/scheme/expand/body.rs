@@ -1,5 +1,7 @@
 //! Sequences that may hold definitions: bodies and the top level.
 
+use smallvec::SmallVec;
+
 use super::Expander;
 use super::scopes::Meaning;
 use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Formals, Forms};
@@ -80,7 +82,7 @@ impl Expander<'_> {
         let items = self.scan(forms, context)?;
         let defines = context == Context::Body
             && items.iter().any(|(_, item)| !matches!(item, Item::Expression { .. }));
-        let exprs = items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<Vec<_>>>()?;
+        let exprs = items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
         let span = self.span(form);
         Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
     }

@@ -1,5 +1,7 @@
 //! Expressions: the dispatch on a form's head, and the forms that bind nothing.
 
+use smallvec::SmallVec;
+
 use super::Expander;
 use super::scopes::Meaning;
 use crate::ast::{Datum, DatumId, Expr, ExprId};
@@ -32,7 +34,7 @@ impl Expander<'_> {
         expr
     }
 
-    pub(super) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<Vec<ExprId>> {
+    pub(super) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<SmallVec<[ExprId; 8]>> {
         forms.iter().map(|&form| self.expression(form)).collect()
     }
 

@@ -4,6 +4,7 @@
 //! Expansion is depth first, so the open scopes form a stack, and a macro's scope is always on it.
 //! A lookup therefore costs one probe for each mark, however deep the nesting.
 
+use lasso::Key;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -41,12 +42,37 @@ pub(super) enum Lookup {
 /// Meanings in order of their depth or, at top level, of the time of the form that gave them.
 type History = SmallVec<[(u32, Meaning); 1]>;
 
+/// The local meanings of each identifier. Most have no mark, and are found without hashing.
+#[derive(Default)]
+struct Locals {
+    plain: Vec<History>,
+    marked: FxHashMap<Identifier, History>,
+}
+
+impl Locals {
+    fn get(&self, identifier: Identifier) -> Option<&History> {
+        match identifier.mark {
+            Mark::NONE => self.plain.get(identifier.symbol.into_usize()),
+            _ => self.marked.get(&identifier),
+        }
+    }
+
+    fn entry(&mut self, identifier: Identifier) -> &mut History {
+        let index = identifier.symbol.into_usize();
+        if identifier.mark != Mark::NONE {
+            return self.marked.entry(identifier).or_default();
+        }
+        self.plain.resize_with(self.plain.len().max(index + 1), History::new);
+        &mut self.plain[index]
+    }
+}
+
 pub(super) struct Scopes {
     pub(super) module: ModuleId,
     /// The number of the top-level form being expanded.
     pub(super) time: u32,
     top: FxHashMap<(ModuleId, Identifier), History>,
-    local: FxHashMap<Identifier, History>,
+    local: Locals,
     /// The local bindings in order, with their depths, for undoing them.
     trail: Vec<(u32, Identifier)>,
     depth: u32,
@@ -76,7 +102,7 @@ impl Scopes {
     pub(super) fn return_to(&mut self, outer: Environment) {
         self.depth = outer.depth;
         while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > outer.depth) {
-            self.local.get_mut(&identifier).and_then(SmallVec::pop);
+            self.local.entry(identifier).pop();
         }
     }
 
@@ -91,7 +117,7 @@ impl Scopes {
             let history = self.top.entry((self.module, identifier)).or_default();
             history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
         } else {
-            self.local.entry(identifier).or_default().push((self.depth, meaning));
+            self.local.entry(identifier).push((self.depth, meaning));
             self.trail.push((self.depth, identifier));
         }
     }
@@ -105,7 +131,7 @@ impl Scopes {
     pub(super) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
         let latest = match self.is_top_level() {
             true => self.top.get(&(self.module, identifier))?.last(),
-            false => self.local.get(&identifier)?.last().filter(|(depth, _)| *depth == self.depth),
+            false => self.local.get(identifier)?.last().filter(|(depth, _)| *depth == self.depth),
         };
         latest.map(|&(_, meaning)| meaning)
     }
@@ -116,7 +142,7 @@ impl Scopes {
         };
         loop {
             if let Some(meaning) =
-                self.local.get(&identifier).and_then(|history| up_to(history, environment.depth))
+                self.local.get(identifier).and_then(|history| up_to(history, environment.depth))
             {
                 return Lookup::Bound(meaning);
             }
