@@ -20,7 +20,7 @@ use self::rows::Rows;
 #[global_allocator]
 static MEMORY: PeakMemAlloc<MiMalloc> = PeakMemAlloc::new(MiMalloc);
 
-const PEER_LIMIT: Duration = Duration::from_secs(30);
+const PEER_LIMIT: Duration = Duration::from_secs(90);
 const MIN_CONSTRAINTS: usize = 5_000;
 const GENERATED: [&str; 7] =
     ["cubic:400", "sparse:5000", "chain:5000", "cycle:1000", "nesting:5000", "fan-in:5000", "fan-out:5000"];

@@ -110,9 +110,11 @@ impl<T: Copy + Ord> ByValue<T> {
         &self.rows[self.starts[value.index()] as usize..self.starts[value.index() + 1] as usize]
     }
 
+    #[inline]
     pub(crate) fn get(&self, value: Value, field: Field) -> impl Iterator<Item = T> {
         let rows = self.of(value);
-        let first = rows.partition_point(|&(other, _)| other < field);
+        let is_before = |&(other, _): &(Field, T)| other < field;
+        let first = if rows.len() <= 8 { rows.iter().filter(|row| is_before(row)).count() } else { rows.partition_point(is_before) };
         rows[first..].iter().take_while(move |&&(other, _)| other == field).map(|&(_, target)| target)
     }
 

@@ -118,7 +118,6 @@ impl<'a> Reader<'a> {
 
     /// Whether a call with these targets is sure to invoke one known procedure.
     pub(crate) fn is_single(&self, targets: SetId) -> bool {
-        self.sets.len(targets) == 1
-            && self.sets.iter(targets).all(|value| self.program.labels.values[value].kind != Kind::Unknown)
+        self.sets.only(targets).is_some_and(|value| self.program.labels.values[value].kind != Kind::Unknown)
     }
 }

@@ -91,6 +91,13 @@ impl Sets {
         self.node(set).len as usize
     }
 
+    /// The member of a set that has exactly one.
+    #[inline]
+    pub(crate) fn only(&self, set: SetId) -> Option<Value> {
+        let node = self.node(set);
+        (node.len == 1).then(|| Value::from_u32(node.range / 2 * 64 + node.content.trailing_zeros()))
+    }
+
     /// The two parts of a set that spans more than one word.
     pub(crate) fn halves(&self, set: SetId) -> Option<(SetId, SetId)> {
         Some(self.node(set)).filter(|node| !node.is_leaf()).map(Node::children)

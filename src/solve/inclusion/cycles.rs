@@ -27,6 +27,7 @@ impl Components {
 }
 
 impl Graph {
+    #[inline(never)]
     pub(super) fn collapse_cycles(&mut self) {
         while self.large.take_from(0).is_some() {}
         let (members, ends) = self.strong_components();

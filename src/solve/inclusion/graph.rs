@@ -94,7 +94,10 @@ pub(super) struct Graph {
 impl Graph {
     pub(super) fn new(variable_count: usize, value_count: usize) -> Self {
         let (accesses, arrivals, scratch, components, small, by_rank, postponed) = Default::default();
-        let (sets, states, large) = (Sets::new(value_count), vec![State::NEW; variable_count], Queue::new());
+        // Room for some hubs, so that the first does not move every node.
+        let mut states = Vec::with_capacity(variable_count + variable_count / 8);
+        states.resize_with(variable_count, || State::NEW);
+        let (sets, large) = (Sets::new(value_count), Queue::new());
         Self {
             sets,
             states,
@@ -195,6 +198,7 @@ impl Graph {
         self.large.insert(state.rank);
     }
 
+    #[inline]
     pub(super) fn add_edge(&mut self, from: Node, to: Node) {
         let (from, to) = (self.find(from), self.find(to));
         let state = &mut self.states[from as usize];

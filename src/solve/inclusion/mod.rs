@@ -30,18 +30,14 @@ pub(super) fn solve(
     watch: &mut Watch,
 ) -> Result<Solution, Error> {
     let alive = regions::alive_at_first(constraints, analysis);
-    let mut graph = Graph::new(constraints.variable_count, constraints.value_count);
-    let by_field = |values: Vec<Vec<Value>>, graph: &mut Graph| {
-        values.iter().map(|values| graph.sets.collect(values)).collect()
-    };
     let mut solver = Solver {
         constraints,
-        holders: by_field(constraints.slots.by_field(constraints.field_count, |_| true), &mut graph),
-        unentered: by_field(
+        graph: Graph::new(constraints.variable_count, constraints.value_count),
+        by_field: [
+            constraints.slots.by_field(constraints.field_count, |_| true),
             constraints.entries.by_field(constraints.field_count, |region| !alive[region.index()]),
-            &mut graph,
-        ),
-        graph,
+        ],
+        holders: vec![None; constraints.field_count],
         hubs: FxHashMap::default(),
         alive,
         waiting: Waiting::new(constraints),
@@ -66,13 +62,20 @@ pub(super) fn solve(
     })
 }
 
+#[derive(Clone, Copy)]
+struct Holders {
+    of_slots: SetId,
+    /// Those whose entries are known to be met are left out.
+    of_entries: SetId,
+}
+
 struct Solver<'a> {
     constraints: &'a Constraints,
     graph: Graph,
-    /// For each field, the values that have it.
-    holders: Vec<SetId>,
-    /// For each field, the values whose entries for it have not been met.
-    unentered: Vec<SetId>,
+    /// For each field, the values with a slot for it, and those with an entry.
+    by_field: [Vec<Vec<Value>>; 2],
+    /// The same as sets, made when they are first needed.
+    holders: Vec<Option<Holders>>,
     /// By set, field, and whether it is for stores.
     hubs: FxHashMap<(SetId, Field, bool), Node>,
     alive: Vec<bool>,
@@ -119,29 +122,44 @@ impl Solver<'_> {
     }
 
     /// A load or a store meets values that are new to it.
-    fn meet(&mut self, Access { field, other, is_store, .. }: Access, mut new: SetId) {
-        // entry(v, field, region), v ∈ base  ⇒  region is alive
-        let entered = self.graph.sets.intersection(new, self.unentered[field.index()]);
+    fn meet(&mut self, Access { field, other, is_store, .. }: Access, new: SetId) {
+        let constraints = self.constraints;
+        // Most meet one value, which needs no operation on sets.
+        if let Some(value) = self.graph.sets.only(new) {
+            self.enter(value, field);
+            return constraints.slots.get(value, field).for_each(|slot| self.connect(other, slot.as_u32(), is_store));
+        }
+        let Holders { of_slots, of_entries } = self.holders(field);
+        let entered = self.graph.sets.intersection(new, of_entries);
         if !entered.is_empty() {
-            for region in
-                self.graph.sets.iter(entered).flat_map(|value| self.constraints.entries.get(value, field))
-            {
-                if !std::mem::replace(&mut self.alive[region.index()], true) {
-                    self.woken.extend(self.waiting.rows(region));
-                }
-            }
-            self.unentered[field.index()] =
-                self.graph.sets.difference(self.unentered[field.index()], entered);
+            Vec::from_iter(self.graph.sets.iter(entered)).into_iter().for_each(|value| self.enter(value, field));
+            self.holders[field.index()] = Some(Holders { of_slots, of_entries: self.graph.sets.difference(of_entries, entered) });
         }
         // slot(v, field, x), v ∈ base  ⇒  x ⊆ other for a load, other ⊆ x for a store
-        if self.graph.sets.len(new) > 1 {
-            new = self.graph.sets.intersection(new, self.holders[field.index()]);
-        }
-        for end in self.ends(new, field, is_store) {
+        let fitting = self.graph.sets.intersection(new, of_slots);
+        for end in self.ends(fitting, field, is_store) {
             self.connect(other, end, is_store);
         }
     }
 
+    /// entry(v, field, region), v ∈ base  ⇒  region is alive
+    #[inline]
+    fn enter(&mut self, value: Value, field: Field) {
+        for region in self.constraints.entries.get(value, field) {
+            if !std::mem::replace(&mut self.alive[region.index()], true) {
+                self.woken.extend(self.waiting.rows(region));
+            }
+        }
+    }
+
+    fn holders(&mut self, field: Field) -> Holders {
+        *self.holders[field.index()].get_or_insert_with(|| {
+            let [of_slots, of_entries] = self.by_field.each_ref().map(|values| self.graph.sets.collect(&values[field.index()]));
+            Holders { of_slots, of_entries }
+        })
+    }
+
+    #[inline]
     fn connect(&mut self, near: Node, end: Node, is_store: bool) {
         if is_store { self.graph.add_edge(near, end) } else { self.graph.add_edge(end, near) }
     }
@@ -172,11 +190,10 @@ impl Solver<'_> {
     }
 
     fn slots(&self, set: SetId, field: Field) -> SmallVec<[Node; 4]> {
-        self.graph
-            .sets
-            .iter(set)
-            .flat_map(|value| self.constraints.slots.get(value, field))
-            .map(|slot| slot.as_u32())
-            .collect()
+        let mut slots = SmallVec::new();
+        for value in self.graph.sets.iter(set) {
+            self.constraints.slots.get(value, field).for_each(|slot| slots.push(slot.as_u32()));
+        }
+        slots
     }
 }
