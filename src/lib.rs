@@ -29,6 +29,7 @@ mod constraints;
 mod corpus;
 mod generate;
 mod id;
+mod partial;
 mod program;
 pub mod report;
 mod scheme;
@@ -42,6 +43,11 @@ pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verd
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
 pub use corpus::{Changes, CorpusOptions, Results, corpus};
 pub use generate::{Family, generate};
-pub use program::{AnalyzeOptions, Answer, Counted, Options, Program, analyze};
-pub use solve::{Analysis, Limits, Solution, solve, solve_within};
+pub use partial::{
+    BindingTimeOptions, BindingTimes, Residual, Rules, SpecializeOptions, binding_times, specialize,
+};
+pub use program::{
+    AnalyzeOptions, Answer, Call, Counted, NamedValue, NamedVariable, Options, Program, analyze,
+};
+pub use solve::{Analysis, Incremental, Limits, Query, Solution, solve, solve_within};
 pub use source::{Error, Input, Place};

@@ -1,11 +1,12 @@
 //! The core tree that every language becomes: arenas, `u32` ids and resolved variables.
 
 mod datum;
+mod parts;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
-use smallvec::{SmallVec, smallvec};
 
 pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol};
+pub(crate) use parts::GuardClause;
 
 use crate::id::id;
 use crate::source::Span;
@@ -220,6 +221,8 @@ pub(crate) struct Tree {
     pub(crate) assumptions: Vec<Assumption>,
     /// The first `load` inside another form. Its file's forms come after all others.
     pub(crate) nested_load: Option<Span>,
+    /// Whether identifiers were read in lower case.
+    pub(crate) is_folded: bool,
     /// Further warnings.
     pub(crate) notes: Vec<String>,
 }
@@ -261,59 +264,8 @@ impl Tree {
         self.exprs.values().map(|&(expr, _)| expr)
     }
 
-    /// The expressions directly inside one, in the order of the text.
-    pub(crate) fn children(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
-        let around = |before: &[ExprId], list, after: &[ExprId]| {
-            before.iter().chain(self.list(list)).chain(after).copied().collect()
-        };
-        match self.get(id) {
-            Expr::Constant(_)
-            | Expr::Unspecified
-            | Expr::Variable(_)
-            | Expr::Standard(_)
-            | Expr::Undefined(_)
-            | Expr::DefineRecord(_)
-            | Expr::Reraise => smallvec![],
-            Expr::Redefined { earlier: only, .. }
-            | Expr::OneOf { key: only, .. }
-            | Expr::Define { value: only, .. }
-            | Expr::Assign { value: only, .. }
-            | Expr::Delay { body: only, .. }
-            | Expr::Select { object: only, .. } => smallvec![only],
-            Expr::Abstraction(abstraction) => {
-                self.abstractions[abstraction].clauses.iter().map(|clause| clause.body).collect()
-            }
-            Expr::Application { operator, operands, .. } => around(&[operator], operands, &[]),
-            Expr::If { test, then, otherwise } => smallvec![test, then, otherwise],
-            Expr::Sequence(items)
-            | Expr::Body(items)
-            | Expr::Object(items)
-            | Expr::Opaque { variables: items, .. } => around(&[], items, &[]),
-            Expr::Let { definitions: first, body } | Expr::Parameterize { settings: first, body } => {
-                around(&[], first, &[body])
-            }
-            Expr::Guard { handler: first, body: second, .. }
-            | Expr::Update { object: first, method: second } => smallvec![first, second],
-        }
-    }
-
-    /// The variables that an abstraction, a `Let` or a `Body` binds directly.
-    pub(crate) fn bound_by(&self, id: ExprId) -> Vec<BinderId> {
-        match self.get(id) {
-            Expr::Abstraction(id) => {
-                let abstraction = &self.abstractions[id];
-                abstraction
-                    .clauses
-                    .iter()
-                    .flat_map(|clause| clause.formals.binders())
-                    .chain(abstraction.itself)
-                    .collect()
-            }
-            Expr::Let { definitions: items, .. } | Expr::Body(items) => {
-                self.list(items).iter().filter_map(|&item| Some(self.definition(item)?.0)).collect()
-            }
-            _ => Vec::new(),
-        }
+    pub(crate) fn expr_ids(&self) -> impl Iterator<Item = ExprId> {
+        self.exprs.keys()
     }
 
     pub(crate) fn method_name(&self, method: ExprId) -> Symbol {

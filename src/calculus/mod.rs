@@ -9,7 +9,7 @@ mod unparse;
 
 pub(crate) use lexer::without_layout;
 pub(crate) use parser::parse;
-pub(crate) use unparse::{unparse, unparse_reduced};
+pub(crate) use unparse::{unparse, unparse_marked, unparse_reduced};
 
 /// How the names of files in the calculus end.
 pub(crate) const EXTENSIONS: &[&str] = &["lam", "cml"];

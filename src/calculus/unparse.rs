@@ -6,7 +6,12 @@ use crate::ast::{Abstraction, BinderId, Datum, Expr, ExprId, Symbol, Tree};
 use crate::stack::deeper;
 
 pub(crate) fn unparse(tree: &Tree) -> String {
-    let mut printer = Printer { tree, text: String::new(), names: None };
+    unparse_marked(tree, &|_| false)
+}
+
+/// With a `_` before the marked operations. A marked application is written `f _@ x`.
+pub(crate) fn unparse_marked(tree: &Tree, is_marked: &dyn Fn(ExprId) -> bool) -> String {
+    let mut printer = Printer { tree, text: String::new(), names: None, is_marked };
     match tree.forms[..] {
         [only] => printer.term(only),
         _ => printer.separated(&tree.forms, ";\n", Printer::operand),
@@ -22,7 +27,8 @@ pub(crate) fn unparse_reduced(tree: &Tree, term: ExprId) -> String {
         .iter()
         .filter(|(_, binder)| binder.is_global)
         .map(|(id, binder)| (binder.name, vec![id]));
-    let mut printer = Printer { tree, text: String::new(), names: Some(free.collect()) };
+    let mut printer =
+        Printer { tree, text: String::new(), names: Some(free.collect()), is_marked: &|_| false };
     printer.term(term);
     printer.text
 }
@@ -30,6 +36,7 @@ pub(crate) fn unparse_reduced(tree: &Tree, term: ExprId) -> String {
 struct Printer<'a> {
     /// The variables in scope under each name, if they are to be told apart.
     names: Option<FxHashMap<Symbol, Vec<BinderId>>>,
+    is_marked: &'a dyn Fn(ExprId) -> bool,
     tree: &'a Tree,
     text: String,
 }
@@ -81,7 +88,7 @@ impl Printer<'_> {
     }
 
     fn term_here(&mut self, expr: ExprId) {
-        let tree = self.tree;
+        let (tree, mark) = (self.tree, if (self.is_marked)(expr) { "_" } else { "" });
         match tree.get(expr) {
             Expr::Variable(binder) => self.put(&[&self.name(binder)]),
             Expr::Constant(datum) => self.put(&[match tree.data.get(datum) {
@@ -89,23 +96,27 @@ impl Printer<'_> {
                 Datum::Boolean(true) => "true",
                 _ => "false",
             }]),
-            Expr::Abstraction(id) => self.abstraction(&tree.abstractions[id]),
+            Expr::Abstraction(id) => self.abstraction(&tree.abstractions[id], mark),
             Expr::Application { operator, operands, .. } => {
                 match tree.get(operator) {
                     Expr::Standard(name) if super::precedence(tree.data.name(name)).is_some() => {
                         return self.separated(
                             tree.list(operands),
-                            &format!(" {} ", tree.data.name(name)),
+                            &format!(" {mark}{} ", tree.data.name(name)),
                             Self::operand,
                         );
                     }
-                    Expr::Standard(name) => self.put(&[tree.data.name(name)]),
-                    _ => self.operand(operator),
+                    Expr::Standard(name) => self.put(&[mark, tree.data.name(name)]),
+                    _ => {
+                        self.operand(operator);
+                        self.put(&[if mark.is_empty() { "" } else { " _@" }]);
+                    }
                 }
                 self.put(&[" "]);
                 self.separated(tree.list(operands), " ", Self::operand);
             }
             Expr::If { test, then, otherwise } => {
+                self.put(&[mark]);
                 for (keyword, part) in [("if ", test), (" then ", then), (" else ", otherwise)] {
                     self.put(&[keyword]);
                     self.term(part);
@@ -124,17 +135,17 @@ impl Printer<'_> {
                 self.term(parts[parts.len() - 1]);
             }
             Expr::Object(methods) => {
-                self.put(&["["]);
+                self.put(&[mark, "["]);
                 self.separated(tree.list(methods), ", ", Self::term);
                 self.put(&["]"]);
             }
             Expr::Select { object, name } => {
                 self.operand(object);
-                self.put(&[".", tree.data.name(name)]);
+                self.put(&[if mark.is_empty() { "." } else { " _." }, tree.data.name(name)]);
             }
             Expr::Update { object, method } => {
                 self.operand(object);
-                self.put(&["."]);
+                self.put(&[if mark.is_empty() { "." } else { " _." }]);
                 let after_name = self.text.len() + tree.data.name(tree.method_name(method)).len();
                 self.term(method);
                 self.text.insert(after_name + 1, ':');
@@ -144,13 +155,13 @@ impl Printer<'_> {
         }
     }
 
-    fn abstraction(&mut self, abstraction: &Abstraction) {
+    fn abstraction(&mut self, abstraction: &Abstraction, mark: &str) {
         let (tree, clause) = (self.tree, &abstraction.clauses[0]);
         let parameter = &self.name(clause.formals.required[0]);
         match (abstraction.name.filter(|_| abstraction.is_method), abstraction.itself) {
             (Some(name), _) => self.put(&[tree.data.name(name), " = (", parameter, ") "]),
-            (_, Some(itself)) => self.put(&["fun ", &self.name(itself), " ", parameter, " => "]),
-            _ => self.put(&["\\", parameter, ". "]),
+            (_, Some(itself)) => self.put(&[mark, "fun ", &self.name(itself), " ", parameter, " => "]),
+            _ => self.put(&[mark, "\\", parameter, ". "]),
         }
         self.term(clause.body);
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
-use flowgap::{Analysis, CompareOptions, Counted, Error, Input, Language, Options, Program, report};
+use flowgap::{Analysis, CompareOptions, Counted, Error, Input, Language, Options, Program, Rules, report};
 
 use crate::output;
 
@@ -90,6 +90,45 @@ impl PairFlags {
         (options.fast, options.precise, options.counted) = (self.fast, self.precise, self.values.into());
         options
     }
+}
+
+#[derive(Args)]
+pub(crate) struct DivisionFlags {
+    /// The top-level function of a Scheme program that is called from outside
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+    /// Make a variable dynamic: FILE:LINE:COLUMN, or a unique name
+    #[arg(long, value_name = "PLACE")]
+    dynamic: Vec<String>,
+    /// The constraints on binding times
+    #[arg(long, default_value = "palsberg-schwartzbach")]
+    rules: RuleSet,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum RuleSet {
+    PalsbergSchwartzbach,
+    Bondorf,
+}
+
+impl DivisionFlags {
+    pub(crate) fn parts(&self) -> (Rules, Option<String>, Vec<String>) {
+        let rules = match self.rules {
+            RuleSet::PalsbergSchwartzbach => Rules::PalsbergSchwartzbach,
+            RuleSet::Bondorf => Rules::Bondorf,
+        };
+        (rules, self.entry.clone(), self.dynamic.clone())
+    }
+}
+
+/// `PARAM=VALUE`. A name may end in `=?`, as `same=?` does.
+pub(crate) fn static_argument(text: &str) -> Result<(String, String), &'static str> {
+    let sign = text
+        .match_indices('=')
+        .map(|(at, _)| at)
+        .find(|&at| at > 0 && !text[at..].starts_with("=?=") && &text[at..] != "=?");
+    sign.map(|at| (text[..at].to_owned(), text[at + 1..].to_owned()))
+        .ok_or("expected a parameter, `=` and its value")
 }
 
 pub(crate) fn analysis() -> impl TypedValueParser<Value = Analysis> {

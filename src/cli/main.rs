@@ -1,6 +1,7 @@
 //! The command line: parse flags, call the library, print.
 
 mod analyze;
+mod bta;
 mod check;
 mod compare;
 mod constraints;
@@ -10,6 +11,7 @@ mod explain;
 mod flags;
 mod generate;
 mod output;
+mod specialize;
 
 use std::process::ExitCode;
 
@@ -37,6 +39,8 @@ enum Command {
     Explain(explain::Explain),
     Check(check::Check),
     Corpus(corpus::Corpus),
+    Bta(bta::Bta),
+    Specialize(specialize::Specialize),
     Generate(generate::Generate),
     Expand(expand::Expand),
     Constraints(constraints::Constraints),
@@ -49,6 +53,8 @@ fn main() -> ExitCode {
         Command::Explain(command) => command.program.with_program(|program| command.run(program)),
         Command::Check(command) => command.program.with_program(|program| command.run(program)),
         Command::Corpus(command) => command.run(),
+        Command::Bta(command) => command.program.with_program(|program| command.run(program)),
+        Command::Specialize(command) => command.program.with_program(|program| command.run(program)),
         Command::Generate(command) => command.run(),
         Command::Expand(command) => command.program.with_program(|program| command.run(program)),
         Command::Constraints(command) => command.program.with_program(|program| command.run(program)),

@@ -171,7 +171,7 @@ impl Reader {
     fn variable(&mut self, name: Symbol) -> Variable {
         *self.variables.entry(name).or_insert_with(|| {
             let variable = self.builder.new_variable();
-            self.labels.variables.push(Named { name, span: None, variable });
+            self.labels.variables.push(Named { name, span: None, binder: None, variable });
             variable
         })
     }

@@ -148,6 +148,7 @@ pub(crate) enum FieldLabel {
 pub(crate) struct Named {
     pub(crate) name: Symbol,
     pub(crate) span: Option<Span>,
+    pub(crate) binder: Option<BinderId>,
     pub(crate) variable: Variable,
 }
 
@@ -177,6 +178,18 @@ pub(crate) struct Origin {
     pub(crate) model: Option<Symbol>,
 }
 
+/// One use of a standard procedure's model, or with no `name` one constant.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub(crate) name: Option<Symbol>,
+    /// The call, or the mention as a value.
+    pub(crate) at: ExprId,
+    pub(crate) region: Region,
+    pub(crate) operands: SmallVec<[Variable; 4]>,
+    pub(crate) result: Variable,
+    pub(crate) rows: std::ops::Range<usize>,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Labels {
     pub(crate) values: PrimaryMap<Value, ValueLabel>,
@@ -199,4 +212,6 @@ pub(crate) struct Labels {
     pub(crate) region_names: PrimaryMap<Region, Symbol>,
     /// All that unknown code may hold.
     pub(crate) escaped: Option<Variable>,
+    /// Kept only on request.
+    pub(crate) instances: Option<Vec<Instance>>,
 }

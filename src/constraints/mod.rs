@@ -9,7 +9,7 @@ mod schemes;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 pub use builder::Builder;
-pub(crate) use generate::generate;
+pub(crate) use generate::{generate, generate_with_inputs};
 pub(crate) use labels::*;
 pub(crate) use schemes::{Definition, DefinitionId, Schemes, Scope};
 
@@ -32,6 +32,11 @@ id!(
     pub Region
 );
 id!(pub(crate) RowId);
+
+impl Field {
+    /// A field that no builder makes.
+    pub(crate) const SPARE: Field = Field(u32::MAX - 1);
+}
 
 impl Region {
     /// The region that is always alive.
@@ -78,6 +83,19 @@ impl Constraints {
         self.rows.len() + self.slots.len() + self.entries.len()
     }
 
+    /// The same ids, slots and entries, with only these other rows.
+    pub(crate) fn with_rows(&self, rows: &[RowId]) -> Constraints {
+        let (is_body, slots, entries) = (self.is_body.clone(), self.slots.clone(), self.entries.clone());
+        Constraints {
+            is_body,
+            slots,
+            entries,
+            rows: rows.iter().map(|&row| self.rows[row]).collect(),
+            schemes: None,
+            ..*self
+        }
+    }
+
     /// Every variable, in the order they were made.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable> + use<> {
         (0..self.variable_count).map(Variable::new)
@@ -114,7 +132,11 @@ impl<T: Copy + Ord> ByValue<T> {
     pub(crate) fn get(&self, value: Value, field: Field) -> impl Iterator<Item = T> {
         let rows = self.of(value);
         let is_before = |&(other, _): &(Field, T)| other < field;
-        let first = if rows.len() <= 8 { rows.iter().filter(|row| is_before(row)).count() } else { rows.partition_point(is_before) };
+        let first = if rows.len() <= 8 {
+            rows.iter().filter(|row| is_before(row)).count()
+        } else {
+            rows.partition_point(is_before)
+        };
         rows[first..].iter().take_while(move |&&(other, _)| other == field).map(|&(_, target)| target)
     }
 

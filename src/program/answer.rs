@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Counted, Located, Point, Program, Reader, Source};
 use crate::ast::Expr;
 use crate::constraints::{Value, Variable};
-use crate::solve::{Analysis, SetId, Solution};
+use crate::solve::{Analysis, Limits, Query, SetId, Solution};
 use crate::source::{Error, Span};
 
 /// What to analyze.
@@ -22,18 +22,26 @@ pub struct AnalyzeOptions {
     pub at: Option<String>,
     /// Whether to report the classes of an analysis that unifies.
     pub classes: bool,
+    /// When to stop the solver with an error.
+    pub limits: Limits,
 }
 
 impl Default for AnalyzeOptions {
     fn default() -> Self {
-        Self { analysis: Analysis::Inclusion, counted: Counted::All, at: None, classes: false }
+        Self {
+            analysis: Analysis::Inclusion,
+            counted: Counted::All,
+            at: None,
+            classes: false,
+            limits: Limits::default(),
+        }
     }
 }
 
 /// An analysis's answer at the points that the user wrote.
 pub struct Answer<'a> {
     pub(crate) reader: Reader<'a>,
-    solution: Solution,
+    pub(crate) analysis: Analysis,
     pub(crate) time: Duration,
     /// The variables, then the calls, then the callbacks.
     pub(crate) points: Vec<(Point, SetId)>,
@@ -60,7 +68,12 @@ pub(crate) struct Class {
 pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Answer<'a>, Error> {
     let located = options.at.as_deref().map(|place| program.locate(place)).transpose()?;
     let started = Instant::now();
-    let solution = program.solve(options.analysis)?;
+    let solution = match &located {
+        Some(located) if options.analysis == options.analysis.inclusion() => {
+            solve_at(program, located, options)?
+        }
+        _ => program.solve_within(options.analysis, &options.limits)?,
+    };
     let time = started.elapsed();
 
     let (mut reader, mut source) = (Reader::new(program, options.counted), Source::new(&solution));
@@ -89,7 +102,7 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
     let [never_applied, unreachable] = idle;
     Ok(Answer {
         reader,
-        solution,
+        analysis: options.analysis,
         time,
         points,
         escaped,
@@ -99,6 +112,27 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
         unreachable,
         classes,
     })
+}
+
+/// Solves just enough for a report on one place.
+fn solve_at(program: &Program, located: &Located, options: &AnalyzeOptions) -> Result<Solution, Error> {
+    let query = Query::new(&program.constraints, options.analysis)?;
+    let sites = program
+        .points()
+        .filter(|&point| program.is_at(point, located))
+        .filter_map(|point| program.site(point));
+    let operators = sites.flat_map(|site| &site.targets).map(|targets| (targets.operator, targets.region));
+    let (mut variables, regions): (Vec<_>, Vec<_>) = located.holders.iter().copied().chain(operators).unzip();
+    // The report says which of its values escape, which can take much of the program to know.
+    let may_escape = |&escaped: &Variable| {
+        variables
+            .iter()
+            .flat_map(|&own| query.fast().values(own))
+            .any(|value| query.fast().contains(escaped, value))
+    };
+    let escaped = program.labels.escaped.filter(may_escape);
+    variables.extend(escaped);
+    query.solve_for(&variables, &regions, &options.limits)
 }
 
 /// The classes that hold a variable or several expressions, or only those of the `located` place.
@@ -145,11 +179,4 @@ fn classes(
         (class.variables.first().copied().unwrap_or(usize::MAX), class.expressions.first().copied())
     });
     Ok(listed)
-}
-
-impl Answer<'_> {
-    /// The solver's own answer.
-    pub fn solution(&self) -> &Solution {
-        &self.solution
-    }
 }

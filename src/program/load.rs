@@ -55,7 +55,7 @@ impl Program {
             constraints,
             labels,
             load_time: started.elapsed(),
-            solver_notes: Default::default(),
+            later_notes: Default::default(),
         })
     }
 }

@@ -7,6 +7,7 @@ mod point;
 mod reading;
 mod roles;
 mod usage;
+mod view;
 mod warning;
 
 use std::collections::BTreeSet;
@@ -21,6 +22,7 @@ pub(crate) use point::Point;
 pub use reading::Counted;
 pub(crate) use reading::{Reader, Source};
 pub(crate) use roles::Roles;
+pub use view::{Call, NamedValue, NamedVariable};
 
 use crate::ast::{Language, Tree};
 use crate::constraints::{Constraints, Labels};
@@ -35,8 +37,8 @@ pub struct Program {
     pub(crate) constraints: Constraints,
     pub(crate) labels: Labels,
     pub(crate) load_time: Duration,
-    /// The warnings of the analyses that have run so far.
-    solver_notes: Mutex<BTreeSet<String>>,
+    /// The warnings of the work done on it so far.
+    later_notes: Mutex<BTreeSet<String>>,
 }
 
 impl Program {
@@ -58,18 +60,19 @@ impl Program {
     /// Like [`solve`](Self::solve), but stops with an error at a limit.
     pub fn solve_within(&self, analysis: Analysis, limits: &Limits) -> Result<Solution, Error> {
         let solution = solve::solve_within(&self.constraints, analysis, limits)?;
-        self.solver_notes
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(warning::about_budget(self, &solution));
+        warning::about_budget(self, &solution).into_iter().for_each(|note| self.warn(note));
         Ok(solution)
     }
 
+    pub(crate) fn warn(&self, note: String) {
+        self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
+    }
+
     /// What the user should know before trusting an answer: the code that no analysis can see, and
-    /// the definitions that the polymorphic analyses run so far have had no budget for.
+    /// what the work done on it so far has had no budget for.
     pub fn warnings(&self) -> Vec<String> {
         let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
-        let of_solvers = self.solver_notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let of_solvers = self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
         notes.chain(warning::about_unknown_code(&self.tree.assumptions)).chain(of_solvers).collect()
     }
 

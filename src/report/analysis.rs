@@ -64,7 +64,7 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
         let place = span.map_or(String::new(), |span| format!("{:<7} ", names::short_place(program, span)));
         format!("  {place}{what}: {}", names::set(reader, set, most))
     };
-    page.line(&format!("Analysis: {}", answer.solution().analysis()))?;
+    page.line(&format!("Analysis: {}", answer.analysis))?;
     if let Some((located, values)) = answer.focus.as_ref().filter(|(located, _)| located.named.is_empty()) {
         page.heading("Expression")?;
         page.line(&row(
@@ -217,7 +217,7 @@ fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
         }
     }
     Ok(Body {
-        analysis: answer.solution().analysis().name(),
+        analysis: answer.analysis.name(),
         values,
         sets: distinct.iter().copied().map(members).collect(),
         point: answer.focus.as_ref().map(|(located, set)| placed(located.span, *set)),

@@ -15,6 +15,7 @@ mod relations;
 mod sarif;
 mod steps;
 mod text;
+mod times;
 
 use std::io::Write;
 
@@ -25,6 +26,7 @@ pub use evidence::evidence;
 pub use explanation::explanation;
 pub use relations::{constraints, facts};
 use serde::Serialize;
+pub use times::{binding_times, residual};
 
 use crate::program::Program;
 use crate::source::{Error, printable};
@@ -74,14 +76,26 @@ pub struct Style {
 
 /// Writes the program in its core forms.
 pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
-    #[derive(Serialize)]
-    struct Expansion {
-        program: String,
-    }
+    program_text(program, &program.expansion()?, &[], "expand", style, out)
+}
+
+#[derive(Serialize)]
+struct ProgramText<'a> {
+    program: &'a str,
+}
+
+fn program_text(
+    source: &Program,
+    program: &str,
+    times: &[(&str, std::time::Duration)],
+    command: &str,
+    style: &Style,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
     match style.format {
-        Format::Text => Ok(out.write_all(program.expansion()?.as_bytes())?),
-        Format::Json => json::write(program, Expansion { program: program.expansion()? }, &[], style, out),
-        other => Err(other.unsupported("expand")),
+        Format::Text => Ok(out.write_all(program.as_bytes())?),
+        Format::Json => json::write(source, ProgramText { program }, times, style, out),
+        other => Err(other.unsupported(command)),
     }
 }
 

@@ -1,5 +1,7 @@
 //! The syntax of numbers, characters and escapes.
 
+use num_bigint::BigInt;
+
 const CHARACTER_NAMES: &[(&str, char)] = &[
     ("alarm", '\x07'),
     ("backspace", '\x08'),
@@ -78,11 +80,11 @@ pub(super) fn is_number(text: &str) -> bool {
         })
 }
 
-/// The value of an exact integer that fits.
-pub(super) fn small_integer(text: &str) -> Option<i64> {
+/// The value of a number that is written as an exact integer.
+pub(crate) fn integer(text: &str) -> Option<BigInt> {
     let text = text.to_ascii_lowercase();
-    let (radix, digits) = prefixes(&text).filter(|_| !text.contains("#i"))?;
-    i64::from_str_radix(digits, radix).ok()
+    let (radix, digits) = prefixes(&text).filter(|_| !text.contains("#i") && is_number(&text))?;
+    BigInt::parse_bytes(digits.as_bytes(), radix)
 }
 
 /// The radix, and what follows the radix and exactness prefixes.

@@ -8,13 +8,14 @@ mod unparse;
 mod write;
 
 pub(crate) use expand::{Settings, expand};
+pub(crate) use lexeme::integer;
 pub(crate) use standard::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use standard::procedure_names;
 pub(crate) use unparse::{unparse, unparse_with};
 
-use crate::ast::Data;
-use crate::source::{Sources, Span};
+use crate::ast::{Data, DatumId};
+use crate::source::{Error, Input, Sources, Span};
 
 /// How the names of Scheme files end.
 pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls"];
@@ -26,4 +27,14 @@ pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {
         write::on_one_line(&data, form, &mut text);
     }
     Some(text)
+}
+
+/// The one datum that an input holds.
+pub(crate) fn datum(input: &Input, fold_case: bool, data: &mut Data) -> Result<DatumId, Error> {
+    let mut sources = Sources::default();
+    let file = sources.add(input, None)?;
+    match reader::read(&sources, file, fold_case, data).map_err(|fault| sources.error(&fault))?[..] {
+        [only] => Ok(only),
+        ref all => Err(Error::new(format!("{} must be one datum, and is {}", input.name(), all.len()))),
+    }
 }

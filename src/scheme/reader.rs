@@ -120,7 +120,8 @@ impl<'a> Reader<'a> {
 
     /// Skips ASCII characters, without the cost of decoding them.
     fn skip_bytes(&mut self, is_skipped: impl Fn(u8) -> bool) {
-        self.position += self.text.as_bytes()[self.position..].iter().take_while(|&&byte| is_skipped(byte)).count();
+        self.position +=
+            self.text.as_bytes()[self.position..].iter().take_while(|&&byte| is_skipped(byte)).count();
     }
 
     fn skip_line(&mut self) {
@@ -186,7 +187,8 @@ impl<'a> Reader<'a> {
 
     fn is_byte(&self, item: DatumId) -> bool {
         let Datum::Number(text) = self.data.get(item) else { return false };
-        lexeme::small_integer(self.data.name(text)).is_some_and(|value| (0..256).contains(&value))
+        let text = self.data.name(text);
+        text.len() < 64 && lexeme::integer(text).is_some_and(|value| u8::try_from(value).is_ok())
     }
 
     fn atom(&mut self, datum: Datum, start: usize) -> Fallible<()> {

@@ -71,7 +71,7 @@ impl<'a> Unparser<'a> {
             self.names[binder] = Some(tree.binders[binder].name);
             self.taken.insert(tree.binders[binder].name);
         }
-        let defined = self.definitions_in(&tree.forms);
+        let defined = self.tree.definitions_in(&tree.forms);
         defined.iter().for_each(|&binder| self.declare(binder));
 
         // Variables that are read before their definition, or are defined under a test, start out here.
@@ -92,7 +92,7 @@ impl<'a> Unparser<'a> {
         }
         for &form in &tree.forms {
             self.top_level(form, &mut forms);
-            for binder in self.definitions_in(&[form]) {
+            for binder in self.tree.definitions_in(&[form]) {
                 for &(_, copy) in imported.iter().filter(|&&(original, _)| original == binder) {
                     let parts = [self.variable(copy), self.variable(binder)];
                     forms.push(self.form("define", &parts));
@@ -103,7 +103,7 @@ impl<'a> Unparser<'a> {
     }
 
     fn top_level(&mut self, form: ExprId, forms: &mut Vec<DatumId>) {
-        for item in self.flattened(&[form]) {
+        for item in self.tree.flattened(&[form]) {
             forms.push(self.definition(item).unwrap_or_else(|| self.expr(item)));
         }
     }
@@ -118,30 +118,6 @@ impl<'a> Unparser<'a> {
         }
         sets.extend(self.tree.foreign_imports.iter().flatten());
         self.form("import", &sets)
-    }
-
-    /// The items, with sequences opened up.
-    fn flattened(&self, items: &[ExprId]) -> Vec<ExprId> {
-        let (mut pending, mut flat): (Vec<_>, _) = (items.iter().rev().copied().collect(), Vec::new());
-        while let Some(item) = pending.pop() {
-            match self.tree.get(item) {
-                Expr::Sequence(inner) => pending.extend(self.tree.list(inner).iter().rev()),
-                _ => flat.push(item),
-            }
-        }
-        flat
-    }
-
-    fn definitions_in(&self, items: &[ExprId]) -> Vec<BinderId> {
-        let mut binders = Vec::new();
-        for item in self.flattened(items) {
-            match self.tree.get(item) {
-                Expr::Define { binder, .. } => binders.push(binder),
-                Expr::DefineRecord(record) => binders.extend(self.tree.records[record].binders()),
-                _ => {}
-            }
-        }
-        binders
     }
 
     /// Gives a variable its own name if that hides nothing, and otherwise a numbered one.
@@ -244,11 +220,11 @@ impl<'a> Unparser<'a> {
                 _ => ("if", self.exprs(&[test, then, otherwise])),
             },
             Expr::OneOf { key, data } => ("memv", vec![self.expr(key), self.form("quote", &[data])]),
-            Expr::Sequence(items) => ("begin", self.exprs(tree.list(items))),
+            Expr::Sequence(items) => ("begin", self.exprs(&tree.flattened(tree.list(items)))),
             Expr::Define { binder, value } | Expr::Assign { binder, value } => {
                 ("set!", vec![self.variable(binder), self.expr(value)])
             }
-            Expr::Let { definitions, body } => ("let", self.let_parts(tree.list(definitions), body)),
+            Expr::Let { definitions, body } => self.let_form(tree.list(definitions), body),
             Expr::Body(_) => ("let", [vec![self.list(&[])], self.body(expr)].concat()),
             Expr::DefineRecord(record) => return self.record(record),
             Expr::Delay { body, chained } => {
@@ -273,18 +249,30 @@ impl<'a> Unparser<'a> {
         self.form(head, &operands)
     }
 
-    fn let_parts(&mut self, definitions: &[ExprId], body: ExprId) -> Vec<DatumId> {
-        let bindings: Vec<_> =
-            definitions.iter().filter_map(|&definition| self.tree.definition(definition)).collect();
-        // The values are outside the scope, but a name that they use is taken and so is not reused.
-        let values: Vec<_> = bindings.iter().map(|&(_, value)| self.expr(value)).collect();
-        self.scoped(bindings.iter().map(|&(binder, _)| binder), |this| {
-            let pair = |(&(binder, _), value)| {
-                let name = this.variable(binder);
-                this.list(&[name, value])
-            };
-            let pairs: Vec<_> = bindings.iter().zip(values).map(pair).collect();
-            [vec![this.list(&pairs)], this.body(body)].concat()
+    /// Nested `let`s of one variable each are one `let*`.
+    fn let_form(&mut self, mut definitions: &'a [ExprId], mut body: ExprId) -> (&'static str, Vec<DatumId>) {
+        let tree = self.tree;
+        self.scoped([], |this| {
+            let (mut head, mut pairs) = ("let", Vec::new());
+            loop {
+                // A name that a value uses is taken, so no variable here can hide it.
+                let bindings = definitions.iter().filter_map(|&definition| tree.definition(definition));
+                for (binder, value) in
+                    bindings.map(|(binder, value)| (binder, this.expr(value))).collect::<Vec<_>>()
+                {
+                    this.declare(binder);
+                    let name = this.variable(binder);
+                    pairs.push(this.list(&[name, value]));
+                }
+                match tree.get(body) {
+                    Expr::Let { definitions: next, body: inner }
+                        if definitions.len() == 1 && tree.list(next).len() == 1 =>
+                    {
+                        (head, definitions, body) = ("let*", tree.list(next), inner);
+                    }
+                    _ => return (head, [vec![this.list(&pairs)], this.body(body)].concat()),
+                }
+            }
         })
     }
 
@@ -302,13 +290,13 @@ impl<'a> Unparser<'a> {
 
     /// An expression as the forms of a body, in which no definition follows an expression.
     fn body(&mut self, body: ExprId) -> Vec<DatumId> {
-        let Expr::Body(items) = self.tree.get(body) else { return self.exprs(&self.flattened(&[body])) };
-        let items = self.flattened(self.tree.list(items));
+        let Expr::Body(items) = self.tree.get(body) else { return self.exprs(&self.tree.flattened(&[body])) };
+        let items = self.tree.flattened(self.tree.list(items));
         let is_definition =
             |item: &ExprId| matches!(self.tree.get(*item), Expr::Define { .. } | Expr::DefineRecord(_));
         let (definitions, rest) =
             items.split_at(items.iter().rposition(is_definition).map_or(0, |last| last + 1));
-        self.scoped(self.definitions_in(definitions), |this| {
+        self.scoped(self.tree.definitions_in(definitions), |this| {
             let (mut forms, mut defined) = (Vec::new(), FxHashSet::default());
             for &item in definitions {
                 let is_repeated =
@@ -338,8 +326,16 @@ impl<'a> Unparser<'a> {
     }
 
     fn define(&mut self, binder: BinderId, value: ExprId) -> DatumId {
-        let parts = [self.variable(binder), self.expr(value)];
-        self.form("define", &parts)
+        let (name, printed) = (self.variable(binder), self.expr(value));
+        let is_function = matches!(self.tree.get(value), Expr::Abstraction(_))
+            && self.data.head_spelling(printed) == Some("lambda");
+        match self.data.elements(printed).filter(|_| is_function) {
+            Some(parts) => {
+                let header = self.data.dotted(&[name], parts[1], Span::default());
+                self.form("define", &[&[header], &parts[2..]].concat())
+            }
+            None => self.form("define", &[name, printed]),
+        }
     }
 
     /// The chain that the expander made of a `guard`'s clauses, as clauses again.
@@ -347,38 +343,25 @@ impl<'a> Unparser<'a> {
         let tree = self.tree;
         let mut clauses = Vec::new();
         loop {
-            let held = match tree.get(handler) {
-                Expr::Let { definitions, body } => match (tree.list(definitions), tree.get(body)) {
-                    (&[definition], Expr::If { test, then, otherwise }) => tree
-                        .definition(definition)
-                        .filter(|&(binder, _)| {
-                            !tree.binders[binder].written
-                                && matches!(tree.get(test), Expr::Variable(b) if b == binder)
-                        })
-                        .map(|(binder, test)| (binder, test, then, otherwise)),
-                    _ => None,
-                },
-                _ => None,
-            };
-            let parts = match (tree.get(handler), held) {
-                (Expr::Reraise, _) if clauses.is_empty() => {
-                    vec![self.data.add(Datum::Boolean(false), Span::default())]
-                }
-                (Expr::Reraise, _) => return clauses,
-                (Expr::If { test, then, otherwise }, _) => {
-                    handler = otherwise;
-                    self.exprs(&[test, then])
-                }
-                (_, Some((binder, test, body, otherwise))) => {
-                    handler = otherwise;
-                    let receiver = self
-                        .clause(&Clause { formals: Formals { required: vec![binder], rest: None }, body });
-                    vec![self.expr(test), self.symbol("=>"), self.form("lambda", &receiver)]
-                }
-                _ => {
+            let Some(GuardClause { held, test, then, rest }) = tree.guard_clause(handler) else {
+                if !matches!(tree.get(handler), Expr::Reraise) {
                     let last = self.expr(handler);
                     clauses.push(self.form("else", &[last]));
-                    return clauses;
+                } else if clauses.is_empty() {
+                    let never = self.data.add(Datum::Boolean(false), Span::default());
+                    clauses.push(self.list(&[never]));
+                }
+                return clauses;
+            };
+            handler = rest;
+            let parts = match held {
+                None => self.exprs(&[test, then]),
+                Some(binder) => {
+                    let receiver = self.clause(&Clause {
+                        formals: Formals { required: vec![binder], rest: None },
+                        body: then,
+                    });
+                    vec![self.expr(test), self.symbol("=>"), self.form("lambda", &receiver)]
                 }
             };
             clauses.push(self.list(&parts));

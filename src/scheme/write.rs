@@ -64,7 +64,7 @@ impl Writer<'_> {
         let (on_first_line, rest_indent) = match head {
             Some("begin" | "case-lambda") => (1, indent + 2),
             Some(
-                "define" | "lambda" | "let" | "letrec*" | "set!" | "guard" | "parameterize"
+                "define" | "lambda" | "_lambda" | "let" | "let*" | "set!" | "guard" | "parameterize"
                 | "define-record-type",
             ) => (2, indent + 2),
             Some(name) if name.len() <= 12 => (2, indent + name.len() + 2),

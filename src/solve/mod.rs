@@ -5,13 +5,16 @@ mod equality;
 mod inclusion;
 mod limits;
 mod poly;
+mod query;
 mod regions;
 mod sets;
 mod solution;
 
 pub use analysis::Analysis;
+pub use equality::Incremental;
 pub(crate) use equality::{Snapshot, Unifier, Union};
 pub use limits::Limits;
+pub use query::Query;
 pub(crate) use sets::{SetId, Sets};
 pub use solution::Solution;
 

@@ -27,6 +27,11 @@ impl Waiting {
         Self { last: vec![END; constraints.is_body.len()], links: Vec::new() }
     }
 
+    /// Makes room for new regions, or forgets the latest, for which no row may wait.
+    pub(super) fn resize(&mut self, regions: usize) {
+        self.last.resize(regions, END);
+    }
+
     pub(super) fn bytes(&self) -> usize {
         reserved(&self.last) + reserved(&self.links)
     }

@@ -34,7 +34,7 @@ impl Weight {
 }
 
 pub(super) struct Trial<'a> {
-    pub(super) unifier: Unifier<'a>,
+    pub(super) unifier: Unifier<&'a Constraints>,
     meetings: &'a Meetings,
     /// By the variable that stands for each class.
     weights: Vec<Weight>,

@@ -3,7 +3,6 @@
 
 use smallvec::SmallVec;
 
-use super::procedures::Arguments;
 use super::*;
 use crate::ast::{Expr, Exprs, RecordId, RecordProcedure};
 use crate::constraints::Definition;
@@ -109,7 +108,9 @@ impl Generator<'_> {
 
     fn rule(&mut self, expr: ExprId) -> Variable {
         match self.tree.get(expr) {
-            Expr::Constant(datum) => self.fill(|this, result| this.constant(datum, result)),
+            Expr::Constant(datum) => self.fill(|this, result| {
+                this.instance(None, &Arguments::exactly(&[]), result, |this| this.constant(datum, result))
+            }),
             Expr::Unspecified => self.some(Kind::Unspecified),
             Expr::Variable(binder) => self.occurrence(binder),
             Expr::Standard(name) => self.fill(|this, result| this.standard_as_value(name, result)),

@@ -13,16 +13,27 @@ mod unknown;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
+use self::procedures::Arguments;
 use super::labels::*;
 use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Value, Variable};
 use crate::ast::{BinderId, ExprId, Symbol, Tree};
 use crate::source::Span;
 
 pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
+    generate_all(tree, &[], Labels::default())
+}
+
+/// Also lists the instances of models. Each of the `inputs`, a parameter of that function, may be any
+/// datum; those are the first instances.
+pub(crate) fn generate_with_inputs(tree: &Tree, inputs: &[(ExprId, BinderId)]) -> (Constraints, Labels) {
+    generate_all(tree, inputs, Labels { instances: Some(Vec::new()), ..Labels::default() })
+}
+
+fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId)], labels: Labels) -> (Constraints, Labels) {
     let mut generator = Generator {
         tree,
         builder: Builder::new(),
-        labels: Labels::default(),
+        labels,
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
         caller: None,
@@ -39,6 +50,12 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
         exceptions: None,
         unknown: None,
     };
+    for &(function, parameter) in inputs {
+        generator.origin.at = function;
+        let (datum, parameter) = (generator.fresh(), generator.variable(parameter));
+        generator.instance(None, &Arguments::exactly(&[]), datum, |this| this.any_datum(datum));
+        generator.copy(datum, parameter);
+    }
     for &form in &tree.forms {
         generator.expression(form);
     }
@@ -114,7 +131,12 @@ impl Generator<'_> {
         let (variable, info) = (self.builder.new_variable(), self.tree.binders[binder]);
         self.labels.binders[binder] = Some(variable);
         if info.written {
-            self.labels.variables.push(Named { name: info.name, span: Some(info.span), variable });
+            self.labels.variables.push(Named {
+                name: info.name,
+                span: Some(info.span),
+                binder: Some(binder),
+                variable,
+            });
         }
         if info.foreign {
             self.within(Region::ROOT, |this| this.share_with_unknown(variable));
@@ -134,6 +156,30 @@ impl Generator<'_> {
         let result = work(self);
         self.region = outer;
         result
+    }
+
+    /// Generates the rows of a standard procedure's model, or with no `name` those of a constant.
+    #[inline]
+    fn instance(
+        &mut self,
+        name: Option<Symbol>,
+        arguments: &Arguments,
+        result: Variable,
+        work: impl FnOnce(&mut Self),
+    ) {
+        let first = self.labels.origins.len();
+        work(self);
+        if let Some(instances) = &mut self.labels.instances {
+            let (operands, rows) = (arguments.from(0), first..self.labels.origins.len());
+            instances.push(Instance {
+                name,
+                at: self.origin.at,
+                region: self.region,
+                operands,
+                result,
+                rows,
+            });
+        }
     }
 
     fn new_value(&mut self, kind: Kind, name: Option<Symbol>, span: Option<Span>) -> Value {

@@ -1,7 +1,7 @@
 //! The language that models of standard procedures are written in, and its meaning in rows. Each call
 //! and each mention as a value gets variables of its own.
 
-use super::procedures::{Arguments, MANY, Variables};
+use super::procedures::{MANY, Variables};
 use super::*;
 
 /// `list` makes a pair for each of this many arguments, so that short lists keep their elements apart.
@@ -68,7 +68,8 @@ impl Generator<'_> {
     pub(super) fn standard_call(&mut self, name: Symbol, arguments: &Arguments, target: Variable) {
         // Arity is not checked: systems add optional arguments, and a flow too many is safe.
         let outer = self.origin.model.replace(name);
-        self.term(&table::model(self.tree.data.name(name)).result, arguments, target);
+        let model = table::model(self.tree.data.name(name));
+        self.instance(Some(name), arguments, target, |this| this.term(&model.result, arguments, target));
         self.origin.model = outer;
     }
 

@@ -1,6 +1,5 @@
 //! The procedures of a record type.
 
-use super::procedures::Arguments;
 use super::*;
 use crate::ast::{RecordId, RecordProcedure};
 

@@ -82,7 +82,8 @@ impl Expander<'_> {
         let items = self.scan(forms, context)?;
         let defines = context == Context::Body
             && items.iter().any(|(_, item)| !matches!(item, Item::Expression { .. }));
-        let exprs = items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
+        let exprs =
+            items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
         let span = self.span(form);
         Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
     }

@@ -130,6 +130,7 @@ impl Expander<'_> {
         self.forms.sort_by_key(|&(time, _)| time);
         self.tree.forms = self.forms.iter().map(|&(_, form)| form).collect();
         self.link();
+        self.tree.is_folded = self.settings.fold_case;
         Ok(())
     }
 

@@ -182,7 +182,7 @@ impl Expander<'_> {
         let data = &self.tree.data;
         match (data.get(left), data.get(right)) {
             (Datum::Number(left), Datum::Number(right)) if left != right => {
-                let value = |number| crate::scheme::lexeme::small_integer(data.name(number));
+                let value = |number| crate::scheme::integer(data.name(number));
                 let decimal =
                     |number| data.name(number).parse::<f64>().ok().filter(|_| value(number).is_none());
                 (value(left).is_some() && value(left) == value(right))

@@ -2,7 +2,7 @@
 
 use ena::unify::{InPlace, Snapshot as TableSnapshot};
 
-use super::{Cell, Key, Unifier};
+use super::{Cell, Key, Relations, Unifier};
 use crate::constraints::{Field, Region, Variable};
 
 /// A change that `ena`'s own log does not cover.
@@ -53,7 +53,7 @@ pub(crate) struct Snapshot {
     pub(crate) unions: usize,
 }
 
-impl Unifier<'_> {
+impl<R: Relations> Unifier<R> {
     pub(crate) fn snapshot(&mut self) -> Snapshot {
         self.history.open += 1;
         let (changes, unions) = (self.history.changes.len(), self.history.unions.len());

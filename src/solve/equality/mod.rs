@@ -5,6 +5,9 @@
 //! cost O(n α(n)) when values have few fields, and O(n log n) at worst. Nothing here recurses.
 
 mod history;
+mod incremental;
+mod relations;
+mod solution;
 
 use cranelift_entity::EntityRef;
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
@@ -12,11 +15,13 @@ use rustc_hash::FxHashMap;
 
 use self::history::{Change, History};
 pub(crate) use self::history::{Snapshot, Union};
+pub use self::incremental::Incremental;
+use self::relations::Relations;
 use super::analysis::Method;
 use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
-use super::{Analysis, SetId, Sets, Solution};
-use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
+use super::{Analysis, Solution};
+use crate::constraints::{Constraints, Field, Region, RowId, Rule, Variable};
 use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
@@ -28,7 +33,7 @@ pub(super) fn solve(
     analysis: Analysis,
     watch: &mut Watch,
 ) -> Result<Solution, Error> {
-    Ok(unify_all(constraints, analysis, watch)?.solution())
+    Ok(unify_all(constraints, analysis, watch)?.solution(analysis))
 }
 
 /// Which regions are alive under `equality`.
@@ -41,7 +46,7 @@ fn unify_all<'a>(
     constraints: &'a Constraints,
     analysis: Analysis,
     watch: &mut Watch,
-) -> Result<Unifier<'a>, Error> {
+) -> Result<Unifier<&'a Constraints>, Error> {
     let mut unifier = Unifier::new(constraints, analysis);
     // Copies come first, while classes have no cells to move. Then most values find their class empty.
     let mut accesses = Vec::new();
@@ -109,7 +114,7 @@ impl Bag {
 struct Content {
     /// The variables of the field's slots, loads and stores. They are one class once the cell is active.
     variables: Bag,
-    /// The regions that wait for a load or store.
+    /// The regions that wait for a load or store. In the field `Relations::MEMBERS`, the class's values.
     regions: Bag,
     has_slot: bool,
     is_used: bool,
@@ -135,9 +140,8 @@ impl Content {
     }
 }
 
-pub(crate) struct Unifier<'a> {
-    constraints: &'a Constraints,
-    analysis: Analysis,
+pub(crate) struct Unifier<R> {
+    relations: R,
     is_conditional: bool,
     classes: InPlaceUnificationTable<Key>,
     cells: Vec<Cell>,
@@ -151,16 +155,22 @@ pub(crate) struct Unifier<'a> {
     history: History,
 }
 
-impl<'a> Unifier<'a> {
+impl<'a> Unifier<&'a Constraints> {
     pub(crate) fn new(constraints: &'a Constraints, analysis: Analysis) -> Self {
+        Self::over(constraints, constraints, analysis)
+    }
+}
+
+impl<R: Relations> Unifier<R> {
+    /// It starts with the variables and the regions of `constraints`.
+    fn over(relations: R, constraints: &Constraints, analysis: Analysis) -> Self {
         let mut classes = InPlaceUnificationTable::new();
         classes.reserve(constraints.variable_count);
         for _ in 0..constraints.variable_count {
             classes.new_key(Cells(NONE));
         }
         Self {
-            constraints,
-            analysis,
+            relations,
             is_conditional: analysis.method() == Method::Conditional,
             classes,
             cells: Vec::with_capacity(constraints.slots.len()),
@@ -187,18 +197,23 @@ impl<'a> Unifier<'a> {
     /// Adds a row and all its consequences.
     #[inline]
     pub(crate) fn add(&mut self, row: RowId) {
-        let region = self.constraints.rows[row].region;
+        let region = self.relations.row(row).region;
         if !self.alive[region.index()] {
             self.history.record(|| Change::Waited(region));
             return self.waiting.add(region, row);
         }
-        let mut next = Some(row);
-        while let Some(row) = next {
-            self.apply(self.constraints.rows[row].rule);
+        self.apply(self.relations.row(row).rule);
+        self.settle();
+    }
+
+    #[inline]
+    fn settle(&mut self) {
+        loop {
             while let Some((a, b)) = self.equations.pop() {
                 self.unify(a, b);
             }
-            next = self.woken.pop();
+            let Some(row) = self.woken.pop() else { return };
+            self.apply(self.relations.row(row).rule);
         }
     }
 
@@ -216,9 +231,18 @@ impl<'a> Unifier<'a> {
                 );
             }
             Rule::Value { value, variable } => {
-                let (slots, entries) = (self.constraints.slots.of(value), self.constraints.entries.of(value));
+                let (slots, entries) = self.relations.parts(value);
                 if !slots.is_empty() || !entries.is_empty() {
-                    self.attach_value(variable, slots, entries);
+                    self.attach_value(variable, &slots, &entries);
+                }
+                if let Some(members) = R::MEMBERS {
+                    let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+                    self.attach(
+                        root,
+                        first,
+                        members,
+                        Content { regions: Bag(value.as_u32()), ..Content::BLANK },
+                    );
                 }
             }
         }
@@ -382,49 +406,6 @@ impl<'a> Unifier<'a> {
             + reserved_by_table(&self.index)
             + reserved(&self.pairs)
             + self.waiting.bytes()
-    }
-
-    fn solution(mut self) -> Solution {
-        let constraints = self.constraints;
-        let class_of: Vec<_> = constraints.variables().map(|variable| self.class(variable)).collect();
-        let (mut sets, mut set_of) =
-            (Sets::new(constraints.value_count), vec![SetId::EMPTY; constraints.variable_count]);
-        // Most classes have one value, which needs no sorting. These are the further ones.
-        let mut members: Vec<(Variable, Value)> = Vec::new();
-        for row in constraints.rows.values() {
-            if let (Rule::Value { value, variable }, true) = (row.rule, self.alive[row.region.index()]) {
-                let class = class_of[variable.index()];
-                match &mut set_of[class.index()] {
-                    first @ &mut SetId::EMPTY => *first = sets.singleton(value),
-                    first if !sets.contains(*first, value) => members.push((class, value)),
-                    _ => {}
-                }
-            }
-        }
-        members.sort_unstable_by_key(|&(class, value)| {
-            u64::from(class.as_u32()) << 32 | u64::from(value.as_u32())
-        });
-        let mut values = Vec::new();
-        for class in members.chunk_by(|a, b| a.0 == b.0) {
-            values.clear();
-            values.extend(class.iter().map(|&(_, value)| value));
-            let (further, set) = (sets.collect(&values), &mut set_of[class[0].0.index()]);
-            *set = sets.union(*set, further);
-        }
-        for (variable, class) in class_of.iter().enumerate() {
-            set_of[variable] = set_of[class.index()];
-        }
-        let peak_bytes =
-            self.bytes() + reserved(&members) + sets.bytes() + reserved(&set_of) + reserved(&class_of);
-        Solution {
-            analysis: self.analysis,
-            peak_bytes,
-            sets,
-            set_of,
-            alive: self.alive,
-            class_of,
-            monomorphic: Vec::new(),
-        }
     }
 }
 

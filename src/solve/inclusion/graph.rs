@@ -95,7 +95,7 @@ impl Graph {
     pub(super) fn new(variable_count: usize, value_count: usize) -> Self {
         let (accesses, arrivals, scratch, components, small, by_rank, postponed) = Default::default();
         // Room for some hubs, so that the first does not move every node.
-        let mut states = Vec::with_capacity(variable_count + variable_count / 8);
+        let mut states = Vec::with_capacity(variable_count + variable_count / 4);
         states.resize_with(variable_count, || State::NEW);
         let (sets, large) = (Sets::new(value_count), Queue::new());
         Self {

@@ -127,13 +127,19 @@ impl Solver<'_> {
         // Most meet one value, which needs no operation on sets.
         if let Some(value) = self.graph.sets.only(new) {
             self.enter(value, field);
-            return constraints.slots.get(value, field).for_each(|slot| self.connect(other, slot.as_u32(), is_store));
+            return constraints
+                .slots
+                .get(value, field)
+                .for_each(|slot| self.connect(other, slot.as_u32(), is_store));
         }
         let Holders { of_slots, of_entries } = self.holders(field);
         let entered = self.graph.sets.intersection(new, of_entries);
         if !entered.is_empty() {
-            Vec::from_iter(self.graph.sets.iter(entered)).into_iter().for_each(|value| self.enter(value, field));
-            self.holders[field.index()] = Some(Holders { of_slots, of_entries: self.graph.sets.difference(of_entries, entered) });
+            Vec::from_iter(self.graph.sets.iter(entered))
+                .into_iter()
+                .for_each(|value| self.enter(value, field));
+            self.holders[field.index()] =
+                Some(Holders { of_slots, of_entries: self.graph.sets.difference(of_entries, entered) });
         }
         // slot(v, field, x), v ∈ base  ⇒  x ⊆ other for a load, other ⊆ x for a store
         let fitting = self.graph.sets.intersection(new, of_slots);
@@ -154,7 +160,8 @@ impl Solver<'_> {
 
     fn holders(&mut self, field: Field) -> Holders {
         *self.holders[field.index()].get_or_insert_with(|| {
-            let [of_slots, of_entries] = self.by_field.each_ref().map(|values| self.graph.sets.collect(&values[field.index()]));
+            let [of_slots, of_entries] =
+                self.by_field.each_ref().map(|values| self.graph.sets.collect(&values[field.index()]));
             Holders { of_slots, of_entries }
         })
     }

@@ -1,0 +1,13 @@
+//! Binding times, and the offline partial evaluator that they drive.
+
+mod annotation;
+mod division;
+mod residual;
+mod specialize;
+mod standard;
+mod times;
+
+pub(crate) use annotation::Subject;
+pub use annotation::{BindingTimeOptions, BindingTimes, Rules, binding_times};
+pub use specialize::{Residual, SpecializeOptions, specialize};
+pub(crate) use times::{Reason, Step};

@@ -1,0 +1,387 @@
+//! Residual code to a core tree, which the languages know how to print.
+//!
+//! A result that is used once goes back into the statement that follows it. Scheme does not say in which
+//! order operands are evaluated, so at most one operand of a form gets work to do.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::Plan;
+use super::{Atom, BlockId, Code, FunctionId, Name, Operation, Scope, Statement};
+use crate::ast::{BinderId, Clause, Data, Datum, Expr, ExprId, Formals, Language, Record, Symbol, Tree};
+use crate::source::Span;
+use crate::stack::deeper;
+
+/// Residual code has no place in any file.
+const NOWHERE: Span = Span { start: 0, end: 0 };
+
+/// What evaluating an expression may do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Work {
+    Nothing,
+    Reading,
+    Anything,
+    /// It binds a name, and must stay where it is.
+    Binding,
+}
+
+type Line = (Name, ExprId, Work);
+
+struct Emitter<'a> {
+    source: &'a Tree,
+    code: &'a Code,
+    plan: Plan,
+    tree: Tree,
+    binders: SecondaryMap<Name, Option<BinderId>>,
+    functions: SecondaryMap<FunctionId, Option<BinderId>>,
+    /// The entry's name and, if that hides a standard procedure which is needed, another name for that.
+    hidden: Option<(Symbol, Option<BinderId>)>,
+    taken: FxHashSet<Symbol>,
+    numbers: FxHashMap<Symbol, u32>,
+}
+
+/// `main` is the top level of a Scheme program, or the whole of a term.
+pub(in crate::partial) fn to_tree(
+    source: &Tree,
+    data: Data,
+    code: &Code,
+    main: BlockId,
+    entry: Option<(Symbol, BlockId)>,
+) -> Tree {
+    let (mut tree, (binders, functions, numbers)) = (Tree::new(source.language), Default::default());
+    (tree.data, tree.foreign_imports) = (data, source.foreign_imports.clone());
+    let plan = Plan::new(code, &Vec::from_iter(entry.map(|(_, body)| body).into_iter().chain([main])));
+    let taken = code
+        .names
+        .values()
+        .filter(|(_, scope)| *scope == Scope::Outside)
+        .filter_map(|&(name, _)| name)
+        .collect();
+    let mut emitter = Emitter {
+        source,
+        code,
+        plan,
+        tree,
+        binders,
+        functions,
+        hidden: entry.map(|(name, _)| (name, None)),
+        taken,
+        numbers,
+    };
+    emitter.tree.forms = match entry {
+        Some((name, body)) => emitter.program(main, name, body),
+        None => vec![emitter.term(main)],
+    };
+    emitter.tree
+}
+
+impl Emitter<'_> {
+    fn program(&mut self, main: BlockId, name: Symbol, body: BlockId) -> Vec<ExprId> {
+        let (entry, block) = (self.tree.binder(name, NOWHERE, true), &self.code.blocks[body]);
+        self.tree.binders[entry].foreign = true;
+        // An entry that only hands its parameters to a function can be that function.
+        let same = match &block.statements[..] {
+            [Statement { operation: Operation::Jump(function), operands, name, .. }]
+                if !block.has_rest && block.result == Atom::Name(*name) =>
+            {
+                let is_same =
+                    operands.iter().copied().eq(block.parameters.iter().map(|&own| Atom::Name(own)));
+                Some(*function).filter(|&function| is_same && !self.plan.is_inlined(function))
+            }
+            _ => None,
+        };
+        same.into_iter().for_each(|function| self.functions[function] = Some(entry));
+        let own = self.lambda(&[same.map_or(body, |function| self.code.functions[function].0)]);
+        let mut forms = vec![self.tree.define(entry, own)];
+        forms.extend(self.definitions(same));
+        for statement in &self.code.prelude {
+            if self.plan.constants[statement.name].is_some() || self.plan.uses[statement.name] == 0 {
+                continue;
+            }
+            let (value, binder) = (self.statement(statement, &mut Vec::new()).0, self.binder(statement.name));
+            forms.push(self.tree.define(binder, value));
+        }
+        for (name, value, _) in self.lines(main) {
+            let binder = (self.plan.uses[name] > 0).then(|| self.binder(name));
+            forms.push(binder.map_or(value, |binder| self.tree.define(binder, value)));
+        }
+        if let Some((name, Some(alias))) = self.hidden {
+            let standard = self.add(Expr::Standard(name));
+            forms.insert(0, self.tree.define(alias, standard));
+        }
+        forms
+    }
+
+    fn term(&mut self, main: BlockId) -> ExprId {
+        let (term, mut items) = (self.block(main), self.definitions(None));
+        items.push(term);
+        if items.len() == 1 { term } else { self.tree.body(&items, NOWHERE) }
+    }
+
+    fn definitions(&mut self, except: Option<FunctionId>) -> Vec<ExprId> {
+        let kept: Vec<_> = self
+            .code
+            .functions
+            .keys()
+            .filter(|&own| !self.plan.is_inlined(own) && Some(own) != except)
+            .collect();
+        let define = |function| {
+            let (binder, value) = (self.function(function), self.lambda(&[self.code.functions[function].0]));
+            self.tree.define(binder, value)
+        };
+        kept.into_iter().map(define).collect()
+    }
+
+    fn is_term(&self) -> bool {
+        self.source.language == Language::Calculus
+    }
+
+    fn add(&mut self, expr: Expr) -> ExprId {
+        self.tree.add(expr, NOWHERE)
+    }
+
+    /// A new variable. Scheme's printer keeps names apart itself, so only functions are numbered there.
+    fn fresh(&mut self, hint: Option<Symbol>, is_function: bool) -> BinderId {
+        let stem = hint.unwrap_or_else(|| self.tree.data.intern(if is_function { "f" } else { "t" }));
+        let (mut name, joint) = (stem, if self.is_term() { "" } else { "-" });
+        while (is_function && name == stem) || ((is_function || self.is_term()) && !self.taken.insert(name)) {
+            let number = self.numbers.entry(stem).or_default();
+            *number += 1;
+            name = self.tree.data.intern(&format!("{}{joint}{number}", self.tree.data.name(stem)));
+        }
+        self.tree.binder(name, NOWHERE, true)
+    }
+
+    fn binder(&mut self, name: Name) -> BinderId {
+        let binder = self.binders[name].unwrap_or_else(|| match self.code.names[name] {
+            (Some(own), Scope::Outside) => self.tree.binder(own, NOWHERE, true),
+            (hint, _) => self.fresh(hint, false),
+        });
+        let (own, scope) = (&mut self.tree.binders[binder], self.code.names[name].1);
+        (own.is_global, own.foreign, self.binders[name]) =
+            (scope == Scope::Global, scope == Scope::Outside, Some(binder));
+        binder
+    }
+
+    fn function(&mut self, function: FunctionId) -> BinderId {
+        let binder =
+            self.functions[function].unwrap_or_else(|| self.fresh(self.code.functions[function].1, true));
+        *self.functions[function].insert(binder)
+    }
+
+    fn atom(&mut self, atom: Atom) -> ExprId {
+        let expr = match self.plan.resolve(atom) {
+            Atom::Name(name) => Expr::Variable(self.binder(name)),
+            Atom::Literal(datum) => Expr::Constant(datum),
+            Atom::Unspecified => Expr::Unspecified,
+            Atom::Standard(name) => match self.hidden.filter(|&(entry, _)| entry == name) {
+                Some((_, alias)) => {
+                    let alias = alias.unwrap_or_else(|| self.fresh(Some(name), true));
+                    self.hidden = Some((name, Some(alias)));
+                    Expr::Variable(alias)
+                }
+                None => Expr::Standard(name),
+            },
+            Atom::Undefined(name) => Expr::Undefined(name),
+        };
+        self.add(expr)
+    }
+
+    fn call_standard(&mut self, name: &str, operands: &[ExprId]) -> ExprId {
+        let name = self.tree.data.intern(name);
+        let operator = self.atom(Atom::Standard(name));
+        self.tree.application(operator, operands, NOWHERE, true)
+    }
+
+    /// The operands as expressions, with the latest lines taken into them where that keeps the order.
+    fn operands(&mut self, operands: &[Atom], lines: &mut Vec<Line>) -> (Vec<ExprId>, Work) {
+        let (mut exprs, mut most) = (Vec::new(), Work::Nothing);
+        for &operand in operands.iter().rev() {
+            let fits = |&mut (name, _, work): &mut Line| {
+                let keeps_order = work.min(most) == Work::Nothing || work.max(most) == Work::Reading;
+                self.plan.resolve(operand) == Atom::Name(name)
+                    && self.plan.uses[name] == 1
+                    && work != Work::Binding
+                    && keeps_order
+            };
+            let line = lines.pop_if(fits);
+            most = line.map_or(most, |(.., work)| most.max(work));
+            exprs.push(line.map_or_else(|| self.atom(operand), |(_, expr, _)| expr));
+        }
+        exprs.reverse();
+        (exprs, most)
+    }
+
+    fn lines(&mut self, block: BlockId) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for statement in &self.code.blocks[block].statements {
+            let (expr, work) = deeper(|| self.statement(statement, &mut lines));
+            lines.push((statement.name, expr, work));
+        }
+        lines
+    }
+
+    fn block(&mut self, block: BlockId) -> ExprId {
+        let mut lines = self.lines(block);
+        let result = self.operands(&[self.code.blocks[block].result], &mut lines).0[0];
+        lines.into_iter().rfold(result, |rest, (name, value, _)| match self.tree.get(value) {
+            Expr::DefineRecord(_) => self.tree.body(&[value, rest], NOWHERE),
+            _ if self.plan.uses[name] == 0 => self.tree.sequence(&[value, rest], NOWHERE),
+            _ => {
+                let binder = self.binder(name);
+                self.tree.let_in(&[(binder, value)], rest, NOWHERE)
+            }
+        })
+    }
+
+    fn lambda(&mut self, blocks: &[BlockId]) -> ExprId {
+        let mut clauses = Vec::new();
+        for &block in blocks {
+            let mut required: Vec<_> =
+                self.code.blocks[block].parameters.iter().map(|&name| self.binder(name)).collect();
+            let rest = required.pop_if(|_| self.code.blocks[block].has_rest);
+            clauses.push(Clause { formals: Formals { required, rest }, body: self.block(block) });
+        }
+        if !self.is_term() {
+            return self.tree.abstraction(clauses, NOWHERE, true);
+        }
+        // The calculus has functions of one parameter only.
+        let Clause { formals: Formals { required: mut parameters, .. }, body } = clauses.remove(0);
+        if parameters.is_empty() {
+            parameters.push(self.fresh(None, false));
+        }
+        parameters.into_iter().rfold(body, |body, parameter| {
+            self.tree.abstraction(
+                vec![Clause { formals: Formals { required: vec![parameter], rest: None }, body }],
+                NOWHERE,
+                true,
+            )
+        })
+    }
+
+    fn jump(&mut self, function: FunctionId, mut operands: Vec<ExprId>) -> ExprId {
+        let binder = self.function(function);
+        let operator = self.add(Expr::Variable(binder));
+        if !self.is_term() {
+            return self.tree.application(operator, &operands, NOWHERE, true);
+        }
+        if operands.is_empty() {
+            operands.push(self.add(Expr::Unspecified));
+        }
+        operands
+            .into_iter()
+            .fold(operator, |operator, operand| self.tree.application(operator, &[operand], NOWHERE, true))
+    }
+
+    fn statement(&mut self, statement: &Statement, lines: &mut Vec<Line>) -> (ExprId, Work) {
+        let Statement { name, operation, operands, blocks } = statement;
+        if let Operation::Jump(function) = *operation
+            && self.plan.is_inlined(function)
+        {
+            return (self.block(self.code.functions[function].0), Work::Anything);
+        }
+        let (parts, work) = self.operands(operands, lines);
+        let expr = match *operation {
+            Operation::Value => return (parts[0], Work::Anything),
+            Operation::Call => {
+                let only_allocates = matches!(operands[0], Atom::Standard(name) if matches!((self.tree.data.name(name), parts.len()), ("cons", 3) | ("list", _)));
+                return (
+                    self.tree.application(parts[0], &parts[1..], NOWHERE, true),
+                    if only_allocates { work } else { Work::Anything },
+                );
+            }
+            Operation::Jump(function) => return (self.jump(function, parts), Work::Anything),
+            Operation::Lambda => return (self.lambda(blocks), Work::Nothing),
+            Operation::NewCell if self.plan.is_passed[*name] => {
+                return (self.call_standard("vector", &parts), Work::Binding);
+            }
+            Operation::NewCell => return (parts[0], Work::Binding),
+            Operation::Read | Operation::Write | Operation::Define => {
+                return self.access(operation, operands[0], &parts);
+            }
+            Operation::Record(record, ref names) => {
+                let (record, names) =
+                    (&self.source.records[record], Vec::from_iter(names.iter().map(|&own| self.binder(own))));
+                let procedures = names[1..]
+                    .iter()
+                    .zip(&record.procedures)
+                    .map(|(&binder, (_, procedure))| (binder, procedure.clone()))
+                    .collect();
+                let record = self.tree.records.push(Record {
+                    binder: names[0],
+                    fields: record.fields.clone(),
+                    procedures,
+                });
+                return (self.add(Expr::DefineRecord(record)), Work::Binding);
+            }
+            Operation::If => {
+                Expr::If { test: parts[0], then: self.block(blocks[0]), otherwise: self.block(blocks[1]) }
+            }
+            Operation::OneOf(data) => Expr::OneOf { key: parts[0], data },
+            Operation::Delay { chained } => Expr::Delay { body: self.block(blocks[0]), chained },
+            Operation::Parameterize => {
+                Expr::Parameterize { settings: self.tree.store(&parts), body: self.block(blocks[0]) }
+            }
+            Operation::Guard(raised) => Expr::Guard {
+                binder: self.binder(raised),
+                body: self.block(blocks[0]),
+                handler: self.handler(&blocks[1..]),
+            },
+            Operation::Object(ref names) => {
+                let methods: Vec<_> =
+                    names.iter().zip(parts).map(|(&name, function)| self.method(name, function)).collect();
+                Expr::Object(self.tree.store(&methods))
+            }
+            Operation::Select(name) => Expr::Select { object: parts[0], name },
+            Operation::Update(name) => Expr::Update { object: parts[0], method: self.method(name, parts[1]) },
+        };
+        (self.add(expr), Work::Anything)
+    }
+
+    fn access(&mut self, operation: &Operation, cell: Atom, parts: &[ExprId]) -> (ExprId, Work) {
+        let (Atom::Name(cell), work) =
+            (self.plan.resolve(cell), if parts.len() == 1 { Work::Reading } else { Work::Anything })
+        else {
+            unreachable!("a cell is a name")
+        };
+        let expr = match (self.plan.is_passed[cell], parts.get(1), self.binder(cell)) {
+            (true, value, _) => {
+                let zero = Datum::Number(self.tree.data.intern("0"));
+                let zero = Atom::Literal(self.tree.data.add(zero, NOWHERE));
+                let operands = [&[parts[0], self.atom(zero)], &parts[1..]].concat();
+                self.call_standard(if value.is_some() { "vector-set!" } else { "vector-ref" }, &operands)
+            }
+            (false, None, _) => parts[0],
+            (false, Some(&value), binder) if matches!(operation, Operation::Define) => {
+                self.tree.define(binder, value)
+            }
+            (false, Some(&value), binder) => self.add(Expr::Assign { binder, value }),
+        };
+        (expr, work)
+    }
+
+    fn handler(&mut self, blocks: &[BlockId]) -> ExprId {
+        let (clauses, last) = blocks.as_chunks::<2>();
+        let last = if let [last] = *last { self.block(last) } else { self.add(Expr::Reraise) };
+        clauses.iter().rfold(last, |otherwise, &[test, result]| {
+            let (test, then) = (self.block(test), self.block(result));
+            let Some(&held) = self.code.blocks[result].parameters.first() else {
+                return self.add(Expr::If { test, then, otherwise });
+            };
+            let held = self.binder(held);
+            self.tree.binders[held].written = false;
+            let value = self.add(Expr::Variable(held));
+            let choice = self.add(Expr::If { test: value, then, otherwise });
+            self.tree.let_in(&[(held, test)], choice, NOWHERE)
+        })
+    }
+
+    /// Each method is a function that was made for this one use, just before.
+    fn method(&mut self, name: Symbol, function: ExprId) -> ExprId {
+        let Expr::Abstraction(id) = self.tree.get(function) else {
+            unreachable!("a method is made in place")
+        };
+        (self.tree.abstractions[id].is_method, self.tree.abstractions[id].name) = (true, Some(name));
+        function
+    }
+}

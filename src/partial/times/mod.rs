@@ -1,0 +1,266 @@
+//! Binding times: which points a specializer can know, and which only the running program can.
+//!
+//! The cost is linear in the constraints and in the distinct parts of the solution's sets.
+
+mod graph;
+mod hubs;
+mod reason;
+mod rules;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::graph::Aspect::{self, Dynamic};
+use self::graph::{Graph, Node, Why};
+pub(crate) use self::reason::Reason;
+use self::rules::{because, node};
+use super::division::Division;
+use crate::ast::{BinderId, Expr, ExprId, Language, Tree};
+use crate::constraints::{self, Labels};
+use crate::solve::{self, Analysis};
+use crate::source::Error;
+
+/// How many parameters are tried as the one that a growing variable comes from.
+const MAX_SUSPECTS: usize = 16;
+
+/// The nodes of a call of a standard procedure, of a mention of one, or of a constant.
+struct Model {
+    /// Whether the call stays in the residual program.
+    residual: Node,
+    /// Whether what it makes must be made at run time.
+    allocating: Node,
+    /// The car and the cdr of each pair that it makes.
+    pairs: Vec<(Node, Node)>,
+}
+
+/// One step of the answer to why a point is dynamic.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub(crate) reason: Reason,
+    pub(crate) at: Option<ExprId>,
+    /// The variable that the step is about, if the user wrote it.
+    pub(crate) binder: Option<BinderId>,
+    /// Whether it makes something dynamic, as opposed to needed at run time.
+    pub(crate) is_forward: bool,
+}
+
+pub(crate) struct Times<'a> {
+    tree: &'a Tree,
+    labels: Labels,
+    graph: Graph,
+    models: FxHashMap<ExprId, Model>,
+    /// The variables that can change, and so are kept in a place at run time.
+    is_cell: SecondaryMap<BinderId, bool>,
+    /// What is given for each static parameter of the entry.
+    inputs: Vec<Node>,
+}
+
+impl<'a> Times<'a> {
+    pub(super) fn new(
+        tree: &'a Tree,
+        division: &Division,
+        analysis: Analysis,
+        is_bondorf: bool,
+    ) -> Result<Self, Error> {
+        let inputs: Vec<_> = division
+            .entry
+            .iter()
+            .flat_map(|entry| entry.known.iter().map(|&parameter| (entry.function, parameter)))
+            .collect();
+        let (constraints, labels) = constraints::generate_with_inputs(tree, &inputs);
+        let (graph, models) =
+            rules::constrain(tree, &constraints, &labels, solve::solve(&constraints, analysis)?, is_bondorf);
+        let inputs =
+            labels.instances.iter().flatten().take(inputs.len()).map(|input| node(input.result)).collect();
+        let mut times = Self { tree, labels, graph, models, is_cell: SecondaryMap::new(), inputs };
+        times.assume_the_division(division);
+        times.assume_the_assignments();
+        times.graph.solve();
+        Ok(times)
+    }
+
+    fn assume_the_division(&mut self, division: &Division) {
+        let (tree, mut results) = (self.tree, Vec::new());
+        if let Some(entry) = &division.entry {
+            entry.unknown().for_each(|parameter| self.assume(parameter, Reason::Input));
+            results.push(entry.clause.body);
+        }
+        if tree.language == Language::Calculus {
+            tree.binders
+                .iter()
+                .filter(|(_, own)| own.is_global)
+                .for_each(|(free, _)| self.assume(free, Reason::FreeVariable));
+            results.extend(&tree.forms);
+        }
+        for result in results {
+            self.graph.assume((self.node_of(result), Aspect::Lifted), because(Reason::Result, result));
+        }
+        division.dynamic.iter().for_each(|&binder| self.assume(binder, Reason::Requested));
+    }
+
+    fn assume_the_assignments(&mut self) {
+        let tree = self.tree;
+        for expr in tree.exprs() {
+            match expr {
+                Expr::Assign { binder, .. } | Expr::Redefined { binder, .. } => self.is_cell[binder] = true,
+                Expr::Guard { binder, .. } => self.assume(binder, Reason::RunTimeOnly),
+                _ => {}
+            }
+        }
+        let sure = FxHashSet::from_iter(tree.definitions_in(&tree.forms));
+        for (binder, own) in tree.binders.iter() {
+            let may_be_undefined =
+                own.is_global && tree.language == Language::Scheme && !sure.contains(&binder);
+            if self.is_cell[binder] || own.writes > 1 || may_be_undefined {
+                self.is_cell[binder] = true;
+                self.assume(binder, Reason::Assigned);
+            }
+        }
+    }
+
+    fn assume(&mut self, binder: BinderId, reason: Reason) {
+        if let Some(variable) = self.labels.binders[binder] {
+            self.graph.assume((node(variable), Dynamic), Why { reason, at: None });
+        }
+    }
+
+    fn node_of(&self, expr: ExprId) -> Node {
+        node(self.labels.expressions[expr].expect("each expression that can run has a variable").0)
+    }
+
+    pub(crate) fn is_dynamic(&self, expr: ExprId) -> bool {
+        self.labels.expressions[expr].is_some_and(|(variable, _)| self.graph.holds((node(variable), Dynamic)))
+    }
+
+    pub(crate) fn is_dynamic_variable(&self, binder: BinderId) -> bool {
+        self.labels.binders[binder].is_some_and(|variable| self.graph.holds((node(variable), Dynamic)))
+    }
+
+    pub(super) fn is_cell(&self, binder: BinderId) -> bool {
+        self.is_cell[binder]
+    }
+
+    /// Whether the pairs and strings that a call or a mention of a standard procedure makes are dynamic.
+    pub(super) fn allocates_dynamically(&self, at: ExprId) -> bool {
+        self.models.get(&at).is_some_and(|model| self.graph.holds((model.allocating, Dynamic)))
+    }
+
+    /// Whether the car and the cdr are dynamic in a pair that a call makes, counting from its first.
+    pub(super) fn dynamic_parts(&self, at: ExprId, position: usize) -> [bool; 2] {
+        let pair = self.models.get(&at).and_then(|model| model.pairs.get(position).or(model.pairs.last()));
+        pair.map_or([false; 2], |&(car, cdr)| [car, cdr].map(|part| self.graph.holds((part, Dynamic))))
+    }
+
+    /// The node that says whether an operation is underlined, if the expression is an operation.
+    fn underlining(&self, expr: ExprId) -> Option<Node> {
+        self.labels.expressions[expr]?;
+        let model = self.models.get(&expr);
+        Some(self.node_of(match self.tree.get(expr) {
+            Expr::Application { operator, operands, .. } => {
+                match (self.tree.get(operator), self.tree.list(operands), model) {
+                    (Expr::Standard(name), &[pair], _)
+                        if super::standard::path(self.tree.data.name(name)).is_some() =>
+                    {
+                        pair
+                    }
+                    (.., Some(model)) if self.graph.holds((model.allocating, Dynamic)) => {
+                        return Some(model.allocating);
+                    }
+                    (.., Some(model)) => return Some(model.residual),
+                    _ if self.labels.expressions[operator].is_some() => operator,
+                    _ => expr,
+                }
+            }
+            Expr::If { test, .. } | Expr::OneOf { key: test, .. } => test,
+            Expr::Assign { binder, .. } => return self.labels.binders[binder].map(node),
+            Expr::Abstraction(_)
+            | Expr::Delay { .. }
+            | Expr::Guard { .. }
+            | Expr::Parameterize { .. }
+            | Expr::Object(_)
+            | Expr::Select { .. }
+            | Expr::Update { .. } => expr,
+            _ => return None,
+        }))
+    }
+
+    /// Whether an operation stays in the residual program. `None` for an expression that is no operation.
+    pub(crate) fn is_underlined(&self, expr: ExprId) -> Option<bool> {
+        self.underlining(expr).map(|node| self.graph.holds((node, Dynamic)))
+    }
+
+    /// The steps from a first cause to a variable. There are none if it is static.
+    pub(crate) fn why_variable(&self, binder: BinderId) -> Vec<Step> {
+        self.labels.binders[binder].map_or(Vec::new(), |variable| self.why(node(variable)))
+    }
+
+    pub(crate) fn why_expression(&self, expr: ExprId) -> Vec<Step> {
+        let underlined = self.underlining(expr).filter(|&node| self.graph.holds((node, Dynamic)));
+        underlined
+            .or(self.labels.expressions[expr].map(|(variable, _)| node(variable)))
+            .map_or(Vec::new(), |node| self.why(node))
+    }
+
+    fn binders_by_node(&self) -> FxHashMap<Node, BinderId> {
+        let written = self.labels.binders.iter().filter(|&(binder, _)| self.tree.binders[binder].written);
+        written.filter_map(|(binder, variable)| Some((node((*variable)?), binder))).collect()
+    }
+
+    fn why(&self, node: Node) -> Vec<Step> {
+        let binders = self.binders_by_node();
+        let step = |((node, aspect), Why { reason, at })| Step {
+            reason,
+            at,
+            binder: binders.get(&node).copied(),
+            is_forward: aspect == Dynamic,
+        };
+        let is_told = |step: &Step| {
+            step.reason != Reason::Plumbing
+                && (step.binder.is_some() || (step.reason != Reason::Flows && step.at.is_some()))
+        };
+        let mut steps: Vec<_> = self.graph.history((node, Dynamic)).map(step).filter(is_told).collect();
+        steps.reverse();
+        steps.dedup_by_key(|step| (step.reason, step.at, step.binder));
+        steps
+    }
+
+    /// Makes dynamic what the specializer has found that it cannot know after all.
+    pub(super) fn give_up(&mut self, expr: ExprId) {
+        let own = self
+            .models
+            .get(&expr)
+            .filter(|_| matches!(self.tree.get(expr), Expr::Application { .. }))
+            .map_or(self.node_of(expr), |model| model.residual);
+        self.graph.assume((own, Dynamic), because(Reason::Unevaluated, expr));
+        self.graph.solve();
+    }
+
+    pub(super) fn give_up_variable(&mut self, binder: BinderId, is_cell: bool) {
+        self.is_cell[binder] |= is_cell;
+        self.assume(binder, Reason::Unevaluated);
+        self.graph.solve();
+    }
+
+    /// Whether the entry's static parameters have a part in a variable's value.
+    pub(super) fn depends_on_input(&self, binder: BinderId) -> bool {
+        self.labels.binders[binder]
+            .is_some_and(|variable| self.graph.dependents(&self.inputs).contains(&node(variable)))
+    }
+
+    /// The parameter through which a variable depends on itself, or else the variable.
+    pub(super) fn parameter_behind(
+        &self,
+        binder: BinderId,
+        is_parameter: impl Fn(BinderId) -> bool,
+    ) -> BinderId {
+        let (Some(own), binders) = (self.labels.binders[binder].map(node), self.binders_by_node()) else {
+            return binder;
+        };
+        let suspects =
+            self.graph.dependents(&[own]).into_iter().filter_map(|node| Some((node, *binders.get(&node)?)));
+        let mut suspects = suspects.filter(|&(_, suspect)| is_parameter(suspect)).take(MAX_SUSPECTS);
+        suspects
+            .find(|&(node, _)| self.graph.dependents(&[node]).contains(&own))
+            .map_or(binder, |(_, parameter)| parameter)
+    }
+}

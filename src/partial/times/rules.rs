@@ -1,0 +1,357 @@
+//! The binding-time constraints: Palsberg's B(E) and B′(E), and their extension to data and effects.
+//!
+//! The paper equates the binding times at the two ends of a flow. Here a dynamic end makes the other
+//! *lifted*, and a lifted point is dynamic only if a function reaches it. In the pure λ-calculus nothing can
+//! be lifted, and the two agree.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+use super::graph::Aspect::{self, Dynamic, Exposed, Lifted, Mutated, Surrendered};
+use super::graph::{Graph, Node, Why};
+use super::hubs::Passage;
+use super::{Model, Reason};
+use crate::ast::{Expr, ExprId, Language, Tree};
+use crate::constraints::{
+    Constraints, Field, FieldLabel, Instance, Kind, Labels, RowId, Rule, Value, Variable,
+};
+use crate::partial::standard::{self, Depth, Treatment};
+use crate::solve::{SetId, Solution};
+
+/// The variables are the first nodes, and the values follow.
+pub(super) fn node(variable: Variable) -> Node {
+    Node::new(variable.index())
+}
+
+pub(super) fn because(reason: Reason, at: ExprId) -> Why {
+    Why { reason, at: Some(at) }
+}
+
+pub(super) struct Rules<'a> {
+    tree: &'a Tree,
+    pub(super) constraints: &'a Constraints,
+    pub(super) labels: &'a Labels,
+    pub(super) solution: Solution,
+    pub(super) graph: Graph,
+    models: FxHashMap<ExprId, Model>,
+    /// For each field, the values that have it. Wherever an unknown value really is, all is dynamic
+    /// anyway, so it is left out.
+    pub(super) holders: Vec<SetId>,
+    pub(super) hubs: FxHashMap<(SetId, Field, Passage), Node>,
+    pub(super) probes: FxHashMap<(SetId, Depth), Node>,
+    pub(super) unfinished_probes: Vec<(SetId, Depth, Node)>,
+    is_constant: SecondaryMap<Value, bool>,
+}
+
+pub(super) fn constrain(
+    tree: &Tree,
+    constraints: &Constraints,
+    labels: &Labels,
+    mut solution: Solution,
+    is_bondorf: bool,
+) -> (Graph, FxHashMap<ExprId, Model>) {
+    let holders = constraints
+        .slots
+        .by_field(constraints.field_count, |_| true)
+        .into_iter()
+        .map(|mut values| {
+            values.retain(|&value| labels.values[value].kind != Kind::Unknown);
+            solution.sets.collect(&values)
+        })
+        .collect();
+    let (mut graph, (models, hubs, probes, unfinished_probes, is_constant)) =
+        (Graph::default(), Default::default());
+    (0..constraints.variable_count + constraints.value_count).for_each(|_| _ = graph.node());
+    let mut rules = Rules {
+        tree,
+        constraints,
+        labels,
+        solution,
+        graph,
+        models,
+        holders,
+        hubs,
+        probes,
+        unfinished_probes,
+        is_constant,
+    };
+    labels.instances.iter().flatten().for_each(|instance| rules.instance(instance));
+    constraints.rows.keys().for_each(|row| rules.row(row));
+    rules.values();
+    for (expr, variable) in labels.expressions.iter().filter_map(|(expr, own)| Some((expr, own.as_ref()?.0)))
+    {
+        rules.expression(expr, node(variable), is_bondorf);
+    }
+    rules.finish_probes();
+    if tree.language == Language::Calculus {
+        rules.lift_only_constants();
+    }
+    (rules.graph, rules.models)
+}
+
+impl Rules<'_> {
+    fn node_of_value(&self, value: Value) -> Node {
+        Node::new(self.constraints.variable_count + value.index())
+    }
+
+    fn node_of(&self, expr: ExprId) -> Option<Node> {
+        self.labels.expressions[expr].map(|(variable, _)| node(variable))
+    }
+
+    fn row(&mut self, id: RowId) {
+        let (row, at) = (self.constraints.rows[id], self.labels.origins[id].at);
+        let (base, field, other, passage) = match row.rule {
+            _ if !self.solution.is_alive(row.region) => return,
+            Rule::Copy { from, to } => return self.graph.flow(node(from), node(to), Some(at)),
+            // One atom stands for all of its kind, and a standard procedure can be named anywhere.
+            Rule::Value { value, variable } => match self.labels.values[value] {
+                label
+                    if label.kind == Kind::Primitive
+                        || (label.span.is_none() && label.kind != Kind::Unknown) =>
+                {
+                    return;
+                }
+                _ => return self.graph.flow(self.node_of_value(value), node(variable), Some(at)),
+            },
+            Rule::Load { base, field, to } => (base, field, to, Passage::Load),
+            Rule::Store { base, field, from } => match self.labels.fields[field] {
+                FieldLabel::Argument { .. } | FieldLabel::ArgumentList(_) => {
+                    (base, field, from, Passage::Argument)
+                }
+                _ => (base, field, from, Passage::Mutation),
+            },
+        };
+        let (is_dynamic, other) = ((node(base), Dynamic), node(other));
+        match passage {
+            // var(E₁) = Dyn  ⇒  var(E₂) = ⟦@⟧ = Dyn
+            Passage::Load => self.graph.imply(is_dynamic, (other, Dynamic), because(Reason::Operator, at)),
+            Passage::Argument => self.graph.imply(is_dynamic, (other, Exposed), because(Reason::Passed, at)),
+            Passage::Mutation if Some(base) == self.labels.escaped => {}
+            Passage::Mutation => {
+                self.graph.assume((node(base), Mutated), because(Reason::Mutated, at));
+                self.graph.assume((other, Exposed), because(Reason::Stored, at));
+            }
+        }
+        // {l} ⊆ var(E₁)  ⇒  var(E₂) = ⟦ν l⟧, and the body's is ⟦@⟧
+        if let Some(hub) =
+            (Some(base) != self.labels.escaped).then(|| self.hub(base, field, passage)).flatten()
+        {
+            self.pass(other, hub, passage, Some(at));
+        }
+    }
+
+    fn values(&mut self) {
+        let mut is_function = SecondaryMap::<Value, bool>::new();
+        self.labels.bodies.iter().for_each(|&(function, _)| is_function[function] = true);
+        let mut places = SecondaryMap::<Value, Option<ExprId>>::new();
+        for (id, row) in self.constraints.rows.iter() {
+            if let Rule::Value { value, .. } = row.rule {
+                places[value].get_or_insert(self.labels.origins[id].at);
+            }
+        }
+        for (value, label) in self.labels.values.iter() {
+            let (own, why) = (self.node_of_value(value), |reason| Why { reason, at: places[value] });
+            match label.kind {
+                _ if is_function[value] => self.function(value, why),
+                Kind::Primitive => {}
+                Kind::Unknown => self.graph.assume((own, Dynamic), why(Reason::UnknownCode)),
+                Kind::Pair | Kind::Internal => self.data(value, why),
+                Kind::Vector if self.is_constant[value] => self.data(value, why),
+                _ => {
+                    self.graph.assume((own, Dynamic), why(Reason::RunTimeOnly));
+                    self.data(value, why);
+                }
+            }
+        }
+        if let Some(escaped) = self.labels.escaped {
+            let unknown = self.labels.values.iter().find(|(_, label)| label.kind == Kind::Unknown);
+            self.graph.assume(
+                (node(escaped), Surrendered),
+                Why { reason: Reason::UnknownCode, at: unknown.and_then(|(value, _)| places[value]) },
+            );
+        }
+    }
+
+    /// ⟦λ l⟧ = Dyn  ⇒  ⟦ν l⟧ = var(body) = Dyn
+    fn function(&mut self, value: Value, why: impl Fn(Reason) -> Why) {
+        let own = self.node_of_value(value);
+        self.graph.imply((own, Lifted), (own, Dynamic), why(Reason::Function));
+        let Some(Expr::Abstraction(id)) = why(Reason::Function).at.map(|at| self.tree.get(at)) else {
+            return;
+        };
+        for clause in &self.tree.abstractions[id].clauses {
+            for parameter in clause.formals.binders().filter_map(|binder| self.labels.binders[binder]) {
+                self.graph.imply((own, Dynamic), (node(parameter), Dynamic), why(Reason::Parameter));
+            }
+            if let Some(body) = self.node_of(clause.body) {
+                self.graph.imply((own, Dynamic), (body, Exposed), because(Reason::Returned, clause.body));
+            }
+        }
+    }
+
+    fn data(&mut self, value: Value, why: impl Fn(Reason) -> Why) {
+        let (own, is_pair) = (self.node_of_value(value), self.labels.values[value].kind == Kind::Pair);
+        self.graph.imply((own, Mutated), (own, Dynamic), why(Reason::Data));
+        if is_pair && !self.is_constant[value] {
+            self.graph.imply((own, Exposed), (own, Dynamic), why(Reason::Data));
+        }
+        for &(field, slot) in self.constraints.slots.of(value) {
+            use FieldLabel::*;
+            if matches!(self.labels.fields[field], Argument { .. } | ArgumentList(_) | Itself { .. }) {
+                continue;
+            }
+            for aspect in [Lifted, Exposed, Surrendered] {
+                self.graph.imply((own, aspect), (node(slot), aspect), why(Reason::Part));
+            }
+            // Left static, a list that is built under dynamic control would grow for ever.
+            if is_pair {
+                self.graph.imply_by_both(
+                    [(own, Lifted), (node(slot), Dynamic)],
+                    (own, Dynamic),
+                    why(Reason::Pair),
+                );
+            }
+        }
+    }
+
+    fn instance(&mut self, instance: &Instance) {
+        let Instance { name, at, region, ref operands, result, .. } = *instance;
+        if !self.solution.is_alive(region) {
+            return;
+        }
+        let new = || Model { residual: self.graph.node(), allocating: self.graph.node(), pairs: Vec::new() };
+        let Model { residual, allocating, .. } = *self.models.entry(at).or_insert_with(new);
+        self.allocations(instance, allocating);
+        let Some(name) = name.map(|name| self.tree.data.name(name)) else { return };
+        let is_residual = (residual, Dynamic);
+        self.graph.imply(is_residual, (node(result), Dynamic), Why::SILENT);
+        for (position, &operand) in operands.iter().enumerate() {
+            let (need, reason) = if position == 0 && standard::sees_identity(name) {
+                (Exposed, Reason::Compared)
+            } else {
+                (Lifted, Reason::Beside)
+            };
+            self.graph.imply(is_residual, (node(operand), need), because(reason, at));
+        }
+        match standard::treatment(name, operands.len()) {
+            Treatment::Structural => {}
+            Treatment::Residual => self.graph.assume(is_residual, because(Reason::RunTimeOnly, at)),
+            Treatment::Pure(looks) => {
+                for (position, &operand) in operands.iter().enumerate() {
+                    if let Some(depth) = looks.depth(position, operands.len()) {
+                        self.look(operand, depth, residual, because(Reason::Operand, at));
+                    }
+                }
+            }
+        }
+        if let Some(&changed) = operands.first().filter(|_| standard::changes_text(name)) {
+            self.graph.assume((node(changed), Mutated), because(Reason::Mutated, at));
+        }
+    }
+
+    /// If anything that a model or a constant makes is dynamic, then so is all of its result.
+    fn allocations(&mut self, instance: &Instance, allocating: Node) {
+        let (is_constant, why) = (instance.name.is_none(), because(Reason::Data, instance.at));
+        let mut latest = None;
+        self.graph.imply((allocating, Dynamic), (node(instance.result), Dynamic), Why::SILENT);
+        for row in instance.rows.clone() {
+            let Rule::Value { value, variable } = self.constraints.rows[RowId::new(row)].rule else {
+                continue;
+            };
+            self.is_constant[value] |= is_constant;
+            match self.labels.values[value].kind {
+                Kind::Pair | Kind::Vector if latest.replace(value) != Some(value) => {
+                    self.graph.imply(
+                        (self.node_of_value(value), Dynamic),
+                        (allocating, Dynamic),
+                        Why::SILENT,
+                    );
+                    let slot = |label| {
+                        self.constraints
+                            .slots
+                            .of(value)
+                            .iter()
+                            .find(|&&(field, _)| self.labels.fields[field] == label)
+                            .map(|&(_, slot)| node(slot))
+                    };
+                    let parts = slot(FieldLabel::Car).zip(slot(FieldLabel::Cdr));
+                    self.models.entry(instance.at).and_modify(|model| model.pairs.extend(parts));
+                }
+                Kind::String | Kind::Bytevector | Kind::Atom => {
+                    let is_fresh = !is_constant && self.labels.values[value].kind == Kind::String;
+                    for aspect in [Mutated].into_iter().chain(is_fresh.then_some(Exposed)) {
+                        self.graph.imply((node(variable), aspect), (allocating, Dynamic), why);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn expression(&mut self, expr: ExprId, own: Node, is_bondorf: bool) {
+        let tree = self.tree;
+        let mut need = |part, aspect: Aspect, reason| {
+            if let Some((variable, _)) = self.labels.expressions[part] {
+                self.graph.assume((node(variable), aspect), because(reason, expr));
+            }
+        };
+        match tree.get(expr) {
+            Expr::Guard { .. } => need(expr, Dynamic, Reason::RunTimeOnly),
+            Expr::Parameterize { settings: parts, .. } => {
+                need(expr, Dynamic, Reason::RunTimeOnly);
+                tree.list(parts).iter().for_each(|&part| need(part, Lifted, Reason::Beside));
+            }
+            Expr::Select { object, .. } | Expr::Update { object, .. } => {
+                need(expr, Dynamic, Reason::RunTimeOnly);
+                need(object, Lifted, Reason::Beside);
+            }
+            Expr::Application { operator, operands, .. }
+                if matches!(tree.get(operator), Expr::Undefined(_)) =>
+            {
+                tree.list(operands)
+                    .iter()
+                    .for_each(|&operand| need(operand, Surrendered, Reason::UnknownCode));
+            }
+            Expr::Application { operator, operands, .. } => {
+                let Some(operator) = self.node_of(operator) else { return };
+                // A direct call of a record's procedure has no rows of a call.
+                self.graph.imply((operator, Dynamic), (own, Dynamic), because(Reason::Operator, expr));
+                for operand in
+                    tree.list(operands).iter().filter_map(|&operand| self.labels.expressions[operand])
+                {
+                    self.graph.imply(
+                        (operator, Dynamic),
+                        (node(operand.0), Exposed),
+                        because(Reason::Passed, expr),
+                    );
+                    // var(E₂) = Dyn  ⇒  var(E₁) = Dyn
+                    if is_bondorf {
+                        self.graph.imply(
+                            (node(operand.0), Dynamic),
+                            (operator, Dynamic),
+                            because(Reason::Bondorf, expr),
+                        );
+                    }
+                }
+            }
+            Expr::If { test, .. } | Expr::OneOf { key: test, .. } => {
+                self.node_of(test).into_iter().for_each(|test| {
+                    self.graph.imply((test, Dynamic), (own, Dynamic), because(Reason::Test, expr))
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn lift_only_constants(&mut self) {
+        let is_constant = |value: &Value| self.labels.values[*value].span.is_none();
+        let constants =
+            self.solution.sets.collect(&Vec::from_iter(self.labels.values.keys().filter(is_constant)));
+        for variable in self.constraints.variables() {
+            let held = self.solution.set(variable);
+            if self.solution.sets.intersection(held, constants).is_empty() {
+                self.graph.imply((node(variable), Lifted), (node(variable), Dynamic), Why::SILENT);
+            }
+        }
+    }
+}

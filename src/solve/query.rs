@@ -1,0 +1,204 @@
+//! Inclusion on demand. The fast pass bounds what a variable can depend on, and only that is solved.
+//!
+//! A row that the fast answer does not connect to the variable cannot matter to it under inclusion
+//! either, since each inclusion set lies within the fast one.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Analysis, Limits, Solution, regions, solve_within};
+use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
+use crate::source::Error;
+
+/// Answers from the fast pass at once, and from the precise one on request.
+///
+/// ```
+/// use flowgap::{Analysis, Input, Options, Program, Query};
+///
+/// let text = "(define (a) 1) (define (b) 2) (define either (if (read) a b))";
+/// let program = Program::load(&[Input::text("p.scm", text)], &Options::default())?;
+/// let (query, a) = (Query::new(program.constraints(), Analysis::Inclusion)?, program.variable("a")?.id());
+/// assert_eq!(query.fast().values(a).len(), 2);
+/// assert_eq!(query.precise(a)?.len(), 1);
+/// # Ok::<(), flowgap::Error>(())
+/// ```
+pub struct Query<'a> {
+    constraints: &'a Constraints,
+    analysis: Analysis,
+    fast: Solution,
+    /// The rows of `value`, `copy` and `load` that feed each variable.
+    feeding: SecondaryMap<Variable, SmallVec<[RowId; 2]>>,
+    /// The loads and the stores of a field of a class.
+    accesses: FxHashMap<(Variable, Field), SmallVec<[RowId; 2]>>,
+    /// The slots for a field of a class's values.
+    slots: FxHashMap<(Variable, Field), SmallVec<[Variable; 2]>>,
+    /// The fields of classes that each variable is a slot for, and those that enter each region.
+    owners: SecondaryMap<Variable, SmallVec<[(Variable, Field); 1]>>,
+    entrances: SecondaryMap<Region, SmallVec<[(Variable, Field); 1]>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Need {
+    Variable(Variable),
+    Region(Region),
+    Row(RowId),
+    Slots(Variable, Field),
+    Stores(Variable, Field),
+    /// Whether anything meets this field of this class.
+    Accesses(Variable, Field),
+}
+
+impl<'a> Query<'a> {
+    /// Runs the fast pass. `analysis` is the precise one: `Inclusion` or `InclusionReach`.
+    pub fn new(constraints: &'a Constraints, analysis: Analysis) -> Result<Self, Error> {
+        let fast = match analysis {
+            Analysis::Inclusion => super::solve(constraints, Analysis::Equality)?,
+            Analysis::InclusionReach => super::solve(constraints, Analysis::EqualityReach)?,
+            _ => {
+                return Err(Error::new(format!(
+                    "only inclusion is solved on demand, and {analysis} is as quick to solve whole"
+                )));
+            }
+        };
+        let (feeding, accesses, slots, owners, entrances) = Default::default();
+        let mut query = Self { constraints, analysis, fast, feeding, accesses, slots, owners, entrances };
+        for (id, row) in constraints.rows.iter() {
+            if query.fast.is_alive(row.region) {
+                query.index(id, row.rule);
+            }
+        }
+        Ok(query)
+    }
+
+    fn class(&self, variable: Variable) -> Variable {
+        self.fast.class_of[variable.index()]
+    }
+
+    fn index(&mut self, id: RowId, rule: Rule) {
+        if let Rule::Value { variable: to, .. } | Rule::Copy { to, .. } | Rule::Load { to, .. } = rule {
+            self.feeding[to].push(id);
+        }
+        if let Rule::Load { base, field, .. } | Rule::Store { base, field, .. } = rule {
+            self.accesses.entry((self.class(base), field)).or_default().push(id);
+        }
+        if let Rule::Value { value, variable } = rule {
+            let class = self.class(variable);
+            for &(field, slot) in self.constraints.slots.of(value) {
+                self.slots.entry((class, field)).or_default().push(slot);
+                self.owners[slot].push((class, field));
+            }
+            self.constraints
+                .entries
+                .of(value)
+                .iter()
+                .for_each(|&(field, region)| self.entrances[region].push((class, field)));
+        }
+    }
+
+    /// The fast pass's answer, which contains the precise one.
+    pub fn fast(&self) -> &Solution {
+        &self.fast
+    }
+
+    /// A variable's values under the precise analysis, in increasing order.
+    pub fn precise(&self, variable: Variable) -> Result<Vec<Value>, Error> {
+        Ok(self.solve_for(&[variable], &[], &Limits::default())?.values(variable).collect())
+    }
+
+    /// A solution that is right for these variables and regions, and too small elsewhere.
+    pub(crate) fn solve_for(
+        &self,
+        variables: &[Variable],
+        regions: &[Region],
+        limits: &Limits,
+    ) -> Result<Solution, Error> {
+        let rows = self.slice(
+            variables
+                .iter()
+                .copied()
+                .map(Need::Variable)
+                .chain(regions.iter().copied().map(Need::Region))
+                .collect(),
+        );
+        solve_within(&self.constraints.with_rows(&rows), self.analysis, limits)
+    }
+
+    fn slice(&self, mut pending: Vec<Need>) -> Vec<RowId> {
+        let (mut seen, mut rows) = (FxHashSet::default(), Vec::new());
+        let is_sure = regions::alive_at_first(self.constraints, self.analysis);
+        let accesses = |class, field| self.accesses.get(&(class, field)).into_iter().flatten().copied();
+        while let Some(need) = pending.pop() {
+            match need {
+                _ if !seen.insert(need) => {}
+                Need::Variable(variable) => {
+                    pending.extend(self.feeding[variable].iter().copied().map(Need::Row));
+                    pending.extend(
+                        self.owners[variable].iter().map(|&(class, field)| Need::Stores(class, field)),
+                    );
+                }
+                Need::Region(region) if is_sure[region.index()] => {}
+                Need::Region(region) => pending.extend(
+                    self.entrances[region].iter().map(|&(class, field)| Need::Accesses(class, field)),
+                ),
+                Need::Slots(class, field) => pending.extend(
+                    self.slots.get(&(class, field)).into_iter().flatten().copied().map(Need::Variable),
+                ),
+                Need::Stores(class, field) => {
+                    pending.extend(
+                        accesses(class, field)
+                            .filter(|&row| matches!(self.constraints.rows[row].rule, Rule::Store { .. }))
+                            .map(Need::Row),
+                    );
+                }
+                // What such an access moves does not matter, only what it meets.
+                Need::Accesses(class, field) => {
+                    for id in accesses(class, field) {
+                        let row = self.constraints.rows[id];
+                        if let Rule::Load { base, .. } | Rule::Store { base, .. } = row.rule {
+                            pending.extend([Need::Variable(base), Need::Region(row.region)]);
+                        }
+                        rows.push(id);
+                    }
+                }
+                Need::Row(id) => {
+                    let row = self.constraints.rows[id];
+                    match row.rule {
+                        Rule::Value { .. } => {}
+                        Rule::Copy { from, .. } => pending.push(Need::Variable(from)),
+                        Rule::Load { base, field, .. } => {
+                            pending.extend([Need::Variable(base), Need::Slots(self.class(base), field)])
+                        }
+                        Rule::Store { base, from, .. } => pending.extend([base, from].map(Need::Variable)),
+                    }
+                    pending.push(Need::Region(row.region));
+                    rows.push(id);
+                }
+            }
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Family, Input, Options, Program};
+
+    #[test]
+    fn a_point_of_a_modular_program_needs_few_of_its_rows() {
+        let mut text = Vec::new();
+        crate::generate(Family::Sparse, 1000, 0, &mut text).unwrap();
+        let program = Program::load(&[Input::text("p.scm", text)], &Options::default()).unwrap();
+        let query = Query::new(&program.constraints, Analysis::Inclusion).unwrap();
+        let most = program
+            .variables()
+            .step_by(50)
+            .map(|own| query.slice(vec![Need::Variable(own.id())]).len())
+            .max()
+            .unwrap();
+        assert!(most > 10 && 50 * most < program.constraints.rows.len(), "{most}");
+    }
+}
