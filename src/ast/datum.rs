@@ -92,6 +92,11 @@ impl Data {
         self.names.get_or_intern(text)
     }
 
+    /// Whether anything read so far is spelt so.
+    pub(crate) fn knows(&self, text: &str) -> bool {
+        self.names.contains(text)
+    }
+
     pub(crate) fn name(&self, symbol: Symbol) -> &str {
         self.names.resolve(&symbol)
     }

@@ -294,6 +294,12 @@ impl Tree {
         self.binders.push(Binder { name, span, written, writes: 0, is_global: false, foreign: false })
     }
 
+    /// Whether a name of the program's is the one that the user means, who may spell it as a folded file does.
+    pub(crate) fn is_spelt(&self, name: Symbol, given: &str) -> bool {
+        let own = self.data.name(name);
+        own == given || (self.is_folded && own == given.to_lowercase())
+    }
+
     pub(crate) fn binder_name(&self, binder: BinderId) -> &str {
         self.data.name(self.binders[binder].name)
     }

@@ -6,7 +6,7 @@ use clap::Args;
 use flowgap::report::{self, Format};
 use flowgap::{Analysis, AnalyzeOptions, Error, Program};
 
-use crate::flags::{self, ProgramFlags, Values};
+use crate::flags::{self, LimitFlags, ProgramFlags, Values};
 use crate::output::OutputFlags;
 
 /// Show what each variable may hold and what each call may invoke
@@ -32,6 +32,8 @@ pub(crate) struct Analyze {
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_JSON_OR_DOT))]
     format: Format,
     #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
     output: OutputFlags,
@@ -41,7 +43,7 @@ impl Analyze {
     pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
         let mut options = AnalyzeOptions::default();
         (options.analysis, options.counted) = (self.analysis, self.values.into());
-        (options.at, options.classes) = (self.at.clone(), self.classes);
+        (options.at, options.classes, options.limits) = (self.at.clone(), self.classes, self.limits.limits());
         let answer = flowgap::analyze(program, &options)?;
         self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))
     }

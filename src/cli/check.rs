@@ -108,6 +108,7 @@ impl Write for Harmless {
             }
             self.is_mid_line = c != '\n';
         }
+        crate::progress::clear();
         // The run goes on even if nobody reads this.
         let _ = io::stderr().write_all(text.as_bytes());
         Ok(bytes.len())

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{Error, Program};
+use flowgap::{AnalyzeOptions, Error, Program};
 
 use crate::flags::{self, PairFlags, ProgramFlags};
 use crate::output::OutputFlags;
@@ -37,7 +37,22 @@ pub(crate) struct Compare {
 
 impl Compare {
     pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
-        let comparison = flowgap::compare(program, &self.pair.options())?;
-        self.output.write(self.format, self.all, |style, out| report::comparison(&comparison, style, out))
+        let options = self.pair.options();
+        let stop = match flowgap::compare(program, &options) {
+            Err(stop) if stop.is_limit() => stop,
+            other => {
+                let comparison = other?;
+                return self
+                    .output
+                    .write(self.format, self.all, |style, out| report::comparison(&comparison, style, out));
+            }
+        };
+        let mut fast = AnalyzeOptions::default();
+        (fast.analysis, fast.counted) = (options.fast, options.counted);
+        let answer = flowgap::analyze(program, &fast)?;
+        self.output.write(self.format, self.all, |style, out| {
+            report::fast_only(&answer, options.precise, &stop, style, out)
+        })?;
+        Err(stop)
     }
 }

@@ -44,6 +44,9 @@ pub(crate) struct Corpus {
     /// The time that each program may take
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = flags::seconds)]
     timeout: Duration,
+    /// The memory that a solver's tables may take on each program, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = flags::bytes)]
+    max_memory: Option<usize>,
     /// How many timed runs each median is taken from
     #[arg(long, value_name = "N", default_value_t = CorpusOptions::default().runs)]
     runs: usize,
@@ -116,6 +119,7 @@ impl Corpus {
             options.analyses.clone_from(&self.analyses);
         }
         (options.jobs, options.shard, options.timeout) = (self.jobs.unwrap_or(0), self.shard, self.timeout);
+        options.max_memory = self.max_memory;
         options.runs = if self.no_times { 0 } else { self.runs };
         options.points = self.save.is_some() || self.baseline.is_some();
         options

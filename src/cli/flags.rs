@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
-use flowgap::{Analysis, CompareOptions, Counted, Error, Input, Language, Options, Program, Rules, report};
+use flowgap::{
+    Analysis, CompareOptions, Counted, Error, Input, Language, Limits, Options, Program, Rules, report,
+};
 
-use crate::output;
+use crate::{output, progress};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -43,6 +45,7 @@ impl ProgramFlags {
         work: impl FnOnce(&Program) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let program = self.load()?;
+        progress::show("analysing");
         let result = work(&program);
         output::to_standard_error(|style, out| report::warnings(&program, style, out));
         result
@@ -57,6 +60,7 @@ impl ProgramFlags {
         options.language = self.lang.map(Language::from).or(self.term.as_ref().map(|_| Language::Calculus));
         let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
         inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
+        progress::show("reading");
         Program::load(&inputs, &options)
     }
 }
@@ -82,13 +86,34 @@ pub(crate) struct PairFlags {
     /// Which values count
     #[arg(long, default_value = "callable")]
     values: Values,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl PairFlags {
     pub(crate) fn options(&self) -> CompareOptions {
         let mut options = CompareOptions::default();
         (options.fast, options.precise, options.counted) = (self.fast, self.precise, self.values.into());
+        options.limits = self.limits.limits();
         options
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct LimitFlags {
+    /// Stop the precise pass after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    timeout: Option<std::time::Duration>,
+    /// Stop it when its tables take this much: 500M or 2G, say; a bare number is in MiB
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
+    max_memory: Option<usize>,
+}
+
+impl LimitFlags {
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        (limits.time, limits.memory) = (self.timeout, self.max_memory);
+        limits
     }
 }
 
@@ -188,9 +213,32 @@ pub(crate) fn usage(message: &str) -> Error {
     std::io::Error::new(std::io::ErrorKind::InvalidInput, message).into()
 }
 
+/// A positive number, times what its unit stands for.
+fn quantity(text: &str, scale: impl Fn(&str) -> Option<f64>) -> Option<f64> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let scale = scale(&text[number.len()..].to_ascii_lowercase())?;
+    number.trim().parse().ok().filter(|&number: &f64| number > 0.0).map(|number| number * scale)
+}
+
 pub(crate) fn seconds(text: &str) -> Result<std::time::Duration, &'static str> {
-    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    seconds
-        .and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a positive number of seconds")
+    let scale = |unit: &str| match unit {
+        "ms" => Some(0.001),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        _ => None,
+    };
+    let time = quantity(text, scale).and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a positive number of seconds")
+}
+
+pub(crate) fn bytes(text: &str) -> Result<usize, &'static str> {
+    let scale = |unit: &str| match unit {
+        "b" => Some(0),
+        "k" | "kb" | "kib" => Some(1),
+        "" | "m" | "mb" | "mib" => Some(2),
+        "g" | "gb" | "gib" => Some(3),
+        _ => None,
+    };
+    let size = quantity(text, |unit| scale(unit).map(|power| 1024_f64.powi(power)));
+    size.map(|bytes| bytes as usize).ok_or("expected a size such as 500M or 2G")
 }

@@ -4,6 +4,7 @@ mod analyze;
 mod bta;
 mod check;
 mod compare;
+mod completions;
 mod constraints;
 mod corpus;
 mod expand;
@@ -11,11 +12,12 @@ mod explain;
 mod flags;
 mod generate;
 mod output;
+mod progress;
 mod specialize;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// It takes memory in large pages. Page faults were a quarter of the front end's time.
 #[global_allocator]
@@ -44,9 +46,13 @@ enum Command {
     Generate(generate::Generate),
     Expand(expand::Expand),
     Constraints(constraints::Constraints),
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
+    // With a handler, passing the limit on a file's size is a failed write like any other.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let result = match Cli::parse().command {
         Command::Compare(command) => command.program.with_program(|program| command.run(program)),
         Command::Analyze(command) => command.program.with_program(|program| command.run(program)),
@@ -56,6 +62,7 @@ fn main() -> ExitCode {
         Command::Bta(command) => command.program.with_program(|program| command.run(program)),
         Command::Specialize(command) => command.program.with_program(|program| command.run(program)),
         Command::Generate(command) => command.run(),
+        Command::Completions(command) => command.run(Cli::command()),
         Command::Expand(command) => command.program.with_program(|program| command.run(program)),
         Command::Constraints(command) => command.program.with_program(|program| command.run(program)),
     };

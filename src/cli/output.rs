@@ -11,6 +11,8 @@ use flowgap::Error;
 use flowgap::report::{Format, Style};
 use tempfile::NamedTempFile;
 
+use crate::progress;
+
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct OutputFlags {
@@ -32,7 +34,12 @@ impl OutputFlags {
         let mut style = Style::default();
         (style.format, style.all, style.timings) = (format, all, self.timings);
         match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => replace_file(path, |out| report(&style, out))?,
+            Some(path) => {
+                progress::show("writing");
+                let result = replace_file(path, |out| report(&style, out));
+                progress::clear();
+                result?;
+            }
             None => {
                 style.color = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
                 let mut out = BufWriter::new(UntilClosed(io::stdout().lock()));
@@ -47,6 +54,7 @@ impl OutputFlags {
 pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>) {
     let mut style = Style::default();
     style.color = true;
+    progress::clear();
     // If this fails there is nowhere left to say so.
     let _ = report(&style, &mut anstream::stderr().lock());
 }
@@ -129,6 +137,7 @@ fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
 
 impl<W: Write> Write for UntilClosed<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        progress::clear();
         unless_closed(self.0.write(bytes), bytes.len())
     }
 

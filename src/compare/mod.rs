@@ -17,7 +17,7 @@ use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
 use crate::program::{Counted, Point, Program, Reader, Source};
-use crate::solve::{Analysis, SetId, Solution};
+use crate::solve::{Analysis, Limits, SetId, Solution};
 use crate::source::Error;
 
 /// What to compare.
@@ -32,6 +32,8 @@ pub struct CompareOptions {
     pub counted: Counted,
     /// Whether to find the causes of the over-reporting, which can cost more than the rest. The default is to.
     pub causes: bool,
+    /// When to stop the precise pass with an error.
+    pub limits: Limits,
 }
 
 impl Default for CompareOptions {
@@ -41,6 +43,7 @@ impl Default for CompareOptions {
             precise: Analysis::Inclusion,
             counted: Counted::Callable,
             causes: true,
+            limits: Limits::default(),
         }
     }
 }
@@ -105,11 +108,12 @@ pub fn compare<'a>(program: &'a Program, options: &CompareOptions) -> Result<Com
 }
 
 fn solve_both(program: &Program, options: &CompareOptions) -> Result<[(Solution, Duration); 2], Error> {
-    let timed = |analysis| {
+    let timed = |analysis, limits| {
         let started = Instant::now();
-        program.solve(analysis).map(|solution| (solution, started.elapsed()))
+        program.solve_within(analysis, &limits).map(|solution| (solution, started.elapsed()))
     };
-    let (fast, precise) = rayon::join(|| timed(options.fast), || timed(options.precise));
+    let (fast, precise) =
+        rayon::join(|| timed(options.fast, Limits::default()), || timed(options.precise, options.limits));
     Ok([fast?, precise?])
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Entry {
     pub(super) name: String,
     pub(super) inputs: Vec<Input>,
     pub(super) options: Options,
+    /// The function to find binding times for, and its static parameters.
+    pub(super) division: Option<(String, Vec<String>)>,
 }
 
 #[derive(Deserialize)]
@@ -46,6 +48,9 @@ struct Listed {
     open: bool,
     #[serde(default)]
     fold_case: bool,
+    entry: Option<String>,
+    #[serde(rename = "static")]
+    known: Option<Spanned<Vec<String>>>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -63,7 +68,8 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
     }
     let (path, mut sources) = (folder.join("corpus.toml"), Sources::default());
     let file = path.exists().then(|| sources.add(&Input::path(path), None)).transpose()?;
-    let text = file.map_or("", |file| sources.text(file));
+    // TOML has no form feeds. A space keeps the offsets.
+    let text = &file.map_or("", |file| sources.text(file)).replace('\x0c', " ");
     let error_at = |range: std::ops::Range<usize>, message: &str| {
         let [start, end] = [range.start, range.end].map(|offset| text.floor_char_boundary(offset) as u32);
         sources.error(&Fault::new(Span { start, end }, message))
@@ -90,6 +96,9 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
         if listed.files.get_ref().is_empty() {
             return Err(error_at(listed.files.span(), "a program needs at least one file"));
         }
+        if let (Some(known), None) = (&listed.known, &listed.entry) {
+            return Err(error_at(known.span(), "static parameters need an `entry` that has them"));
+        }
         let (files, library_paths) = (within(listed.files.get_ref()), within(&listed.library_paths));
         claimed.extend(files.iter().chain(library_paths.iter().filter(|path| *path != folder)).cloned());
         let language = listed.lang.map(|lang| match lang {
@@ -109,6 +118,9 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             name: listed.name.into_inner(),
             inputs: files.into_iter().map(Input::path).collect(),
             options,
+            division: listed
+                .entry
+                .map(|entry| (entry, listed.known.map(Spanned::into_inner).unwrap_or_default())),
         });
     }
     let found = Input::path(folder).files(&[scheme::EXTENSIONS, calculus::EXTENSIONS].concat());
@@ -123,6 +135,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             name: parts.join("/"),
             inputs: vec![input.clone()],
             options: Options::default(),
+            division: None,
         });
     }
     entries.sort_by(|a, b| a.name.cmp(&b.name));

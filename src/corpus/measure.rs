@@ -6,6 +6,7 @@ use super::CorpusOptions;
 use super::keys::{self, SetTable};
 use super::manifest::Entry;
 use super::stored::{Figures, Row};
+use crate::partial::{self, BindingTimeOptions};
 use crate::program::{Counted, Point, Program, Reader, Source};
 use crate::solve::{Analysis, Limits, SetId};
 use crate::source::Error;
@@ -20,7 +21,10 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
     let applies = |analysis: Analysis| !analysis.is_polymorphic() || program.constraints.schemes.is_some();
     let mut answers = Vec::new();
     for &analysis in analyses {
-        let limits = Limits { time: Some(options.timeout.saturating_sub(started.elapsed())), memory: None };
+        let limits = Limits {
+            time: Some(options.timeout.saturating_sub(started.elapsed())),
+            memory: options.max_memory,
+        };
         // Facts get no figures for a polymorphic analysis, but each analysis needs a column of sets.
         let solution =
             program.solve_within(if applies(analysis) { analysis } else { Analysis::Equality }, &limits)?;
@@ -38,7 +42,8 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         .position(|&analysis| analysis == Analysis::Inclusion)
         .map_or(&[][..], |index| &answers[index]);
     for (analysis, sets) in analyses.iter().zip(&answers).filter(|(analysis, _)| applies(**analysis)) {
-        let mut figures = Figures::default();
+        let mut figures =
+            Figures { extra_dynamic: extra_dynamic(&program, entry, *analysis)?, ..Figures::default() };
         for ((point, &set), &precise) in program.points().zip(sets).zip(reference) {
             let extra = reader.sets.difference(set, precise);
             let (all, over) = match point {
@@ -65,6 +70,22 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         row.sets = table.finish();
     }
     Ok(row)
+}
+
+fn extra_dynamic(program: &Program, entry: &Entry, analysis: Analysis) -> Result<Option<u64>, Error> {
+    let Some((function, known)) =
+        entry.division.clone().filter(|_| partial::check_analysis(analysis).is_ok())
+    else {
+        return Ok(None);
+    };
+    let options = BindingTimeOptions {
+        analysis,
+        against: Some(Analysis::Inclusion),
+        entry: Some(function),
+        static_parameters: known,
+        ..BindingTimeOptions::default()
+    };
+    Ok(partial::binding_times(program, &options)?.only_coarser().map(|count| count as u64))
 }
 
 /// Adds the median time and the memory of each analysis.

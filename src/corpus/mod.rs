@@ -16,6 +16,8 @@ use rayon::prelude::*;
 
 pub use self::changes::Changes;
 pub(crate) use self::changes::{Change, Severity};
+#[cfg(test)]
+pub(crate) use self::stored::File as Baseline;
 pub use self::stored::Results;
 pub(crate) use self::stored::{Figures, Row};
 use crate::solve::Analysis;
@@ -33,6 +35,8 @@ pub struct CorpusOptions {
     pub shard: Option<(u32, u32)>,
     /// The time that each program may take. The default is a minute.
     pub timeout: Duration,
+    /// The bytes that each solver's own tables may take. The default is any number.
+    pub max_memory: Option<usize>,
     /// How many timed runs each median is taken from. The default is 5, and 0 times nothing.
     pub runs: usize,
     /// Whether to record every point's set, which saving and comparing with a baseline need. The default is to.
@@ -46,6 +50,7 @@ impl Default for CorpusOptions {
             jobs: 0,
             shard: None,
             timeout: Duration::from_secs(60),
+            max_memory: None,
             runs: 5,
             points: true,
         }

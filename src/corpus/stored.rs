@@ -15,6 +15,7 @@ const FORMAT_VERSION: u64 = 1;
 pub(crate) type SetKey = u64;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub(crate) enum Member {
     Value(String),
@@ -32,12 +33,16 @@ pub(super) fn set_key(members: &[Member]) -> SetKey {
 
 /// One analysis of one program. Over-reporting is against `inclusion`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Figures {
     pub(crate) flows: u64,
     pub(crate) call_edges: u64,
     pub(crate) single_target: u64,
     pub(crate) over_reported: u64,
     pub(crate) over_reported_edges: u64,
+    /// The points that are dynamic only under these flows, if the program has an entry.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) extra_dynamic: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) seconds: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,6 +50,7 @@ pub(crate) struct Figures {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Row {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<String>,
@@ -103,7 +109,8 @@ pub struct Results {
 }
 
 #[derive(Serialize, Deserialize)]
-struct File {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct File {
     format_version: u64,
     analyses: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -88,7 +88,7 @@ pub struct BindingTimes<'a> {
     pub(crate) time: Duration,
 }
 
-pub(super) fn check_analysis(analysis: Analysis) -> Result<(), Error> {
+pub(crate) fn check_analysis(analysis: Analysis) -> Result<(), Error> {
     let reason = match analysis {
         _ if analysis.has_reach() => "a specializer works inside bodies that are never called",
         _ if analysis.is_polymorphic() => "each point has one binding time for all the uses of its function",

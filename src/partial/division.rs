@@ -10,6 +10,8 @@ pub(super) struct Entry {
     pub(super) clause: Clause,
     /// In the order that the user gave them.
     pub(super) known: Vec<BinderId>,
+    /// Those of them that are given a value which nothing can change, such as a number.
+    pub(super) unchanging: Vec<BinderId>,
 }
 
 impl Entry {
@@ -63,7 +65,7 @@ fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Er
     let tree = &program.tree;
     let mut definitions = tree.flattened(&tree.forms).into_iter().filter_map(|form| tree.definition(form));
     let (binder, function) = definitions
-        .rfind(|&(binder, _)| tree.binder_name(binder) == name)
+        .rfind(|&(binder, _)| tree.is_spelt(tree.binders[binder].name, name))
         .ok_or_else(|| Error::new(format!("the program has no top-level definition of `{name}`")))?;
     let refuse = |message: String| program.sources.error(&Fault::new(tree.binders[binder].span, message));
     let clause = match tree.get(function) {
@@ -77,10 +79,11 @@ fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Er
             )));
         }
     };
-    let mut entry = Entry { binder, function, clause, known: Vec::new() };
+    let mut entry = Entry { binder, function, clause, known: Vec::new(), unchanging: Vec::new() };
     for &wanted in known {
         let formals = &entry.clause.formals;
-        let Some(parameter) = formals.binders().find(|&own| tree.binder_name(own) == wanted) else {
+        let Some(parameter) = formals.binders().find(|&own| tree.is_spelt(tree.binders[own].name, wanted))
+        else {
             let names: Vec<_> = formals.binders().map(|own| tree.binder_name(own)).collect();
             return Err(refuse(format!(
                 "`{name}` has no parameter `{wanted}`; it has ({})",

@@ -7,7 +7,7 @@ mod specialize;
 mod standard;
 mod times;
 
-pub(crate) use annotation::Subject;
 pub use annotation::{BindingTimeOptions, BindingTimes, Rules, binding_times};
+pub(crate) use annotation::{Subject, check_analysis};
 pub use specialize::{Residual, SpecializeOptions, specialize};
 pub(crate) use times::{Reason, Step};

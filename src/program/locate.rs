@@ -32,7 +32,7 @@ impl Program {
             let holders = named.iter().map(|&index| (variables[index].variable, Region::ROOT)).collect();
             Some(Located { span: variables[*named.first()?].span, named, exprs: Vec::new(), holders })
         };
-        if let Some(found) = among_variables(&|index| self.tree.data.name(variables[index].name) == place) {
+        if let Some(found) = among_variables(&|index| self.tree.is_spelt(variables[index].name, place)) {
             self.check_unique(place, found.named.iter().map(|&index| variables[index].span))?;
             return Ok(found);
         }
@@ -74,7 +74,7 @@ impl Program {
         let called = |name: &str| {
             matching(&|label| {
                 label.name.map_or(label.span.is_none() && label.kind.name() == name, |own| {
-                    self.tree.data.name(own) == name
+                    self.tree.is_spelt(own, name)
                 })
             })
         };

@@ -121,7 +121,8 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Body<'a> {
     analysis: &'static str,
     values: Vec<json::JsonValue<'a>>,
     sets: Vec<Vec<u32>>,
@@ -138,6 +139,7 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct WithSet<T> {
     #[serde(flatten)]
     subject: T,
@@ -145,18 +147,21 @@ struct WithSet<T> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Variable<'a> {
     name: &'a str,
     at: Option<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Extent {
     at: Option<String>,
     end: Option<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Members<'a> {
     variables: Vec<Variable<'a>>,
     expressions: Vec<Extent>,
@@ -171,7 +176,7 @@ fn extent(program: &Program, span: Option<Span>) -> Extent {
     Extent { at: span.map(|span| json::at(program, span)), end: span.map(|span| json::end(program, span)) }
 }
 
-fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
+pub(super) fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
     let (reader, program) = (&answer.reader, answer.reader.program);
     let mut distinct = vec![SetId::EMPTY];
     let mut numbers = FxHashMap::from_iter([(SetId::EMPTY, 0)]);

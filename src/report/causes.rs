@@ -100,6 +100,7 @@ pub(super) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Resu
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct JsonCauses<'a> {
     causes: Vec<Single<'a>>,
     groups: Vec<Group<'a>>,
@@ -107,6 +108,7 @@ pub(super) struct JsonCauses<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Meeting<'a> {
     at: Option<String>,
     name: Option<&'a str>,
@@ -114,6 +116,7 @@ struct Meeting<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Effect {
     removes: u64,
     removed_by_poly: Option<u64>,
@@ -121,6 +124,7 @@ struct Effect {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Single<'a> {
     #[serde(flatten)]
     meeting: Meeting<'a>,
@@ -130,6 +134,7 @@ struct Single<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Group<'a> {
     points: Vec<Meeting<'a>>,
     #[serde(flatten)]

@@ -111,9 +111,12 @@ fn places(comparison: &Comparison<'_>, causes_shown: usize, page: &mut Page<'_>)
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Body<'a> {
     fast: &'static str,
     precise: &'static str,
+    /// Always true.
+    complete: bool,
     variables: JsonTally,
     calls: JsonTally,
     callbacks: JsonTally,
@@ -123,6 +126,7 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonTally {
     points: u64,
     exact: u64,
@@ -135,12 +139,14 @@ struct JsonTally {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct SingleTarget {
     fast: u64,
     precise: u64,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Place<'a> {
     point: &'static str,
     name: Option<&'a str>,
@@ -183,6 +189,7 @@ fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
     Body {
         fast: comparison.fast.analysis().name(),
         precise: comparison.precise.analysis().name(),
+        complete: true,
         variables: tally(comparison.variables(), false),
         calls: tally(comparison.calls(), true),
         callbacks: tally(comparison.callbacks(), true),

@@ -84,7 +84,8 @@ fn text(evidence: &Evidence<'_>, page: &mut Page<'_>) -> io::Result<()> {
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Body<'a> {
     observed: usize,
     calls: usize,
     calls_reached: usize,
@@ -95,12 +96,14 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Edges {
     analysis: &'static str,
     edges: u64,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Missed<'a> {
     analysis: &'static str,
     at: String,
@@ -109,6 +112,7 @@ struct Missed<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Violation {
     analysis: Option<&'static str>,
     step: usize,
@@ -117,6 +121,7 @@ struct Violation {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonRun<'a> {
     by: &'a str,
     ending: &'static str,

@@ -230,7 +230,8 @@ fn reason(program: &Program, narrator: &Narrator<'_>, emptiness: Emptiness) -> (
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Body<'a> {
     fast: &'static str,
     precise: &'static str,
     at: Option<String>,
@@ -244,12 +245,14 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Values<'a> {
     fast: Vec<json::JsonValue<'a>>,
     precise: Vec<json::JsonValue<'a>>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonStep {
     at: String,
     end: String,
@@ -260,12 +263,14 @@ struct JsonStep {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonMerge {
     between: String,
     steps: Vec<JsonStep>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Empty {
     reason: &'static str,
     at: Option<String>,

@@ -1,6 +1,7 @@
 //! What all JSON reports share.
 
-use std::io::Write;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::time::Duration;
 
 use serde::Serialize;
@@ -9,28 +10,31 @@ use super::Style;
 use crate::ast::AssumptionKind;
 use crate::constraints::Value;
 use crate::program::Program;
-use crate::source::{Error, Span};
+use crate::source::{Error, Span, steers};
 
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize)]
-struct Versioned<Body> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Versioned<Body> {
     format_version: u32,
     #[serde(flatten)]
     body: Body,
 }
 
 #[derive(Serialize)]
-struct Envelope<'a, Body> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Envelope<'a, Body> {
     #[serde(flatten)]
     body: Body,
     warnings: Vec<String>,
     unknown_code: Vec<UnknownCode<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    seconds: Option<serde_json::Map<String, serde_json::Value>>,
+    seconds: Option<BTreeMap<&'a str, f64>>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct UnknownCode<'a> {
     kind: &'static str,
     name: &'a str,
@@ -38,6 +42,7 @@ struct UnknownCode<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct JsonValue<'a> {
     kind: &'static str,
     name: Option<&'a str>,
@@ -84,16 +89,33 @@ pub(super) fn write(
         body,
         warnings: program.warnings(),
         unknown_code: unknown_code.collect(),
-        seconds: style
-            .timings
-            .then(|| times.map(|(name, time)| (name.to_owned(), time.as_secs_f64().into())).collect()),
+        seconds: style.timings.then(|| times.map(|(name, time)| (name, time.as_secs_f64())).collect()),
     };
     write_plain(envelope, out)
 }
 
 /// Writes `body` with the version.
 pub(super) fn write_plain(body: impl Serialize, out: &mut dyn Write) -> Result<(), Error> {
-    serde_json::to_writer(&mut *out, &Versioned { format_version: FORMAT_VERSION, body })
-        .map_err(std::io::Error::from)?;
+    write_value(Versioned { format_version: FORMAT_VERSION, body }, out)
+}
+
+pub(super) fn write_value(value: impl Serialize, out: &mut dyn Write) -> Result<(), Error> {
+    value
+        .serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Harmless))
+        .map_err(io::Error::from)?;
     Ok(writeln!(out)?)
+}
+
+/// JSON may hold the control characters above ASCII's as they are, but a terminal obeys those too.
+struct Harmless;
+
+impl serde_json::ser::Formatter for Harmless {
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+        if fragment.bytes().all(|byte| byte < 0x7f) {
+            return out.write_all(fragment.as_bytes());
+        }
+        fragment.chars().try_for_each(|c| {
+            if steers(c) { write!(out, "\\u{:04x}", u32::from(c)) } else { write!(out, "{c}") }
+        })
+    }
 }

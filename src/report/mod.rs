@@ -1,4 +1,4 @@
-//! Results as text and JSON. Nothing here knows how they were computed.
+//! Results as text, JSON, pages and graphs. Nothing here knows how they were computed.
 
 mod analysis;
 mod causes;
@@ -7,12 +7,15 @@ mod corpus;
 mod dot;
 mod evidence;
 mod explanation;
+mod fast_only;
 mod horn;
 mod html;
 mod json;
 mod names;
 mod relations;
 mod sarif;
+#[cfg(test)]
+mod schemas;
 mod steps;
 mod text;
 mod times;
@@ -24,6 +27,7 @@ pub use comparison::comparison;
 pub use corpus::{changes, corpus};
 pub use evidence::evidence;
 pub use explanation::explanation;
+pub use fast_only::fast_only;
 pub use relations::{constraints, facts};
 use serde::Serialize;
 pub use times::{binding_times, residual};
@@ -80,6 +84,7 @@ pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Resul
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct ProgramText<'a> {
     program: &'a str,
 }

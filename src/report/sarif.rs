@@ -53,24 +53,31 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
             "properties": {"removes": cause.removes},
         }));
     }
-    let notifications: Vec<_> = program
-        .warnings()
-        .iter()
-        .map(|warning| json!({"level": "warning", "message": message(warning)}))
-        .collect();
+    write_log(program, results, None, out)
+}
+
+pub(super) fn write_log(
+    program: &Program,
+    results: Vec<Json>,
+    failure: Option<&str>,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let notice = |level: &str, text: &str| json!({"level": level, "message": message(text)});
+    let mut notifications: Vec<_> =
+        program.warnings().iter().map(|warning| notice("warning", warning)).collect();
+    notifications.extend(failure.map(|text| notice("error", text)));
     let rules = RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
             "tool": {"driver": {"name": "flowgap", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
-            "invocations": [{"executionSuccessful": true, "toolExecutionNotifications": notifications}],
+            "invocations": [{"executionSuccessful": failure.is_none(), "toolExecutionNotifications": notifications}],
             "columnKind": "unicodeCodePoints",
             "results": results,
         }],
     });
-    serde_json::to_writer_pretty(&mut *out, &log).map_err(std::io::Error::from)?;
-    Ok(writeln!(out)?)
+    super::json::write_value(log, out)
 }
 
 /// In a message, brackets would make a link and braces a placeholder.

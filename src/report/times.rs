@@ -134,7 +134,8 @@ fn text(times: &BindingTimes<'_>, page: &mut Page<'_>) -> io::Result<()> {
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Body<'a> {
     rules: &'static str,
     analysis: &'static str,
     entry: Option<&'a str>,
@@ -148,6 +149,7 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonPoint<'a> {
     kind: &'static str,
     name: Option<&'a str>,
@@ -157,12 +159,14 @@ struct JsonPoint<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonStep {
     at: String,
     text: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonCost<'a> {
     coarser: &'static str,
     finer: &'static str,

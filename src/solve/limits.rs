@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::Analysis;
 use crate::source::Error;
 
 /// When to stop a solver. The default is never.
@@ -15,14 +16,15 @@ pub struct Limits {
 }
 
 pub(super) struct Watch {
+    analysis: Analysis,
     limits: Limits,
     started: Instant,
     ticks: u32,
 }
 
 impl Watch {
-    pub(super) fn start(limits: &Limits) -> Self {
-        Self { limits: *limits, started: Instant::now(), ticks: 0 }
+    pub(super) fn start(analysis: Analysis, limits: &Limits) -> Self {
+        Self { analysis, limits: *limits, started: Instant::now(), ticks: 0 }
     }
 
     /// Counts a small piece of work, and now and then looks at the limits.
@@ -35,10 +37,10 @@ impl Watch {
     fn look(&self, bytes: impl FnOnce() -> usize) -> Result<(), Error> {
         match self.limits {
             Limits { time: Some(time), .. } if self.started.elapsed() > time => {
-                Err(Error::limit("stopped at the time limit"))
+                Err(Error::limit(format!("{} was stopped at the time limit", self.analysis)))
             }
             Limits { memory: Some(memory), .. } if bytes() > memory => {
-                Err(Error::limit("stopped at the memory limit"))
+                Err(Error::limit(format!("{} was stopped at the memory limit", self.analysis)))
             }
             _ => Ok(()),
         }

@@ -33,7 +33,7 @@ pub fn solve_within(
     analysis: Analysis,
     limits: &Limits,
 ) -> Result<Solution, Error> {
-    let watch = &mut limits::Watch::start(limits);
+    let watch = &mut limits::Watch::start(analysis, limits);
     match analysis.method() {
         _ if analysis.is_polymorphic() => poly::solve(constraints, analysis, watch),
         Method::Inclusion => inclusion::solve(constraints, analysis, watch),

@@ -19,7 +19,7 @@ impl Error {
         Self { message: message.into(), excerpt: None, is_limit: false }
     }
 
-    pub(crate) fn limit(message: &str) -> Self {
+    pub(crate) fn limit(message: String) -> Self {
         Self { is_limit: true, ..Self::new(message) }
     }
 
@@ -125,9 +125,13 @@ impl Sources {
     }
 }
 
-/// Escapes the characters that would steer a terminal or reorder its text.
+/// Whether a character would steer a terminal or reorder its text.
+pub(crate) fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Escapes those characters.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     if !text.contains(steers) {
         return Cow::Borrowed(text);
     }

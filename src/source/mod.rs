@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use error::Error;
-pub(crate) use error::{Excerpt, Fallible, Fault, printable};
+pub(crate) use error::{Excerpt, Fallible, Fault, printable, steers};
 pub use input::Input;
 
 /// All files together may hold this many bytes, so that offsets fit in a `u32`.

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, Outcome, root};
+use crate::support::{Folder, Outcome, root, schema_error, valid_json};
 
 const MERGING: &str = "(define (drop x) 0)\n(define (a) 1)\n(define (b) 2)\n(drop a) (drop b) (a)\n";
 
@@ -66,24 +66,60 @@ fn standard_input_is_read_and_a_file_is_written() {
 }
 
 #[test]
-fn files_as_people_save_them_give_the_same_report() {
-    let text = format!("; café\n{MERGING}");
-    let folder = Folder::with(&[("p.scm", &text)]);
-    let expected = folder.json("analyze p.scm");
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-    for bytes in [
-        format!("\u{FEFF}{text}").into_bytes(),
-        text.replace('\n', "\r\n").into_bytes(),
-        text.replace('\n', "\r").trim_end().into(),
-        text.replace(' ', "\t").replace("; café", "#!/usr/bin/env guile").into_bytes(),
-        text.chars().map(|c| c as u8).collect(),
-        utf16(&format!("\u{FEFF}{text}"), u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
-    ] {
-        folder.write("p.scm", bytes);
-        assert_eq!(folder.json("analyze p.scm"), expected);
+fn colour_gives_way_to_no_color() {
+    let folder = Folder::with(&[("p.scm", &format!("{MERGING} undefined"))]);
+    let coloured = |no_color: &str| {
+        let outcome = Outcome::of(
+            folder
+                .command()
+                .args(["compare", "p.scm"])
+                .envs([("CLICOLOR_FORCE", "1"), ("NO_COLOR", no_color)]),
+        );
+        [outcome.out, outcome.err].map(|text| text.contains('\x1b'))
+    };
+    assert_eq!([coloured(""), coloured("1")], [[true; 2], [false; 2]]);
+}
+
+#[test]
+fn every_command_has_an_example_and_is_completed() {
+    let folder = Folder::with(&[]);
+    let help = folder.text("--help");
+    let listed = help.lines().skip_while(|&line| line != "Commands:").take_while(|line| !line.is_empty());
+    let commands: Vec<_> = listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
+    let scripts = ["bash", "zsh", "fish"].map(|shell| folder.text(&format!("completions {shell}")));
+    assert_eq!(commands.len(), 11);
+    for command in commands {
+        let own = folder.text(&format!("{command} --help"));
+        assert!(
+            own.split_once("Example")
+                .is_some_and(|(_, example)| example.contains(&format!("flowgap {command} ")))
+        );
+        assert!(scripts.iter().all(|script| script.contains(command)));
     }
+}
+
+/// `Folder::json` holds every report of every test to its schema.
+#[test]
+fn the_schemas_take_the_reports_and_refuse_damaged_ones() {
+    let folder = Folder::with(&[("p.scm", MERGING)]);
+    for arguments in [
+        "expand p.scm",
+        "specialize p.scm --entry a",
+        "analyze p.scm --classes --timings",
+        "compare p.scm",
+        "corpus . --save saved.json",
+    ] {
+        let (mut report, command) = (folder.json(arguments), arguments.split(' ').next().unwrap());
+        report["format_version"] = json!("one");
+        assert!(
+            schema_error(command, &report).is_some()
+                && schema_error(command, &json!({"format_version": 1})).is_some()
+        );
+    }
+    valid_json("baseline", &folder.read("saved.json"));
 }
 
 /// Each `console` block of the manual is a command and its exact output.

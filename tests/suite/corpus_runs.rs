@@ -195,7 +195,7 @@ fn results_are_the_same_for_any_jobs_or_sharding() {
 #[test]
 fn a_program_past_its_time_limit_becomes_a_row() {
     let report = saved(PROGRAM).json("corpus c --timeout 0.000000001");
-    assert_eq!(report["programs"][0]["error"], "stopped at the time limit");
+    assert_eq!(report["programs"][0]["error"], "inclusion+reach was stopped at the time limit");
 }
 
 #[test]

@@ -2,13 +2,17 @@
 //!
 //! Those marked `#[ignore]` need system packages or the outside corpus; `.ci/run` runs them too.
 
+mod binding_times;
 mod calculus;
 mod command_line;
 mod corpus;
 mod corpus_runs;
+mod embedding;
 mod explanations;
 mod facts;
+mod limits;
 mod naive;
+mod ordinary_files;
 mod papers;
 mod polymorphism;
 mod real_runs;
@@ -17,5 +21,6 @@ mod scheme_errors;
 mod scheme_files;
 mod scheme_flows;
 mod solvers;
+mod specializer;
 mod support;
 mod terms;

@@ -51,6 +51,18 @@ pub(crate) fn json_of(write: impl FnOnce(&Style, &mut Vec<u8>) -> Result<(), Err
     serde_json::from_slice(&bytes).unwrap()
 }
 
+pub(crate) fn schema_error(name: &str, json: &Json) -> Option<String> {
+    let (mut schemas, path) = (boon::Schemas::new(), root().join(format!("docs/schemas/{name}.schema.json")));
+    let schema = boon::Compiler::new().compile(path.to_str().unwrap(), &mut schemas).unwrap();
+    schemas.validate(json, schema).err().map(|error| format!("{error:#}"))
+}
+
+pub(crate) fn valid_json(schema: &str, text: &str) -> Json {
+    let json = serde_json::from_str(text).unwrap();
+    assert_eq!(schema_error(schema, &json), None);
+    json
+}
+
 /// The JSON report of `analyze`.
 pub(crate) struct Report(pub(crate) Json);
 
@@ -140,8 +152,10 @@ impl Folder {
         outcome.out
     }
 
+    /// The JSON of a run that must succeed, which is held to its command's schema.
     pub(crate) fn json(&self, arguments: &str) -> Json {
-        serde_json::from_str(&self.text(&format!("{arguments} --format json"))).unwrap()
+        let command = arguments.split(' ').next().unwrap();
+        valid_json(command, &self.text(&format!("{arguments} --format json")))
     }
 
     /// Asserts that a run ends with status 2 and says `expected`.

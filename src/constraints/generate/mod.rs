@@ -23,13 +23,16 @@ pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
     generate_all(tree, &[], Labels::default())
 }
 
-/// Also lists the instances of models. Each of the `inputs`, a parameter of that function, may be any
-/// datum; those are the first instances.
-pub(crate) fn generate_with_inputs(tree: &Tree, inputs: &[(ExprId, BinderId)]) -> (Constraints, Labels) {
+/// Also lists the instances of models. Each of the `inputs` is a function, its parameter, and whether that
+/// may be any datum or only one that nothing can change. Those are the first instances.
+pub(crate) fn generate_with_inputs(
+    tree: &Tree,
+    inputs: &[(ExprId, BinderId, bool)],
+) -> (Constraints, Labels) {
     generate_all(tree, inputs, Labels { instances: Some(Vec::new()), ..Labels::default() })
 }
 
-fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId)], labels: Labels) -> (Constraints, Labels) {
+fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels) -> (Constraints, Labels) {
     let mut generator = Generator {
         tree,
         builder: Builder::new(),
@@ -50,10 +53,12 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId)], labels: Labels) -> (
         exceptions: None,
         unknown: None,
     };
-    for &(function, parameter) in inputs {
+    for &(function, parameter, is_any) in inputs {
         generator.origin.at = function;
         let (datum, parameter) = (generator.fresh(), generator.variable(parameter));
-        generator.instance(None, &Arguments::exactly(&[]), datum, |this| this.any_datum(datum));
+        generator.instance(None, &Arguments::exactly(&[]), datum, |this| {
+            if is_any { this.any_datum(datum) } else { this.atom(Kind::Number, datum) }
+        });
         generator.copy(datum, parameter);
     }
     for &form in &tree.forms {

@@ -105,6 +105,8 @@ impl Emitter<'_> {
             let binder = (self.plan.uses[name] > 0).then(|| self.binder(name));
             forms.push(binder.map_or(value, |binder| self.tree.define(binder, value)));
         }
+        // Guile makes macros of a record's procedures, so those must come before their uses.
+        forms.sort_by_key(|&form| !matches!(self.tree.get(form), Expr::DefineRecord(_)));
         if let Some((name, Some(alias))) = self.hidden {
             let standard = self.add(Expr::Standard(name));
             forms.insert(0, self.tree.define(alias, standard));
@@ -215,23 +217,39 @@ impl Emitter<'_> {
     fn lines(&mut self, block: BlockId) -> Vec<Line> {
         let mut lines = Vec::new();
         for statement in &self.code.blocks[block].statements {
-            let (expr, work) = deeper(|| self.statement(statement, &mut lines));
-            lines.push((statement.name, expr, work));
+            if !self.plan.is_silent(statement) {
+                let (expr, work) = deeper(|| self.statement(statement, &mut lines));
+                lines.push((statement.name, expr, work));
+            }
         }
         lines
     }
 
     fn block(&mut self, block: BlockId) -> ExprId {
         let mut lines = self.lines(block);
-        let result = self.operands(&[self.code.blocks[block].result], &mut lines).0[0];
-        lines.into_iter().rfold(result, |rest, (name, value, _)| match self.tree.get(value) {
-            Expr::DefineRecord(_) => self.tree.body(&[value, rest], NOWHERE),
-            _ if self.plan.uses[name] == 0 => self.tree.sequence(&[value, rest], NOWHERE),
-            _ => {
+        let mut rest = self.operands(&[self.code.blocks[block].result], &mut lines).0[0];
+        let is_definition =
+            |tree: &Tree, value| matches!(tree.get(value), Expr::Define { .. } | Expr::DefineRecord(_));
+        while let Some((name, value, _)) = lines.pop() {
+            rest = if is_definition(&self.tree, value) {
+                let start = lines
+                    .iter()
+                    .rposition(|line| !is_definition(&self.tree, line.1))
+                    .map_or(0, |other| other + 1);
+                let items: Vec<_> = lines.drain(start..).map(|line| line.1).chain([value, rest]).collect();
+                self.tree.body(&items, NOWHERE)
+            } else if self.plan.uses[name] == 0 {
+                match (self.tree.get(value), self.tree.get(rest)) {
+                    (Expr::Constant(_) | Expr::Unspecified, _) => rest,
+                    (Expr::Assign { .. }, Expr::Unspecified) => value,
+                    _ => self.tree.sequence(&[value, rest], NOWHERE),
+                }
+            } else {
                 let binder = self.binder(name);
                 self.tree.let_in(&[(binder, value)], rest, NOWHERE)
-            }
-        })
+            };
+        }
+        rest
     }
 
     fn lambda(&mut self, blocks: &[BlockId]) -> ExprId {
@@ -352,7 +370,9 @@ impl Emitter<'_> {
                 self.call_standard(if value.is_some() { "vector-set!" } else { "vector-ref" }, &operands)
             }
             (false, None, _) => parts[0],
-            (false, Some(&value), binder) if matches!(operation, Operation::Define) => {
+            (false, Some(&value), binder)
+                if matches!(operation, Operation::Define) || self.plan.is_tied[cell] =>
+            {
                 self.tree.define(binder, value)
             }
             (false, Some(&value), binder) => self.add(Expr::Assign { binder, value }),

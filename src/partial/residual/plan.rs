@@ -14,6 +14,10 @@ pub(super) struct Plan {
     pub(super) uses: SecondaryMap<Name, u32>,
     /// Whether a name is passed to, or is a parameter of, a function that stays. Such a cell needs a box.
     pub(super) is_passed: SecondaryMap<Name, bool>,
+    /// The cells that only tie recursive functions together, and so can be defined as in `letrec`.
+    pub(super) is_tied: SecondaryMap<Name, bool>,
+    /// For each read of such a cell, the cell.
+    tied_reads: SecondaryMap<Name, Option<Atom>>,
 }
 
 impl Plan {
@@ -44,7 +48,53 @@ impl Plan {
                 plan.constants[*name] = Some(operands[0]);
             }
         }
+        plan.tie(code);
         plan
+    }
+
+    /// Looks for new cells that are followed at once by a function for each, and never written again.
+    fn tie(&mut self, code: &Code) {
+        let statements = || code.blocks.values().flat_map(|block| &block.statements);
+        let cell_of = |plan: &Self, access: &Statement| match plan.resolve(access.operands[0]) {
+            Atom::Name(cell) => cell,
+            _ => unreachable!("a cell is a name"),
+        };
+        let mut writes = SecondaryMap::<Name, u32>::new();
+        for write in statements().filter(|own| matches!(own.operation, Operation::Write)) {
+            writes[cell_of(self, write)] += 1;
+        }
+        for block in code.blocks.values() {
+            let mut rest = &block.statements[..];
+            while !rest.is_empty() {
+                let count = rest.iter().take_while(|own| matches!(own.operation, Operation::NewCell)).count();
+                let (cells, after) = rest.split_at(count);
+                let filled = |[function, write]: &[Statement; 2]| {
+                    let is_filling = matches!(
+                        (&function.operation, &write.operation),
+                        (Operation::Lambda, Operation::Write)
+                    ) && write.operands[1] == Atom::Name(function.name)
+                        && self.uses[function.name] == 1;
+                    is_filling
+                        .then(|| cell_of(self, write))
+                        .filter(|&cell| writes[cell] == 1 && !self.is_passed[cell])
+                };
+                let mut tied: Vec<_> = after.as_chunks().0.iter().take(count).map_while(filled).collect();
+                tied.sort_unstable();
+                if cells.iter().map(|cell| cell.name).eq(tied.iter().copied()) {
+                    tied.into_iter().for_each(|cell| self.is_tied[cell] = true);
+                }
+                rest = &rest[count.max(1)..];
+            }
+        }
+        for read in statements().filter(|own| matches!(own.operation, Operation::Read)) {
+            let cell = cell_of(self, read);
+            self.tied_reads[read.name] = self.is_tied[cell].then_some(Atom::Name(cell));
+        }
+    }
+
+    /// Whether a statement only makes or reads a tied cell, and so needs no code.
+    pub(super) fn is_silent(&self, statement: &Statement) -> bool {
+        self.is_tied[statement.name] || self.tied_reads[statement.name].is_some()
     }
 
     fn statement(&mut self, code: &Code, statement: &Statement, pending: &mut Vec<BlockId>) {
@@ -79,6 +129,6 @@ impl Plan {
         let through = |table: &SecondaryMap<Name, Option<Atom>>, atom| {
             if let Atom::Name(name) = atom { table[name].unwrap_or(atom) } else { atom }
         };
-        through(&self.constants, through(&self.arguments, atom))
+        through(&self.tied_reads, through(&self.constants, through(&self.arguments, atom)))
     }
 }

@@ -92,7 +92,7 @@ impl<'a> Machine<'a> {
             (&Known::Object(closure), Some(Object::Closure(..))) => self.enter(closure, operands),
             (&Known::Standard(name, mention), _) => self.standard(name, mention, operands, at),
             _ => {
-                let atoms = self.lift_all(&[&[operator.clone()], &operands[..]].concat())?;
+                let atoms = self.lift_all(&[std::slice::from_ref(&operator), &operands[..]].concat())?;
                 let result = self.compute(Operation::Call, atoms, Vec::new());
                 if !operator.is_code() && self.top_level.is_some() {
                     return Err(Stop::Ended);

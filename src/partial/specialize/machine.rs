@@ -13,9 +13,11 @@ use crate::partial::standard::Treatment;
 use crate::partial::times::Times;
 use crate::source::Fault;
 
-/// The steps that one attempt may take: so many, and some more for each expression.
+/// The steps that one attempt may take: so many, and some more for each datum of the input.
 const BASE_STEPS: usize = 10_000_000;
-const STEPS_PER_EXPRESSION: usize = 20;
+const STEPS_PER_DATUM: usize = 20;
+/// How many functions one expression may become: so many, and one more for each datum.
+const BASE_VARIANTS: usize = 10_000;
 
 pub(super) enum Stop {
     /// The block at hand goes no further: its last statement never returns, or this attempt is lost.
@@ -80,15 +82,17 @@ pub(super) struct Machine<'a> {
     pub(super) depth: usize,
     pub(super) steps: usize,
     pub(super) budget: usize,
+    pub(super) max_variants: usize,
 }
 
 impl<'a> Machine<'a> {
     pub(super) fn new(tree: &'a Tree, data: Data, times: &'a Times<'a>, lessons: &'a Lessons) -> Self {
-        let (mut code, budget) = (Code::default(), BASE_STEPS + STEPS_PER_EXPRESSION * data.size());
+        let (mut code, budget) = (Code::default(), BASE_STEPS + STEPS_PER_DATUM * data.size());
         let (block, (heap, globals, constants, lifted, free, treatments, memo, surprises, unfolded)) =
             (code.block(), Default::default());
         let top_level = (tree.language == Language::Scheme).then_some(block);
         Self {
+            max_variants: BASE_VARIANTS + data.size(),
             tree,
             times,
             lessons,
@@ -232,7 +236,11 @@ impl<'a> Machine<'a> {
             }
             value => Object::Variable(value),
         };
-        frame.variables.insert(binder, self.allocate(object));
+        // A variable that has its value can be copied, so calls from the top level share memoised functions.
+        let is_settled = matches!(object, Object::Variable(Some(_)));
+        let variable =
+            if is_settled { self.heap.push((object, Origin::Local)) } else { self.allocate(object) };
+        frame.variables.insert(binder, variable);
         Ok(())
     }
 }

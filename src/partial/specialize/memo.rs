@@ -16,8 +16,6 @@ use super::machine::{Frame, Machine, Step, Stop};
 use crate::ast::{BinderId, ExprId, Symbol};
 use crate::partial::residual::{Atom, FunctionId, Name, Operation};
 
-/// How many functions one expression may become.
-const MAX_VARIANTS: usize = 10_000;
 /// In a context, ids from here on are positions among its own objects.
 const OWN: usize = 1 << 31;
 /// How many of the latest contexts are compared, to see what grows.
@@ -80,7 +78,7 @@ impl Machine<'_> {
                 self.memo.pending.push_back(function);
                 let count = self.memo.counts.entry(expr).or_default();
                 *count += 1;
-                if *count > MAX_VARIANTS {
+                if *count > self.max_variants {
                     self.memo.current = Some(function);
                     return Err(Stop::TooManyVariants);
                 }

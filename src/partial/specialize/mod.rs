@@ -23,7 +23,7 @@ use super::division::{Division, Entry};
 use super::residual::{self, BlockId};
 use super::times::Times;
 use super::{BindingTimeOptions, Rules};
-use crate::ast::{BinderId, DatumId, Expr, ExprId, Language, Tree};
+use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Language, Tree};
 use crate::program::Program;
 use crate::solve::Analysis;
 use crate::source::{Error, Fault, Input, printable};
@@ -86,7 +86,7 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let (started, tree) = (Instant::now(), &program.tree);
     check_analysis(options.analysis)?;
     let known: Vec<_> = options.static_arguments.iter().map(|(name, _)| name.as_str()).collect();
-    let division = Division::new(program, options.entry.as_deref(), &known, &options.dynamic)?;
+    let mut division = Division::new(program, options.entry.as_deref(), &known, &options.dynamic)?;
     if tree.language == Language::Scheme && division.entry.is_none() {
         return Err(Error::new("a Scheme program needs an entry: name the function to specialize"));
     }
@@ -99,6 +99,17 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let mut data = tree.data.clone();
     let read = |(_, input): &(String, Input)| scheme::datum(input, tree.is_folded, &mut data);
     let arguments = options.static_arguments.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    if let Some(entry) = &mut division.entry {
+        let is_atom = |datum| {
+            matches!(
+                data.get(datum),
+                Datum::Boolean(_) | Datum::Number(_) | Datum::Character(_) | Datum::Identifier(_)
+            )
+        };
+        entry.unchanging.extend(
+            entry.known.iter().zip(&arguments).filter(|&(_, &datum)| is_atom(datum)).map(|(&own, _)| own),
+        );
+    }
     let times = Times::new(tree, &division, options.analysis, options.rules == Rules::Bondorf)?;
     let mut specializer = Specializer { program, times, lessons: Lessons::default(), steps: 0 };
     loop {
@@ -182,7 +193,7 @@ impl Machine<'_> {
             let value = match entry.known.iter().position(|&known| known == binder) {
                 None => self.parameter(Some(self.tree.binders[binder].name)),
                 // Each call of the source would have had an argument of its own to change.
-                Some(index) if self.times.allocates_dynamically(entry.function) => {
+                Some(index) if self.times.changes_input(index) => {
                     let value = self.value_of(arguments[index])?;
                     if self.times.is_dynamic_variable(binder) {
                         Known::Code(self.lift_as(&value, Anew::Everything)?)

@@ -65,7 +65,12 @@ impl<'a> Times<'a> {
         let inputs: Vec<_> = division
             .entry
             .iter()
-            .flat_map(|entry| entry.known.iter().map(|&parameter| (entry.function, parameter)))
+            .flat_map(|entry| {
+                entry
+                    .known
+                    .iter()
+                    .map(|&parameter| (entry.function, parameter, !entry.unchanging.contains(&parameter)))
+            })
             .collect();
         let (constraints, labels) = constraints::generate_with_inputs(tree, &inputs);
         let (graph, models) =
@@ -143,6 +148,11 @@ impl<'a> Times<'a> {
     /// Whether the pairs and strings that a call or a mention of a standard procedure makes are dynamic.
     pub(super) fn allocates_dynamically(&self, at: ExprId) -> bool {
         self.models.get(&at).is_some_and(|model| self.graph.holds((model.allocating, Dynamic)))
+    }
+
+    /// Whether the program may change what is given for a static parameter.
+    pub(super) fn changes_input(&self, index: usize) -> bool {
+        self.graph.holds((self.inputs[index], Dynamic))
     }
 
     /// Whether the car and the cdr are dynamic in a pair that a call makes, counting from its first.

@@ -219,6 +219,11 @@ impl Rules<'_> {
         if !self.solution.is_alive(region) {
             return;
         }
+        // The static arguments share a place, but each has its own binding time.
+        if let Expr::Abstraction(_) = self.tree.get(at) {
+            let allocating = self.graph.node();
+            return self.allocations(instance, allocating);
+        }
         let new = || Model { residual: self.graph.node(), allocating: self.graph.node(), pairs: Vec::new() };
         let Model { residual, allocating, .. } = *self.models.entry(at).or_insert_with(new);
         self.allocations(instance, allocating);

@@ -152,12 +152,12 @@ fn spreadsheet(results: &Results, out: &mut dyn Write) -> csv::Result<()> {
         )
     };
     let mut sheet = csv::Writer::from_writer(out);
-    let heading = "program analysis size flows call_edges calls single_target over_reported over_reported_edges seconds bytes error";
+    let heading = "program analysis size flows call_edges calls single_target over_reported over_reported_edges extra_dynamic seconds bytes error";
     sheet.write_record(heading.split(' '))?;
     for (name, row) in &results.programs {
         if let Some(error) = &row.error {
             sheet.write_record(
-                [as_text(name)].into_iter().chain(vec![String::new(); 10]).chain([as_text(error)]),
+                [as_text(name)].into_iter().chain(vec![String::new(); 11]).chain([as_text(error)]),
             )?;
         }
         for (analysis, own) in tables::in_order(results, row) {
@@ -171,6 +171,7 @@ fn spreadsheet(results: &Results, out: &mut dyn Write) -> csv::Result<()> {
                 own.over_reported_edges,
             ];
             let measured = [
+                own.extra_dynamic.map(|count| count.to_string()),
                 own.seconds.map(|seconds| seconds.to_string()),
                 own.bytes.map(|bytes| bytes.to_string()),
                 None,
@@ -187,7 +188,8 @@ fn spreadsheet(results: &Results, out: &mut dyn Write) -> csv::Result<()> {
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(in crate::report) struct Body<'a> {
     analyses: &'a [String],
     programs: Vec<JsonProgram<'a>>,
     totals: Vec<Total<'a>>,
@@ -196,6 +198,7 @@ struct Body<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonProgram<'a> {
     name: &'a str,
     error: Option<&'a str>,
@@ -205,6 +208,7 @@ struct JsonProgram<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonResult<'a> {
     analysis: &'a str,
     #[serde(flatten)]
@@ -212,6 +216,7 @@ struct JsonResult<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonChange<'a> {
     kind: &'static str,
     regression: bool,
@@ -222,6 +227,7 @@ struct JsonChange<'a> {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct JsonPoint<'a> {
     point: &'a str,
     at: Option<&'a str>,

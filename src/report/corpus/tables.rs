@@ -8,6 +8,7 @@ use crate::solve::Analysis;
 
 /// Geometric means over the programs where a figure is not zero.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(in crate::report) struct Total<'a> {
     pub(in crate::report) analysis: &'a str,
     /// These two are ratios to `inclusion`.
@@ -16,6 +17,9 @@ pub(in crate::report) struct Total<'a> {
     single_target_share: Option<f64>,
     /// How many programs have nothing over-reported.
     exact_programs: usize,
+    /// A sum, over the programs that have an entry.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extra_dynamic: Option<u64>,
     pub(in crate::report) seconds: Option<f64>,
     bytes: Option<f64>,
 }
@@ -50,6 +54,7 @@ pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
                 .clone()
                 .filter(|(_, own, _)| own.over_reported + own.over_reported_edges == 0)
                 .count(),
+            extra_dynamic: rows.clone().filter_map(|(_, own, _)| own.extra_dynamic).reduce(|a, b| a + b),
             seconds: mean(|_, own, _| own.seconds.unwrap_or(0.0)),
             bytes: mean(|_, own, _| own.bytes.unwrap_or(0) as f64),
         }
@@ -70,37 +75,34 @@ fn percent(share: Option<f64>) -> String {
     shown(share, |share| format!("{:.1}%", share * 100.0))
 }
 
-/// Adds the columns of time and memory, if anything was timed.
-fn with_costs(
-    results: &Results,
-    heading: &[&str],
-    rows: impl Iterator<Item = (Vec<String>, Option<f64>, Option<f64>)>,
-) -> Vec<Vec<String>> {
-    let is_timed = results
-        .programs
-        .values()
-        .flat_map(|row| row.results.values())
-        .any(|figures| figures.seconds.is_some());
-    let heading = heading
-        .iter()
-        .chain(["ms", "KiB"].iter().filter(|_| is_timed))
-        .map(|&title| title.to_owned())
-        .collect();
-    let rows = rows.map(|(mut row, seconds, bytes)| {
-        let costs = [
-            shown(seconds, |seconds| format!("{:.3}", seconds * 1e3)),
-            shown(bytes, |bytes| number((bytes / 1024.0).ceil() as u64)),
-        ];
-        row.extend(costs.into_iter().filter(|_| is_timed));
-        row
-    });
-    std::iter::once(heading).chain(rows).collect()
+/// The extra dynamic points, the seconds and the bytes.
+type Optional = [Option<f64>; 3];
+
+/// Adds the optional columns that some row has a figure for.
+fn with_optional(heading: &[&str], rows: impl Iterator<Item = (Vec<String>, Optional)>) -> Vec<Vec<String>> {
+    let (mut table, figures): (Vec<_>, Vec<_>) = rows.unzip();
+    table.insert(0, heading.iter().map(|&title| title.to_owned()).collect());
+    let show = |column, figure: f64| match column {
+        0 => number(figure as u64),
+        1 => format!("{:.3}", figure * 1e3),
+        _ => number((figure / 1024.0).ceil() as u64),
+    };
+    for (column, title) in ["Extra dynamic", "ms", "KiB"].into_iter().enumerate() {
+        if figures.iter().any(|row| row[column].is_some()) {
+            let cells = figures.iter().map(|row| shown(row[column], |figure| show(column, figure)));
+            table
+                .iter_mut()
+                .zip([title.to_owned()].into_iter().chain(cells))
+                .for_each(|(row, cell)| row.push(cell));
+        }
+    }
+    table
 }
 
 pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
     let rows = results.programs.iter().flat_map(|(name, row)| {
         let failed = row.error.as_ref().map(|_| {
-            ([name.as_str(), "failed", "-", "-", "-", "-", "-", "-"].map(str::to_owned).to_vec(), None, None)
+            ([name.as_str(), "failed", "-", "-", "-", "-", "-", "-"].map(str::to_owned).to_vec(), [None; 3])
         });
         failed.into_iter().chain(in_order(results, row).map(move |(analysis, own)| {
             let single = percent(Some(own.single_target as f64 / row.calls as f64));
@@ -108,13 +110,15 @@ pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
                 [row.size, own.flows, own.call_edges, own.over_reported, own.over_reported_edges].map(number);
             (
                 vec![name.clone(), analysis.to_owned(), size, flows, edges, single, over, over_edges],
-                own.seconds,
-                own.bytes.map(|bytes| bytes as f64),
+                [
+                    own.extra_dynamic.map(|count| count as f64),
+                    own.seconds,
+                    own.bytes.map(|bytes| bytes as f64),
+                ],
             )
         }))
     });
-    with_costs(
-        results,
+    with_optional(
         &[
             "Program",
             "Analysis",
@@ -141,13 +145,8 @@ pub(in crate::report) fn total_rows(results: &Results) -> Vec<Vec<String>> {
                 percent(total.single_target_share),
                 number(total.exact_programs as u64),
             ],
-            total.seconds,
-            total.bytes,
+            [total.extra_dynamic.map(|count| count as f64), total.seconds, total.bytes],
         )
     });
-    with_costs(
-        results,
-        &["Analysis", "Flows", "Call edges", "Single target", "Programs without extras"],
-        rows,
-    )
+    with_optional(&["Analysis", "Flows", "Call edges", "Single target", "Programs without extras"], rows)
 }

@@ -22,9 +22,9 @@ pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write)
         [first, more @ ..] => format!("{} and {}", first.name, count(more.len() as u64, "other file")),
     };
     // With no `<` in it, nothing can end the script element or open a comment.
-    let data = serde_json::to_string(&data::collect(comparison, &narrator)?)
-        .map_err(std::io::Error::from)?
-        .replace('<', "\\u003c");
+    let mut data = Vec::new();
+    crate::report::json::write_value(data::collect(comparison, &narrator)?, &mut data)?;
+    let data = String::from_utf8_lossy(&data).replace('<', "\\u003c");
     let body = html! {
         header { h1 { "flowgap " span.faint { (printable(&name)) } } }
         div.overview {

@@ -36,6 +36,11 @@ fn write_page(title: &str, body: Markup, script: &'static str, out: &mut dyn Wri
     Ok(writeln!(out, "{}", page.into_string())?)
 }
 
+/// A page with one table.
+pub(super) fn summary(title: &str, rows: &[Vec<String>], out: &mut dyn Write) -> Result<(), Error> {
+    write_page(title, html! { header { h1 { (printable(title)) } } (table(rows)) }, "", out)
+}
+
 /// A table whose first row is its heading, and whose first column names the rows.
 fn table(rows: &[Vec<String>]) -> Markup {
     html! {

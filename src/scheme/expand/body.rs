@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Expander;
 use super::scopes::Meaning;
-use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Formals, Forms};
+use crate::ast::{BinderId, DatumId, Expr, ExprId, Formals, Forms};
 use crate::scheme::standard::Keyword;
 use crate::source::Fallible;
 
@@ -107,7 +107,8 @@ impl Expander<'_> {
                 Some(Meaning::Keyword(Keyword::DefineRecordType)) => {
                     Item::Done(self.define_record(form, context)?)
                 }
-                _ => Item::Expression { form, written },
+                _ if context == Context::Body => Item::Expression { form, written },
+                _ => self.check_dialect(form).map(|()| Item::Expression { form, written })?,
             };
             items.push((self.scopes.time, item));
         }
@@ -242,13 +243,6 @@ impl Expander<'_> {
         let (names, rest) = self.tree.data.parts(list);
         let names = Forms::from_slice(self.tree.data.items(names));
         self.spend(names.len(), list)?;
-        if let Some(&marker) = names.iter().find(|&&name| matches!(self.tree.data.get(name), Datum::Token(_)))
-        {
-            return self.fail(
-                marker,
-                "optional and keyword parameters are not standard: use `case-lambda` or a rest list",
-            );
-        }
         let required = names.iter().map(|&name| bind(self, name)).collect::<Fallible<_>>()?;
         Ok(Formals { required, rest: rest.map(|name| bind(self, name)).transpose()? })
     }

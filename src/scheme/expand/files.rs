@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 use super::Expander;
 use super::body::Context;
 use crate::ast::{Datum, DatumId, Forms};
-use crate::scheme::reader;
 use crate::source::{Fallible, Fault, Input, Span};
 
 #[derive(Default)]
@@ -36,9 +35,7 @@ impl Loads {
 impl Expander<'_> {
     /// The forms of the inputs. A file that another input includes or loads counts only there.
     pub(super) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
-        let read =
-            |&file: &Span| reader::read(self.sources, file, self.settings.fold_case, &mut self.tree.data);
-        let files = inputs.iter().map(read).collect::<Fallible<Vec<_>>>()?;
+        let files = inputs.iter().map(|&file| self.read_forms(file, false)).collect::<Fallible<Vec<_>>>()?;
         let identity = |file: Span| self.sources.file(file).identity.clone();
         let parts: Vec<Vec<_>> = files
             .iter()
@@ -117,7 +114,7 @@ impl Expander<'_> {
             true => self.fuel += super::FUEL_PER_BYTE * size,
             false => self.spend(size + 2_000, form)?,
         }
-        reader::read(self.sources, file, fold_case || self.settings.fold_case, &mut self.tree.data)
+        self.read_forms(file, fold_case)
     }
 
     pub(super) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {

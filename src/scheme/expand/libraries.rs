@@ -277,6 +277,8 @@ impl Expander<'_> {
                 if self.is_library(declaration) {
                     let declared = self.declared_name(declaration)?;
                     self.libraries.states.entry(declared).or_insert(State::Declared(declaration));
+                } else if let Some((dialect, _)) = self.dialect_of(declaration) {
+                    self.note_dialect(declaration, dialect);
                 }
             }
         }

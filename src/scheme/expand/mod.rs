@@ -6,12 +6,14 @@
 mod bindings;
 mod body;
 mod conditionals;
+mod dialects;
 mod expression;
 mod files;
 mod globals;
 mod libraries;
 mod macros;
 mod opaque;
+mod optionals;
 mod pattern;
 mod quasiquote;
 mod records;
@@ -76,6 +78,7 @@ fn expand_with(
         globals: globals::Globals::default(),
         libraries: libraries::Libraries::default(),
         loads: files::Loads::default(),
+        own_definers: Vec::new(),
         forms: Vec::new(),
         fuel: BASE_FUEL + FUEL_PER_BYTE * bytes,
         nesting: 0,
@@ -96,6 +99,8 @@ struct Expander<'a> {
     globals: globals::Globals,
     libraries: libraries::Libraries,
     loads: files::Loads,
+    /// Spellings such as `DEFINE` that the program gives a meaning of its own.
+    own_definers: Vec<String>,
     /// The finished top-level forms of all modules, with their times.
     forms: Vec<(u32, ExprId)>,
     fuel: usize,
@@ -130,7 +135,8 @@ impl Expander<'_> {
         self.forms.sort_by_key(|&(time, _)| time);
         self.tree.forms = self.forms.iter().map(|&(_, form)| form).collect();
         self.link();
-        self.tree.is_folded = self.settings.fold_case;
+        self.hint_at_case();
+        self.tree.is_folded |= self.settings.fold_case;
         Ok(())
     }
 

@@ -10,7 +10,8 @@ use crate::source::Fallible;
 /// Names that are syntax wherever a system has them. One that ends in `-` stands for all that start so.
 const KNOWN_SYNTAX: &str = "define- let- match- lambda- define* lambda* case-lambda* let1 letrec-values match \
     and-let* syntax-case with-syntax quasisyntax syntax named-lambda rec cut cute while until dotimes dolist \
-    set!-values inc! dec! push! pop! swap! defstruct defun defvar record-case cases destructuring-bind";
+    set!-values inc! dec! push! pop! swap! defstruct defun defvar record-case cases destructuring-bind \
+    module use-modules";
 
 /// A text to search for names, and where they are looked up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -58,9 +58,11 @@ pub(super) fn solve(
 /// A scheme's classes, the definition's own first, with their fields.
 #[derive(Default)]
 struct Scheme {
-    classes: Vec<(Node, SmallVec<[(crate::constraints::Field, Target); 2]>)>,
+    classes: Vec<(Node, Fields)>,
     size: usize,
 }
+
+type Fields = SmallVec<[(crate::constraints::Field, Target); 2]>;
 
 #[derive(Clone, Copy)]
 enum Target {

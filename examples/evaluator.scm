@@ -1,0 +1,42 @@
+;;; An evaluator that turns each expression into a closure over a list of values, and then calls that.
+;;;
+;;;   e ::= number | name | (if e e e) | (let name e e) | (lambda name e) | (fix name name e)
+;;;       | (+ e e) | (- e e) | (* e e) | (< e e) | (= e e) | (e e)
+
+(define (selector name names)
+  (cond ((null? names) (lambda (held) (error "unbound name" name)))
+        ((eq? name (car names)) (lambda (held) (car held)))
+        (else (let ((further (selector name (cdr names))))
+                (lambda (held) (further (cdr held)))))))
+
+(define (generate form names)
+  (define (part index . bound)
+    (generate (list-ref form index) (append bound names)))
+  (define (binary operate)
+    (let ((left (part 1)) (right (part 2)))
+      (lambda (held) (operate (left held) (right held)))))
+  (cond
+    ((number? form) (lambda (held) form))
+    ((symbol? form) (selector form names))
+    (else
+     (case (car form)
+       ((if) (let ((test (part 1)) (yes (part 2)) (no (part 3)))
+               (lambda (held) (if (test held) (yes held) (no held)))))
+       ((let) (let ((value (part 2)) (body (part 3 (cadr form))))
+                (lambda (held) (body (cons (value held) held)))))
+       ((lambda) (let ((body (part 2 (cadr form))))
+                   (lambda (held) (lambda (argument) (body (cons argument held))))))
+       ((fix) (let ((body (part 3 (caddr form) (cadr form))))
+                (lambda (held)
+                  (define (self argument) (body (cons argument (cons self held))))
+                  self)))
+       ((+) (binary +))
+       ((-) (binary -))
+       ((*) (binary *))
+       ((<) (binary <))
+       ((=) (binary =))
+       (else (let ((operator (part 0)) (operand (part 1)))
+               (lambda (held) ((operator held) (operand held)))))))))
+
+(define (evaluate form input)
+  ((generate form '(input)) (list input)))

@@ -1,0 +1,92 @@
+//! The report of `compare` when its precise pass was stopped at a limit.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::text::{Page, number, share};
+use super::{Format, Style, analysis, html, json, sarif};
+use crate::program::{Answer, Point};
+use crate::solve::Analysis;
+use crate::source::Error;
+
+#[derive(Clone, Copy, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Counts {
+    points: u64,
+    fast: u64,
+    #[serde(skip)]
+    single: u64,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct FastOnly<'a> {
+    fast: &'static str,
+    precise: &'static str,
+    /// Always false.
+    complete: bool,
+    stopped: &'a str,
+    variables: Counts,
+    calls: Counts,
+    callbacks: Counts,
+    answer: analysis::Body<'a>,
+}
+
+/// Writes the fast pass's answer, marked as lacking the `precise` one because of `stop`.
+pub fn fast_only(
+    answer: &Answer<'_>,
+    precise: Analysis,
+    stop: &Error,
+    style: &Style,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let (reader, program, fast) = (&answer.reader, answer.reader.program, answer.analysis.name());
+    let [mut variables, mut calls, mut callbacks] = [Counts::default(); 3];
+    for &(point, set) in &answer.points {
+        let counts = match point {
+            Point::Variable(_) => &mut variables,
+            Point::Call(_) => &mut calls,
+            Point::Callback(_) => &mut callbacks,
+        };
+        counts.points += 1;
+        counts.fast += reader.sets.len(set) as u64;
+        counts.single += u64::from(reader.is_single(set));
+    }
+    let mark = format!("Fast pass only: {}", stop.message());
+    let rows = [
+        ("", fast.to_owned()),
+        ("Flows to variables", number(variables.fast)),
+        ("Call edges", number(calls.fast + callbacks.fast)),
+        ("Calls with a single target", share(calls.single, calls.points)),
+    ];
+    let rows = rows.map(|(name, figure)| vec![name.to_owned(), figure]);
+    match style.format {
+        Format::Json => {
+            let (precise, stopped) = (precise.name(), stop.message());
+            let body = FastOnly {
+                fast,
+                precise,
+                complete: false,
+                stopped,
+                variables,
+                calls,
+                callbacks,
+                answer: analysis::body(answer)?,
+            };
+            json::write(program, body, &[("fast", answer.time)], style, out)
+        }
+        Format::Html => html::summary(&mark, &rows, out),
+        Format::Sarif => sarif::write_log(program, Vec::new(), Some(&mark), out),
+        Format::Dot => {
+            writeln!(out, "// {mark}").map_err(Error::from).and_then(|()| analysis(answer, style, out))
+        }
+        _ => {
+            let mut page = Page { out, style };
+            page.line(&mark)?;
+            page.table(&rows, 1)?;
+            page.line("")?;
+            analysis(answer, style, out)
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Holds the published JSON Schemas to the types that are written. `FLOWGAP_BLESS=1 cargo test` rewrites them.
+
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+
+use super::json::{Envelope, Versioned};
+use super::{ProgramText, analysis, comparison, corpus, evidence, explanation, fast_only, times};
+
+type OnProgram<Body> = Versioned<Envelope<'static, Body>>;
+
+#[derive(JsonSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "only its schema is wanted")]
+enum Compared {
+    Complete(comparison::Body<'static>),
+    Stopped(fast_only::FastOnly<'static>),
+}
+
+fn assert_published<Report: JsonSchema>(name: &str) {
+    let mut schema =
+        SchemaSettings::draft2020_12().for_serialize().into_generator().into_root_schema_for::<Report>();
+    schema.insert("title".to_owned(), format!("flowgap {name}").into());
+    let text = serde_json::to_string_pretty(&schema).unwrap() + "\n";
+    let path = format!("{}/docs/schemas/{name}.schema.json", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var_os("FLOWGAP_BLESS").is_some() {
+        std::fs::write(&path, &text).unwrap();
+    }
+    assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} is out of date");
+}
+
+#[test]
+fn the_published_schemas_are_current() {
+    assert_published::<OnProgram<analysis::Body<'_>>>("analyze");
+    assert_published::<OnProgram<times::Body<'_>>>("bta");
+    assert_published::<OnProgram<evidence::Body<'_>>>("check");
+    assert_published::<OnProgram<Compared>>("compare");
+    assert_published::<OnProgram<ProgramText<'_>>>("expand");
+    assert_published::<OnProgram<explanation::Body<'_>>>("explain");
+    assert_published::<OnProgram<ProgramText<'_>>>("specialize");
+    assert_published::<Versioned<corpus::Body<'_>>>("corpus");
+    assert_published::<crate::corpus::Baseline>("baseline");
+}

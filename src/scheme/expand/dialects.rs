@@ -1,0 +1,135 @@
+//! Files that are not quite R7RS: those from case-insensitive systems, and those with other modules.
+
+use rustc_hash::FxHashMap;
+
+use super::Expander;
+use crate::ast::{AssumptionKind, BinderId, DatumId};
+use crate::scheme::reader;
+use crate::scheme::standard::{self, Standard};
+use crate::source::{Fallible, Fault, Span};
+
+const MAX_HINTS: usize = 5;
+
+impl Expander<'_> {
+    /// Reads a file, in lower case if that is asked for or its definitions are written as `(DEFINE …`.
+    pub(super) fn read_forms(&mut self, file: Span, fold_case: bool) -> Fallible<Vec<DatumId>> {
+        let is_asked = fold_case || self.settings.fold_case;
+        let forms = reader::read(self.sources, file, is_asked, &mut self.tree.data)?;
+        let Some(sign) = self.capital_definition(&forms).filter(|_| !is_asked) else { return Ok(forms) };
+        if self.sources.text(file).contains("#!no-fold-case") {
+            return Ok(forms);
+        }
+        let (place, spelling) =
+            (self.sources.place(self.span(sign)), self.tree.data.head_spelling(sign).unwrap_or_default());
+        self.tree.notes.push(format!(
+            "{place}: `({spelling}` shows case-insensitive Scheme, so this file is read with its case folded"
+        ));
+        self.tree.is_folded = true;
+        reader::read(self.sources, file, true, &mut self.tree.data)
+    }
+
+    /// The first definition whose keyword has capitals, unless the program has defined that spelling itself.
+    fn capital_definition(&mut self, forms: &[DatumId]) -> Option<DatumId> {
+        let data = &self.tree.data;
+        let has_capitals = |name: &str| name.bytes().any(|byte| byte.is_ascii_uppercase());
+        let is_definer = |name: &str| {
+            name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("def"))
+                && matches!(standard::lookup(&name.to_ascii_lowercase()), Some(Standard::Keyword(_)))
+        };
+        forms.iter().copied().find(|&form| {
+            let Some(keyword) = data.head_spelling(form).filter(|&name| is_definer(name)) else {
+                return false;
+            };
+            let subject = data
+                .items(data.parts(form).0)
+                .get(1)
+                .and_then(|&first| data.spelling(data.head(first).unwrap_or(first)));
+            self.own_definers
+                .extend(subject.filter(|&name| has_capitals(name) && is_definer(name)).map(str::to_owned));
+            has_capitals(keyword) && !self.own_definers.iter().any(|own| own == keyword)
+        })
+    }
+
+    /// The dialect that a top-level form belongs to, and whether the file makes no sense without it.
+    pub(super) fn dialect_of(&self, form: DatumId) -> Option<(&'static str, bool)> {
+        let data = &self.tree.data;
+        let is_named_by_list =
+            || data.items(data.parts(form).0).get(1).is_some_and(|&name| data.head(name).is_some());
+        let dialect = match data.head_spelling(form)? {
+            "library" if is_named_by_list() => ("an R6RS library", true),
+            "define-module" if is_named_by_list() => ("a Guile module", true),
+            "define-module" | "select-module" => ("a Gauche module", true),
+            "use-modules" => ("an import of Guile modules", false),
+            "module" => ("a module of Racket, Chicken, Chez or Bigloo", false),
+            _ => return None,
+        };
+        self.is_undefined(data.head(form)?).then_some(dialect)
+    }
+
+    pub(super) fn check_dialect(&mut self, form: DatumId) -> Fallible<()> {
+        match self.dialect_of(form) {
+            Some((dialect, true)) => Err(Fault::fatal(
+                self.span(form),
+                format!(
+                    "this is {dialect}, which flowgap does not expand: of modules it reads only `define-library`"
+                ),
+            )),
+            Some((dialect, false)) => {
+                self.note_dialect(form, dialect);
+                Ok(())
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn note_dialect(&mut self, form: DatumId, dialect: &str) {
+        if !self.tree.notes.iter().any(|note| note.contains(dialect)) {
+            let place = self.sources.place(self.span(form));
+            self.tree.notes.push(format!(
+                "{place}: this is {dialect}, which flowgap does not expand, so it counts as unknown code"
+            ));
+        }
+    }
+
+    /// Notes the names that would be defined if case were folded.
+    pub(super) fn hint_at_case(&mut self) {
+        let tree = &self.tree;
+        let is_name = |kind| matches!(kind, AssumptionKind::UndefinedName | AssumptionKind::UnexpandedMacro);
+        let mut undefined = FxHashMap::<String, (Span, &str, Vec<BinderId>)>::default();
+        for own in tree.assumptions.iter().filter(|own| is_name(own.kind)) {
+            undefined.entry(own.name.to_lowercase()).or_insert((own.span, &own.name, Vec::new()));
+        }
+        if undefined.is_empty() {
+            return;
+        }
+        let mut folded = String::new();
+        for (binder, own) in
+            tree.binders.iter().filter(|&(binder, own)| own.written && self.globals.is_defined(binder))
+        {
+            folded.clear();
+            folded.extend(tree.data.name(own.name).chars().flat_map(char::to_lowercase));
+            undefined.get_mut(&folded).into_iter().for_each(|(.., twins)| twins.push(binder));
+        }
+        let mut starts: Vec<_> = tree.forms.iter().map(|&form| tree.span(form).start).collect();
+        starts.sort_unstable();
+        let form_at = |span: Span| starts.partition_point(|&start| start <= span.start);
+        let hint = |(lower, (span, name, twins)): (&String, &(Span, &str, Vec<BinderId>))| {
+            let is_near = |&&twin: &&BinderId| {
+                tree.binders[twin].is_global || form_at(tree.binders[twin].span) == form_at(*span)
+            };
+            let own = twins.iter().filter(is_near).map(|&twin| tree.binder_name(twin));
+            let twin =
+                own.chain(standard::lookup(lower).map(|_| lower.as_str())).find(|twin| twin != name)?;
+            let place = self.sources.place(*span);
+            Some((
+                *span,
+                format!(
+                    "{place}: `{name}` is undefined only because of its case: --fold-case makes it `{twin}`"
+                ),
+            ))
+        };
+        let mut hints: Vec<_> = undefined.iter().filter_map(hint).collect();
+        hints.sort_unstable();
+        self.tree.notes.extend(hints.into_iter().take(MAX_HINTS).map(|(_, hint)| hint));
+    }
+}

@@ -1,0 +1,60 @@
+//! What `scripts/fuzz` runs: any input must give an error, or a program that every report can be made of.
+
+#![no_main]
+
+use std::io::sink;
+use std::sync::LazyLock;
+
+use flowgap::report::{self, Style};
+use flowgap::{Input, Options, Program};
+
+static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_TARGET").expect("run scripts/fuzz"));
+
+const RELATIONS: [&str; 6] = ["value", "slot", "copy", "load", "store", "entry"];
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
+    "reader" => read(bytes),
+    "expander" => examine(Input::text("p.scm", bytes), Some("q.scm")),
+    "lam" => examine(Input::text("t.lam", bytes), Some("u.lam")),
+    _ => {
+        let folder = tempfile::tempdir().unwrap();
+        for (relation, rows) in RELATIONS.iter().zip(bytes.split(|&byte| byte == b'%')) {
+            std::fs::write(folder.path().join(format!("{relation}.facts")), rows).unwrap();
+        }
+        examine(Input::path(folder.path()), None)
+    }
+});
+
+fn load(input: Input) -> Option<Program> {
+    let program = Program::load(&[input], &Options::default());
+    program.inspect_err(|error| report::error(error, &Style::default(), &mut sink()).unwrap()).ok()
+}
+
+/// Quoted data print as text that reads as the same data.
+fn read(bytes: &[u8]) {
+    let Some(program) = load(Input::text("p.scm", [b"'(", bytes, b"\n)"].concat())) else { return };
+    let text = program.expansion().unwrap();
+    if text.starts_with('\'')
+        && program.warnings().is_empty()
+        && program.constraints().variables().count() < 5
+    {
+        assert_eq!(load(Input::text("q.scm", text.clone())).expect(&text).expansion().unwrap(), text);
+    }
+}
+
+fn examine(input: Input, name_of_copy: Option<&str>) {
+    let (Some(program), style) = (load(input), Style::default()) else { return };
+    report::comparison(&flowgap::compare(&program, &Default::default()).unwrap(), &style, &mut sink())
+        .unwrap();
+    report::analysis(&flowgap::analyze(&program, &Default::default()).unwrap(), &style, &mut sink()).unwrap();
+    let Some(name) = name_of_copy else { return };
+    report::binding_times(
+        &flowgap::binding_times(&program, &Default::default()).unwrap(),
+        &style,
+        &mut sink(),
+    )
+    .unwrap();
+    // Code that was not expanded is printed as it stands, and need not read back.
+    let text = program.expansion().unwrap();
+    assert!(!program.warnings().is_empty() || load(Input::text(name, text.clone())).is_some(), "{text}");
+}

@@ -1,0 +1,28 @@
+;; Reads trials from the file that is named: (name source residual (source-call residual-call) ...).
+;; Prints each call on which the two programs differ, and then how many calls returned.
+(define (loaded forms)
+  (let ((environment (copy-environment (scheme-environment))))
+    (for-each (lambda (form) (interpret form environment)) forms)
+    environment))
+
+;; What a call prints, and its result or `failed`.
+(define (outcome call environment)
+  (let* ((result 'failed)
+         (printed (with-output-to-string
+                   (lambda () (guard (problem (#t #f)) (set! result (list (interpret call environment))))))))
+    (cons result printed)))
+
+(define returned 0)
+
+(define (try name source residual . calls)
+  (let* ((source (loaded source)) (residual (loaded residual)))
+    (for-each (lambda (call)
+                (let* ((expected (outcome (car call) source)) (found (outcome (cadr call) residual)))
+                  (when (pair? (car expected)) (set! returned (+ returned 1)))
+                  (unless (equal? expected found)
+                    (printf "~a: ~s gives ~s, not ~s\n" name call found expected))))
+              calls)))
+
+(with-input-from-file (cadr (command-line))
+  (lambda () (do ((trial (read) (read))) ((eof-object? trial)) (apply try trial))))
+(display returned)
