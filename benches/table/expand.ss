@@ -1,5 +1,7 @@
 ;; Prints the seconds that Chez takes to read and expand the files named, at best of three.
 ;; A form that it cannot read or expand costs it only the attempt.
+(include "benches/table/timing.ss")
+
 (define (attempt thunk)
   (guard (problem (#t #f)) (thunk)))
 
@@ -11,13 +13,4 @@
           (attempt (lambda () (expand form)))
           (next (attempt (lambda () (read port)))))))))
 
-(define (seconds)
-  (let ((now (current-time 'time-monotonic)))
-    (+ (time-second now) (/ (time-nanosecond now) 1e9))))
-
-(define (once)
-  (let ((start (seconds)))
-    (for-each expand-file (cdr (command-line)))
-    (- (seconds) start)))
-
-(display (min (once) (once) (once)))
+(display (best-of-three (lambda () (for-each expand-file (cdr (command-line))))))

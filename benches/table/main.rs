@@ -1,6 +1,6 @@
 //! The performance tables, in Markdown. Every figure that is compared is a ratio within one run.
 //!
-//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling` and `front-end`.
+//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling`, `front-end` and `specializer`.
 
 mod datalog;
 mod floor;
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use flowgap::{Analysis, Family, Input, Options, Program};
+use flowgap::{Analysis, Family, Input, Options, Program, SpecializeOptions};
 use mimalloc::MiMalloc;
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
@@ -32,7 +32,8 @@ fn main() {
     {
         return datalog::serve(&Rows::of(&load(&input(name))));
     }
-    let tables: [(&str, fn()); 3] = [("solvers", solvers), ("scaling", scaling), ("front-end", front_end)];
+    let tables: [(&str, fn()); 4] =
+        [("solvers", solvers), ("scaling", scaling), ("front-end", front_end), ("specializer", specializer)];
     tables
         .iter()
         .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
@@ -157,18 +158,34 @@ fn scaling() {
 
 fn front_end() {
     println!("\n| Input | Our front end, ms | Chez ÷ ours |\n|---|---:|---:|");
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/table/expand.ss");
     for (name, programs) in
         [("Stalin, each alone", files(&corpus().join("stalin"))), ("jacal", vec![corpus().join("jacal")])]
     {
         let (ours, _) = measure(|| programs.iter().map(|path| load(&Input::path(path))).collect::<Vec<_>>());
-        let run = Command::new("chezscheme")
-            .arg("--script")
-            .arg(&script)
-            .args(programs.iter().flat_map(|path| files(path)))
-            .output();
-        let theirs: f64 =
-            String::from_utf8(run.expect("install chezscheme").stdout).unwrap().parse().unwrap();
+        let theirs = chez("expand.ss", programs.iter().flat_map(|path| files(path)))[0];
         println!("| {name} | {:.1} | {:.1} |", ours * 1e3, theirs / ours);
     }
+}
+
+/// The numbers that a script prints.
+fn chez(script: &str, files: impl IntoIterator<Item = PathBuf>) -> Vec<f64> {
+    let run = Command::new("chezscheme")
+        .args(["--script", &format!("benches/table/{script}")])
+        .args(files)
+        .output();
+    let text = String::from_utf8(run.expect("install chezscheme").stdout).unwrap();
+    text.split(' ').map(|number| number.parse().expect(&text)).collect()
+}
+
+fn specializer() {
+    let [source, known] = ["interpreter.scm", "primes.imp"].map(|name| Path::new("examples").join(name));
+    let (program, mut options) = (load(&Input::path(&source)), SpecializeOptions::default());
+    (options.entry, options.static_arguments) =
+        (Some("run".into()), vec![("program".into(), Input::path(&known))]);
+    let specialize = || flowgap::specialize(&program, &options).unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, specialize().text()).unwrap();
+    let times = chez("interpret.ss", [source, known, file.path().to_owned()]);
+    println!("\n| Specializing, ms | Interpreting, ms | Interpreting ÷ residual program |\n|---:|---:|---:|");
+    println!("| {:.2} | {:.0} | {:.1} |", measure(specialize).0 * 1e3, times[0] * 1e3, times[0] / times[1]);
 }

@@ -26,7 +26,7 @@ pub struct CheckOptions {
     /// For Scheme: `guile`, `chez`, or a command, to which the file is appended unless it has a `{}`. By
     /// default it is whichever of the first two is installed and suits the program.
     pub with: Option<String>,
-    /// For Scheme: when to stop the run. The default is 10 seconds.
+    /// When to stop a Scheme run, or the reduction of a term. The default is 10 seconds.
     pub timeout: Duration,
     /// For Scheme: setting this stops the run early, as a handler of Ctrl-C would.
     pub interrupt: Arc<AtomicBool>,

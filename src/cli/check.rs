@@ -31,7 +31,7 @@ pub(crate) struct Check {
     #[arg(long, value_name = "COMMAND", help_heading = "Scheme")]
     with: Option<String>,
     /// Stop the program after this long, and keep what was seen
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = flags::seconds, help_heading = "Scheme")]
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = flags::seconds)]
     timeout: Duration,
     /// Write the program's own output here, instead of to standard error
     #[arg(long, value_name = "FILE", help_heading = "Scheme")]

@@ -61,6 +61,19 @@ pub(crate) fn read(folders: &[&Path], sources: &mut Sources) -> Result<(Tree, Co
         let name = reader.tree.data.name(reader.labels.region_names[Region::from_u32(region as u32)]);
         reader.tree.notes.push(format!("the region `{name}` has no entry, so its rows never count"));
     }
+    let data = &reader.tree.data;
+    let names = reader
+        .variables
+        .keys()
+        .chain(reader.values.keys())
+        .chain(reader.fields.keys())
+        .map(|&name| data.name(name));
+    if let Some(name) = names.filter(|name| name.trim() != *name && data.knows(name.trim())).min() {
+        reader
+            .tree
+            .notes
+            .push(format!("`{name}` and `{}` are two names, since spaces count in a cell", name.trim()));
+    }
     Ok((reader.tree, constraints, reader.labels))
 }
 
@@ -100,11 +113,14 @@ impl Reader {
 
     fn file(&mut self, relation: &str, columns: &[&str], text: &str, mut start: u32) -> Fallible<()> {
         let least = columns.len() - usize::from(columns.ends_with(&["region"]));
-        let mut cells = Vec::new();
+        let (mut cells, first) = (Vec::new(), start);
         for line in text.split('\n') {
             let span = Span { start, end: start + line.len() as u32 };
             start = span.end + 1;
-            if line.trim().is_empty() {
+            let line = line.trim_matches('\x0c');
+            if line.trim().is_empty()
+                || (span.start == first && line.starts_with("#!") && !line.contains('\t'))
+            {
                 continue;
             }
             // Spreadsheets pad short rows with tabs.

@@ -14,33 +14,36 @@ const CHARACTER_NAMES: &[(&str, char)] = &[
     ("tab", '\t'),
     // Names from before R7RS.
     ("altmode", '\x1b'),
-    ("bel", '\x07'),
-    ("bs", '\x08'),
-    ("cr", '\r'),
-    ("del", '\x7f'),
-    ("esc", '\x1b'),
     ("formfeed", '\x0c'),
-    ("ht", '\t'),
-    ("lf", '\n'),
     ("linefeed", '\n'),
     ("nl", '\n'),
     ("np", '\x0c'),
-    ("nul", '\0'),
     ("page", '\x0c'),
     ("rubout", '\x7f'),
-    ("sp", ' '),
-    ("vt", '\x0b'),
+    ("del", '\x7f'),
     ("vtab", '\x0b'),
 ];
+
+/// ASCII's own names, in the order of their codes.
+const CONTROL_NAMES: &str = "nul soh stx etx eot enq ack bel bs ht lf vt ff cr so si dle dc1 dc2 dc3 dc4 nak syn etb can \
+    em sub esc fs gs rs us sp";
 
 /// The character that `text` names after `#\`.
 pub(super) fn character(text: &str) -> Option<char> {
     let mut characters = text.chars();
     let (first, rest) = (characters.next()?, characters.as_str());
-    let named = || CHARACTER_NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|&(_, c)| c);
+    let controls = CONTROL_NAMES.split(' ').zip('\0'..);
+    let named = || {
+        CHARACTER_NAMES
+            .iter()
+            .copied()
+            .chain(controls)
+            .find(|(name, _)| name.eq_ignore_ascii_case(text))
+            .map(|(_, c)| c)
+    };
     match first {
         _ if rest.is_empty() => Some(first),
-        'x' | 'X' | 'u' | 'U' => scalar(rest, 16),
+        'x' | 'X' | 'u' | 'U' => scalar(rest, 16).or_else(named),
         '0'..='7' => scalar(text, 8),
         _ => named(),
     }
@@ -152,9 +155,16 @@ mod tests {
 
     #[test]
     fn characters_have_names_and_codes() {
-        for (text, expected) in
-            [("x", 'x'), ("x41", 'A'), ("SPACE", ' '), ("λ", 'λ'), ("nul", '\0'), ("101", 'A')]
-        {
+        for (text, expected) in [
+            ("x", 'x'),
+            ("x41", 'A'),
+            ("SPACE", ' '),
+            ("λ", 'λ'),
+            ("nul", '\0'),
+            ("101", 'A'),
+            ("us", '\x1f'),
+            ("sp", ' '),
+        ] {
             assert_eq!(character(text), Some(expected), "{text}");
         }
         for text in ["", "xD800", "x+41", "spaces"] {

@@ -349,7 +349,7 @@ impl<'a> Reader<'a> {
                 "lang" => {
                     return self.fail(start, "`#lang` starts a Racket module, and flowgap reads only Scheme");
                 }
-                _ => return self.fail(start, "unknown `#` syntax"),
+                _ => return self.fail(start, "this `#` syntax is not standard Scheme"),
             };
             self.atom(datum, start)
         }
@@ -395,10 +395,12 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         match self.take_until(lexeme::is_delimiter).to_ascii_lowercase().as_str() {
+            // Guile's block comment.
+            "" if let Some(end) = self.rest().find("!#") => self.position += end + 2,
             "fold-case" => self.fold_case = true,
             "no-fold-case" => self.fold_case = false,
             "r5rs" | "r6rs" | "r7rs" | "chezscheme" => {}
-            "" => return self.fail(start, "unknown `#` syntax"),
+            "" => return self.fail(start, "this `#` syntax is not standard Scheme"),
             name => {
                 let token = self.data.intern(&format!("#!{name}"));
                 return self.atom(Datum::Token(token), start);
@@ -416,7 +418,7 @@ impl<'a> Reader<'a> {
             return self.begin(Open::Label(name), start);
         }
         if !self.eat("#") {
-            return self.fail(start, "unknown `#` syntax");
+            return self.fail(start, "this `#` syntax is not standard Scheme");
         }
         let span = self.span(start);
         let datum = match self.labels.get_mut(name) {

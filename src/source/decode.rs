@@ -12,7 +12,7 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
     let text = match (marked, std::str::from_utf8(bytes)) {
         (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
         (None, Ok(text)) => Cow::Borrowed(text),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        (None, Err(_)) => legacy(bytes),
     };
     let text = match text.contains('\r') {
         true => text.replace("\r\n", "\n").replace('\r', "\n"),
@@ -26,6 +26,21 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
         )));
     }
     Ok(text)
+}
+
+/// Latin-1, or UTF-8 into which a few letters of Latin-1 have strayed.
+fn legacy(bytes: &[u8]) -> Cow<'_, str> {
+    let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let wide: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    match wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        true => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())])
+            .collect::<String>()
+            .into(),
+        false => latin(bytes),
+    }
 }
 
 /// Source code is mostly ASCII, so in UTF-16 most bytes on one side are zero and few on the other.

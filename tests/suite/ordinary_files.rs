@@ -31,13 +31,9 @@ fn each_kind_of_file_gives_the_same_report_however_it_is_saved() {
         folder.write(name, text);
         let (expected, mut forms) = (folder.json(command), as_saved(text));
         assert!(expected.to_string().contains("café"));
-        forms.push(format!("\x0c{text}").into());
-        if !name.ends_with(".facts") {
-            forms.extend(
-                [format!("#!/usr/bin/env run{text}"), text.replace(' ', "\t").replace("y\tf", "y f")]
-                    .map(Vec::from),
-            );
-        }
+        forms.extend([format!("\x0c{text}"), format!("#!/usr/bin/env run{text}")].map(Vec::from));
+        forms.push(text.replace(' ', "\t").replace("y\tf", "y f").into());
+        forms.extend(name.ends_with(".scm").then(|| [text.as_bytes(), b"; \xe9"].concat()));
         for (index, bytes) in forms.into_iter().enumerate() {
             folder.write(name, bytes);
             assert_eq!(folder.json(command), expected, "{name}, form {index}");
@@ -119,4 +115,19 @@ fn another_dialect_is_named() {
     }
     folder.write("p.scm", "(define (library x) x) (library (list 1))");
     assert_eq!(folder.run("compare p.scm").err, "");
+}
+
+#[test]
+fn records_and_comments_of_other_systems_are_read() {
+    let folder = Folder::with(&[
+        (
+            "p.scm",
+            "#!\n(comment\n!# (define (hit) #\\soh) (define-record-type tag :type (make a) (a get)) (define got (get (make hit)))",
+        ),
+        ("r6rs.scm", "(define-record-type point (fields x y))"),
+        ("f/value.facts", "v\tx \nw\tx"),
+    ]);
+    assert_eq!(Report(folder.json("analyze p.scm")).closures("got"), ["hit"].into());
+    folder.refuses("analyze r6rs.scm", "an R6RS record definition");
+    assert!(folder.run("analyze f").err.contains("`x ` and `x` are two names"));
 }

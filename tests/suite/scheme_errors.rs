@@ -19,7 +19,7 @@ fn errors_have_a_place_and_a_cause() {
         ("#\\nonsense", "1:1: unknown character name"),
         ("\"\\xD800;\"", "1:2: no character has this code"),
         ("#u8(1 256)", "1:7: a bytevector holds"),
-        ("#q", "1:1: unknown `#` syntax"),
+        ("#q", "1:1: `#` syntax is not standard"),
         ("'#1#", "1:2: this label is not defined"),
         ("'#1=#1#", "1:2: this label names nothing"),
         ("#0=(list #0#)", "1:10: code cannot be circular"),

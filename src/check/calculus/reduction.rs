@@ -35,6 +35,7 @@ pub(super) struct Term {
 pub(super) fn run(program: &Program, solutions: &[&Solution], options: &CheckOptions) -> Run {
     let (mut run, mut rng, mut steps) =
         (Run::new("reduction anywhere", false), Rng::with_seed(options.seed), 0);
+    let started = std::time::Instant::now();
     // A union over instances solves no monomorphic constraints, so only its edges are checked.
     let mut judges: Vec<_> = solutions
         .iter()
@@ -61,6 +62,10 @@ pub(super) fn run(program: &Program, solutions: &[&Solution], options: &CheckOpt
             let Some(redex) = rng.choice(term.redexes()) else { break Ending::Finished };
             if steps == options.steps {
                 break Ending::StepLimit;
+            }
+            // Each step costs as much as the whole term.
+            if started.elapsed() > options.timeout {
+                break Ending::Timeout;
             }
             if let Some(callee) = term.callee(redex) {
                 run.reached.insert(term.label(redex).origin);

@@ -4,14 +4,33 @@ use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::body::Context;
-use crate::ast::{Datum, DatumId, Expr, ExprId, Record, RecordProcedure};
+use crate::ast::{Datum, DatumId, Expr, ExprId, Forms, Record, RecordProcedure};
 use crate::source::Fallible;
 
 const SHAPE: &str = "(define-record-type NAME (CONSTRUCTOR FIELD...) PREDICATE (FIELD ACCESSOR MODIFIER)...)";
 
 impl Expander<'_> {
+    /// Scheme 48 puts a tag before the type's name, and may leave out the predicate.
+    fn standard_parts(&mut self, form: DatumId) -> Fallible<Forms> {
+        let (mut parts, data) = (self.elements(form, SHAPE)?, &self.tree.data);
+        let is_list = |index: usize| parts.get(index).map(|&part| data.head(part).is_some());
+        let clause = parts.get(2).and_then(|&part| data.head_spelling(part));
+        if is_list(3) != Some(false)
+            && matches!(clause, Some("fields" | "parent" | "protocol" | "nongenerative"))
+        {
+            return self.fail(form, "this is an R6RS record definition, which flowgap does not expand");
+        }
+        if is_list(2) == Some(false) && is_list(3) == Some(true) {
+            if is_list(4) != Some(false) {
+                parts.insert(4, self.tree.data.add(Datum::Boolean(false), self.span(form)));
+            }
+            parts.remove(1);
+        }
+        Ok(parts)
+    }
+
     pub(super) fn define_record(&mut self, form: DatumId, context: Context) -> Fallible<ExprId> {
-        let parts = self.elements(form, SHAPE)?;
+        let parts = self.standard_parts(form)?;
         let [_, name, constructor, predicate, ref specifications @ ..] = parts[..] else {
             return self.malformed(form, SHAPE);
         };
