@@ -63,6 +63,19 @@ fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::new(error.kind(), format!("cannot write {}: {}", path.display(), error.kind()))
 }
 
+/// A file whose errors name it.
+struct Named<'a>(&'a File, &'a Path);
+
+impl Write for Named<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(naming(self.1))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// A whole new file, written beside the one it is to replace.
 struct Draft(Option<(NamedTempFile, PathBuf)>);
 
@@ -73,9 +86,9 @@ impl Draft {
     ) -> Result<(Self, T), Error> {
         let named = naming(path);
         let fill = |file: &File| -> Result<T, Error> {
-            let mut out = BufWriter::new(file);
+            let mut out = BufWriter::new(Named(file, path));
             let result = write(&mut out)?;
-            out.flush().map_err(&named)?;
+            out.flush()?;
             Ok(result)
         };
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -89,6 +102,8 @@ impl Draft {
         let draft =
             tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(&named)?;
         let result = fill(draft.as_file())?;
+        // Some file systems report a full disk only now.
+        draft.as_file().sync_data().map_err(&named)?;
         if let Some(old) = old {
             draft.as_file().set_permissions(old.permissions()).map_err(&named)?;
         }

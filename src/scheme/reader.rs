@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexeme;
 use crate::ast::{Data, Datum, DatumId, Identifier};
-use crate::source::{Fallible, Fault, Sources, Span};
+use crate::source::{Fallible, Fault, Sources, Span, steers};
 use crate::stack::MAX_NESTING;
 
 /// Reads every datum of the file that `file` spans.
@@ -192,6 +192,10 @@ impl<'a> Reader<'a> {
     }
 
     fn atom(&mut self, datum: Datum, start: usize) -> Fallible<()> {
+        // Such a token has no escapes, so it could not be printed.
+        if matches!(datum, Datum::Token(text) if self.data.name(text).contains(steers)) {
+            return self.fail(start, "this token holds a control character");
+        }
         let datum = self.data.add(datum, self.span(start));
         self.finish(datum)
     }

@@ -34,10 +34,9 @@ fn load(input: Input) -> Option<Program> {
 fn read(bytes: &[u8]) {
     let Some(program) = load(Input::text("p.scm", [b"'(", bytes, b"\n)"].concat())) else { return };
     let text = program.expansion().unwrap();
-    if text.starts_with('\'')
-        && program.warnings().is_empty()
-        && program.constraints().variables().count() < 5
-    {
+    // A tail that is shared through a label is printed as a copy.
+    let is_data = !text.contains("#0=") && program.constraints().variables().count() < 5;
+    if is_data && text.starts_with('\'') && program.warnings().is_empty() {
         assert_eq!(load(Input::text("q.scm", text.clone())).expect(&text).expansion().unwrap(), text);
     }
 }

@@ -175,7 +175,7 @@ fn a_failed_write_is_an_error_and_keeps_the_old_file() {
 fn control_characters_never_come_out_raw() {
     let odd = "\x1b[2J\x07\u{9b}1m\x7f\u{202e}";
     let text = format!(
-        "(define (|f{odd}| x) \"{odd}\") (define (main |s{odd}| d) (|f{odd}| main) (|f{odd}| |f{odd}|) (|u{odd}| '|{odd}| #\\\x1b #!a\x1b)) ; {odd}"
+        "(define (|f{odd}| x) \"{odd}\") (define (main |s{odd}| d) (|f{odd}| main) (|f{odd}| |f{odd}|) (|u{odd}| '|{odd}| #\\\x1b)) ; {odd}"
     );
     let name = "c/p\x1b.scm";
     let folder = Folder::with(&[
