@@ -216,6 +216,8 @@ pub(crate) struct Tree {
     pub(crate) exports: Vec<ExprId>,
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
+    /// Whether it imports any library that we have.
+    pub(crate) imports_standard: bool,
     /// The expressions that the user wrote, by the text that each stands for.
     pub(crate) occurrences: Vec<(Span, ExprId)>,
     pub(crate) assumptions: Vec<Assumption>,

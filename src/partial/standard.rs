@@ -56,7 +56,8 @@ const ON_ATOMS: &str = "
     sin cos tan asin acos atan number->string string->number char->integer integer->char char-upcase char-downcase
     char-alphabetic? char-numeric? char-whitespace? char-upper-case? char-lower-case? char=? char<? char>? char<=?
     char>=? string make-string string-append string-copy substring string-length string-ref string->list string=?
-    string<? string>? string<=? string>=? string->symbol symbol->string symbol=? vector-ref vector-length";
+    string<? string>? string<=? string>=? string->symbol symbol->string symbol=? vector-ref vector-length
+    vector->list string-upcase string-downcase";
 
 /// The letters between the `c` and the `r` of `cadr` and its kin.
 pub(super) fn path(name: &str) -> Option<&str> {
@@ -96,6 +97,14 @@ pub(super) fn changes_text(name: &str) -> bool {
             | "bytevector-u8-set!"
             | "bytevector-copy!"
             | "read-bytevector!"
+    )
+}
+
+/// Whether it is true only of values that have no parts and no identity.
+pub(super) fn admits_only_atoms(name: &str) -> bool {
+    matches!(
+        name,
+        "number?" | "real?" | "integer?" | "exact-integer?" | "symbol?" | "boolean?" | "char?" | "null?"
     )
 }
 

@@ -65,7 +65,7 @@ impl Program {
     }
 
     pub(crate) fn warn(&self, note: String) {
-        self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
+        self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).insert(printable(&note).into_owned());
     }
 
     /// What the user should know before trusting an answer: the code that no analysis can see, and

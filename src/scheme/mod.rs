@@ -1,5 +1,6 @@
 //! Scheme text to the core tree, and back. Nothing here knows about constraints.
 
+mod derived;
 mod expand;
 mod lexeme;
 mod reader;
@@ -12,7 +13,7 @@ pub(crate) use lexeme::integer;
 pub(crate) use standard::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use standard::procedure_names;
-pub(crate) use unparse::{unparse, unparse_with};
+pub(crate) use unparse::{unparse, unparse_readably, unparse_with};
 
 use crate::ast::{Data, DatumId};
 use crate::source::{Error, Input, Sources, Span};

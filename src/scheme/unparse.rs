@@ -6,13 +6,32 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::standard::{self, Standard};
-use super::write;
+use super::{derived, write};
 use crate::ast::*;
 use crate::source::Span;
 use crate::stack::deeper;
 
 pub(crate) fn unparse(tree: &Tree) -> String {
-    let Unparsed { imports, forms } = unparse_with(tree, &mut |_, _, form| form);
+    runnable(tree, &mut |_, _, form| form)
+}
+
+/// With `cond` and `and` for the conditionals that have their shapes.
+pub(crate) fn unparse_readably(tree: &Tree) -> String {
+    let mut is_alternative = SecondaryMap::<ExprId, bool>::new();
+    for expr in tree.exprs() {
+        if let Expr::If { otherwise, .. } = expr {
+            is_alternative[otherwise] = true;
+        }
+    }
+    // A chain is rewritten once, from its top. The clauses of a `guard` never come here.
+    runnable(tree, &mut |data, expr, form| match tree.get(expr) {
+        Expr::If { .. } if !is_alternative[expr] => derived::conditional(data, form),
+        _ => form,
+    })
+}
+
+fn runnable<'a>(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> String {
+    let Unparsed { imports, forms } = unparse_with(tree, rewrite);
     if tree.foreign_imports.is_some() { imports + &forms } else { forms }
 }
 
@@ -110,7 +129,10 @@ impl<'a> Unparser<'a> {
 
     fn imports(&mut self) -> DatumId {
         let libraries = self.standard_names.iter().filter_map(|name| standard::library_of(name));
-        let libraries: BTreeSet<_> = libraries.chain(["base"]).collect();
+        // A program that imports only `(rnrs)`, say, has its standard names from there.
+        let is_r7rs =
+            self.tree.imports_standard || self.tree.foreign_imports.as_ref().is_none_or(Vec::is_empty);
+        let libraries: BTreeSet<_> = libraries.chain(["base"]).filter(|_| is_r7rs).collect();
         let mut sets = Vec::new();
         for library in libraries {
             let name = self.symbol(library);

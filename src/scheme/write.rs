@@ -171,9 +171,8 @@ impl Writer<'_> {
 }
 
 fn needs_bars(name: &str) -> bool {
-    let is_special = |c| c == '|' || c == '\\' || lexeme::is_delimiter(c);
+    let is_special = |c| "|\\'`,#{}".contains(c) || lexeme::is_delimiter(c);
     matches!(name, "" | ".")
-        || name.starts_with(['#', '\'', '`', ','])
         || name.contains(is_special)
         || lexeme::is_number(name)
         || crate::source::printable(name) != name

@@ -49,7 +49,8 @@ pub(in crate::partial) fn to_tree(
     entry: Option<(Symbol, BlockId)>,
 ) -> Tree {
     let (mut tree, (binders, functions, numbers)) = (Tree::new(source.language), Default::default());
-    (tree.data, tree.foreign_imports) = (data, source.foreign_imports.clone());
+    (tree.data, tree.foreign_imports, tree.imports_standard) =
+        (data, source.foreign_imports.clone(), source.imports_standard);
     let plan = Plan::new(code, &Vec::from_iter(entry.map(|(_, body)| body).into_iter().chain([main])));
     let taken = code
         .names
@@ -335,7 +336,14 @@ impl Emitter<'_> {
             Operation::If => {
                 Expr::If { test: parts[0], then: self.block(blocks[0]), otherwise: self.block(blocks[1]) }
             }
-            Operation::OneOf(data) => Expr::OneOf { key: parts[0], data },
+            Operation::OneOf(data) => {
+                let (name, data) = match self.tree.data.elements(data).as_deref() {
+                    Some(&[only]) => ("eqv?", only),
+                    _ => ("memv", data),
+                };
+                let data = self.atom(Atom::Literal(data));
+                return (self.call_standard(name, &[parts[0], data]), work);
+            }
             Operation::Delay { chained } => Expr::Delay { body: self.block(blocks[0]), chained },
             Operation::Parameterize => {
                 Expr::Parameterize { settings: self.tree.store(&parts), body: self.block(blocks[0]) }

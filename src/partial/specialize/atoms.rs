@@ -12,6 +12,7 @@ use num_traits::{Signed, Zero};
 use super::heap::{Known, Object};
 use super::machine::Machine;
 use super::procedures::{Attempt, Miss, unfit};
+use crate::ast::Datum;
 use crate::scheme;
 
 /// A larger integer, of over a million digits, is left for the residual program to compute.
@@ -83,6 +84,13 @@ impl Machine<'_> {
         }
     }
 
+    /// The value of a plain inexact number, such as `1.5`.
+    pub(super) fn decimal(&self, value: &Known) -> Option<f64> {
+        let Known::Number(datum) = *value else { return None };
+        let Datum::Number(text) = self.data.get(datum) else { return None };
+        self.data.name(text).parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
     fn has_kind(&self, name: &str, value: &Known) -> Attempt<Option<bool>> {
         let object = self.object(value);
         Ok(Some(match name {
@@ -101,6 +109,11 @@ impl Machine<'_> {
                 matches!(value, Known::Standard(..)) || matches!(object, Some(Object::Closure(..)))
             }
             "number?" | "complex?" => matches!(value, Known::Integer(_) | Known::Number(_)),
+            "real?" | "rational?" | "integer?" | "exact-integer?"
+                if let Some(number) = self.decimal(value) =>
+            {
+                matches!(name, "real?" | "rational?") || (name == "integer?" && number.fract() == 0.0)
+            }
             "real?" | "rational?" | "integer?" | "exact-integer?" if matches!(value, Known::Number(_)) => {
                 return Err(Miss::Unknown);
             }
@@ -140,6 +153,16 @@ impl Machine<'_> {
                 self.new_text(
                     text.get(self.index(start)?..self.index(end)?).ok_or(Miss::Fails)?.iter().copied(),
                 )
+            }
+            ("string-upcase" | "string-downcase", [text]) => {
+                let text = Some(self.text(text)?)
+                    .filter(|text| text.iter().all(char::is_ascii))
+                    .ok_or(Miss::Unknown)?;
+                self.new_text(text.iter().map(if name == "string-upcase" {
+                    char::to_ascii_uppercase
+                } else {
+                    char::to_ascii_lowercase
+                }))
             }
             ("string", _) => self.new_text(operands.iter().map(character).collect::<Attempt<Vec<_>>>()?),
             ("list->string", [list]) => {

@@ -77,6 +77,9 @@ pub(super) struct Machine<'a> {
     pub(super) treatments: FxHashMap<(Symbol, usize), Treatment>,
     pub(super) memo: Memo,
     pub(super) surprises: Vec<Surprise>,
+    /// The static arguments that are lists, and the first dynamic variable that one of them is bound to.
+    pub(super) arguments: Vec<Known>,
+    pub(super) spoiler: Option<BinderId>,
     /// How often each abstraction has been unfolded in the function at hand.
     pub(super) unfolded: FxHashMap<ExprId, usize>,
     pub(super) depth: usize,
@@ -109,6 +112,8 @@ impl<'a> Machine<'a> {
             memo,
             surprises,
             unfolded,
+            arguments: Vec::new(),
+            spoiler: None,
             depth: 0,
             steps: 0,
             budget,
@@ -217,6 +222,8 @@ impl<'a> Machine<'a> {
     /// The value that a variable is to hold: lifted, if the variable is dynamic.
     pub(super) fn fit(&mut self, binder: BinderId, value: Known) -> Step<Known> {
         let (is_dynamic, own) = (self.times.is_dynamic_variable(binder), self.tree.binders[binder]);
+        self.spoiler =
+            self.spoiler.or((is_dynamic && own.written && self.arguments.contains(&value)).then_some(binder));
         let value = if is_dynamic { Known::Code(self.lift(&value)?) } else { value };
         self.surprises.extend((value.is_code() && !is_dynamic).then_some(Surprise::Variable(binder)));
         if let (Known::Code(Atom::Name(name)), true) = (&value, own.written && !self.times.is_cell(binder)) {

@@ -169,16 +169,28 @@ impl Machine<'_> {
                 .take(COMPARED)
                 .collect();
         }
-        let change = |index: usize| {
-            let shapes: Vec<_> = latest.iter().map(|context| context.shape(index)).collect();
-            (FxHashSet::from_iter(&shapes).len(), shapes[0].1)
-        };
-        let free = &self.free[&expr];
-        (0..free.len())
-            .map(|index| (change(index), free[index]))
-            .filter(|((distinct, _), _)| *distinct > 1)
-            .max()
-            .map(|(_, binder)| binder)
+        // A closure that differs only in what it has captured is not to blame, so look inside it.
+        let (mut expr, mut culprit, mut seen) = (expr, None, FxHashSet::default());
+        let mut variables: Vec<&[ObjectId]> = latest.iter().map(|context| &context.variables[..]).collect();
+        loop {
+            let change = |index: usize| {
+                let shapes: Vec<_> =
+                    latest.iter().zip(&variables).map(|(context, own)| context.shape(own[index])).collect();
+                (FxHashSet::from_iter(&shapes).len(), shapes[0].1)
+            };
+            let unseen = self.free[&expr].iter().enumerate().filter(|(_, binder)| !seen.contains(*binder));
+            let changes = unseen.map(|(index, &binder)| (change(index), binder, index));
+            let Some((_, binder, index)) = changes.filter(|((distinct, _), ..)| *distinct > 1).max() else {
+                return culprit;
+            };
+            let closures = latest.iter().zip(&variables).map(|(context, own)| context.closure_in(own[index]));
+            match closures.collect::<Option<Vec<_>>>().filter(|all| all.iter().all(|own| own.0 == all[0].0)) {
+                Some(all) => (expr, variables) = (all[0].0, all.iter().map(|own| own.1).collect()),
+                None => return Some(binder),
+            }
+            seen.insert(binder);
+            culprit = Some(binder);
+        }
     }
 }
 
@@ -193,10 +205,17 @@ fn weight(object: &Object) -> usize {
 }
 
 impl Context {
-    /// A hash and the size of what one variable leads to.
-    fn shape(&self, variable: usize) -> (u64, usize) {
+    /// The abstraction and the captured variables of the closure that a variable holds.
+    fn closure_in(&self, variable: ObjectId) -> Option<(ExprId, &[ObjectId])> {
+        let own = |id: ObjectId| self.objects.get(id.index().checked_sub(OWN)?);
+        let Object::Variable(Some(Known::Object(value))) = own(variable)? else { return None };
+        if let Object::Closure(expr, captured) = own(*value)? { Some((*expr, captured)) } else { None }
+    }
+
+    /// A hash and the size of what a variable leads to.
+    fn shape(&self, variable: ObjectId) -> (u64, usize) {
         let (mut hasher, mut size) = (FxHasher::default(), 0);
-        let (mut pending, mut seen) = (vec![self.variables[variable]], FxHashSet::default());
+        let (mut pending, mut seen) = (vec![variable], FxHashSet::default());
         while let Some(id) = pending.pop() {
             match id.index().checked_sub(OWN) {
                 Some(own) if seen.insert(own) => {

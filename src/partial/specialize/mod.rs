@@ -15,7 +15,7 @@ mod procedures;
 
 use std::time::{Duration, Instant};
 
-use self::heap::Known;
+use self::heap::{Known, Object};
 use self::lift::Anew;
 use self::machine::{Frame, Lessons, Machine, Step, Stop, Surprise};
 use super::annotation::check_analysis;
@@ -26,7 +26,7 @@ use super::{BindingTimeOptions, Rules};
 use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Language, Tree};
 use crate::program::Program;
 use crate::solve::Analysis;
-use crate::source::{Error, Fault, Input, printable};
+use crate::source::{Error, Fault, Input};
 use crate::{calculus, scheme};
 
 /// All attempts together may take the steps of this many whole ones.
@@ -118,10 +118,19 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
         let setback = match outcome {
             _ if !machine.surprises.is_empty() => Setback::Surprises(std::mem::take(&mut machine.surprises)),
             Ok(body) => {
+                if let Some(binder) = machine.spoiler {
+                    let (place, name) =
+                        (program.sources.place(tree.binders[binder].span), tree.binder_name(binder));
+                    let why = format!("`bta --analysis {} --why {place}` says why", options.analysis);
+                    program.warn(format!("{place}: `{name}` is dynamic, so a static argument stays in the residual program as data; {why}"));
+                }
                 let entry = division.entry.as_ref().map(|entry| tree.binders[entry.binder].name).zip(body);
                 let residual = residual::to_tree(tree, machine.data, &machine.code, main, entry);
-                let text =
-                    if entry.is_some() { scheme::unparse(&residual) } else { calculus::unparse(&residual) };
+                let text = if entry.is_some() {
+                    scheme::unparse_readably(&residual)
+                } else {
+                    calculus::unparse(&residual)
+                };
                 return Ok(Residual { program, text, time: started.elapsed() });
             }
             Err(Stop::Refused(fault)) => return Err(program.sources.error(&fault)),
@@ -203,6 +212,8 @@ impl Machine<'_> {
                 }
                 Some(index) => self.value_of(arguments[index])?,
             };
+            self.arguments
+                .extend(matches!(self.object(&value), Some(Object::Pair(..))).then(|| value.clone()));
             self.bind(binder, Some(value), &mut frame)?;
         }
         self.evaluate(entry.clause.body, &mut frame)
@@ -253,7 +264,7 @@ impl Specializer<'_> {
                 if is_last || self.times.depends_on_input(binder) {
                     return refuse(span, format!("{problem}: make it dynamic, as with --dynamic {place}"));
                 }
-                program.warn(printable(&format!("{place}: {problem}, so it is made dynamic")).into_owned());
+                program.warn(format!("{place}: {problem}, so it is made dynamic"));
                 self.times.give_up_variable(binder, false);
             }
             Setback::Endless(expr) if is_last => {
@@ -267,13 +278,10 @@ impl Specializer<'_> {
             }
             Setback::Endless(expr) => {
                 let place = program.sources.place(tree.span(expr));
-                program.warn(
-                    printable(&format!(
-                        "{place}: unfolding {} passed the budget, so its calls are left for run time",
-                        function(program, expr)
-                    ))
-                    .into_owned(),
-                );
+                program.warn(format!(
+                    "{place}: unfolding {} passed the budget, so its calls are left for run time",
+                    function(program, expr)
+                ));
                 self.lessons.endless.insert(expr);
             }
             Setback::Surprises(mut surprises) if !is_last => {

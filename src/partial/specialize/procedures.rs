@@ -150,6 +150,9 @@ impl Machine<'_> {
             ("string->list", [text]) => {
                 (self.text(text)?.iter().copied().map(Known::Character).collect(), Known::Null)
             }
+            ("vector->list", [vector]) if let Some(Object::Vector(items)) = self.object(vector) => {
+                (items.to_vec(), Known::Null)
+            }
             ("map", [procedure, lists @ ..]) => (self.across(procedure, lists, at)?, Known::Null),
             _ => return self.on_lists_in_place(name, operands, sameness, at),
         };
@@ -250,6 +253,11 @@ impl Machine<'_> {
             self.spend(1)?;
             let is_same = match (&a, &b) {
                 (Known::Code(_), _) | (_, Known::Code(_)) => return Err(Miss::Unknown),
+                (Known::Number(_), Known::Integer(_)) | (Known::Integer(_), Known::Number(_))
+                    if self.decimal(&a).or(self.decimal(&b)).is_some() =>
+                {
+                    false
+                }
                 (Known::Number(_), Known::Number(_) | Known::Integer(_))
                 | (Known::Integer(_), Known::Number(_)) => return Err(Miss::Unknown),
                 // Whether `eq?` holds of large numbers is up to the system.

@@ -93,8 +93,13 @@ impl Graph {
 
     /// The values of `from` are values of `to`.
     pub(super) fn flow(&mut self, from: Node, to: Node, at: Option<ExprId>) {
-        self.link((from, Aspect::Dynamic), None, to, Why { reason: Reason::Flows, at });
+        self.flow_forward(from, to, at);
         self.flow_back(from, to, at);
+    }
+
+    /// The half of a flow that passes being dynamic forward.
+    pub(super) fn flow_forward(&mut self, from: Node, to: Node, at: Option<ExprId>) {
+        self.link((from, Aspect::Dynamic), None, to, Why { reason: Reason::Flows, at });
     }
 
     /// The half of a flow that passes needs backward.

@@ -102,6 +102,9 @@ impl Rules<'_> {
         let (row, at) = (self.constraints.rows[id], self.labels.origins[id].at);
         let (base, field, other, passage) = match row.rule {
             _ if !self.solution.is_alive(row.region) => return,
+            Rule::Copy { from, to } if self.is_tested_atom(from, at) => {
+                return self.graph.flow_forward(node(from), node(to), Some(at));
+            }
             Rule::Copy { from, to } => return self.graph.flow(node(from), node(to), Some(at)),
             // One atom stands for all of its kind, and a standard procedure can be named anywhere.
             Rule::Value { value, variable } => match self.labels.values[value] {
@@ -138,6 +141,32 @@ impl Rules<'_> {
         {
             self.pass(other, hub, passage, Some(at));
         }
+    }
+
+    /// Whether a conditional yields a variable as `(if (number? e) e …)` does. What is needed of such a
+    /// result says nothing about the variable's other values, which in an interpreter are the syntax.
+    fn is_tested_atom(&self, variable: Variable, conditional: ExprId) -> bool {
+        let tree = self.tree;
+        let Expr::If { mut test, then, otherwise } = tree.get(conditional) else { return false };
+        let yields = |expr| self.node_of(expr) == Some(node(variable));
+        let is_read = |expr| matches!(tree.get(expr), Expr::Variable(_)) && yields(expr);
+        let is_atom_test = |test| match tree.get(test) {
+            Expr::Application { operator, operands, .. } if let Expr::Standard(name) = tree.get(operator) => {
+                standard::admits_only_atoms(tree.data.name(name))
+                    && matches!(tree.list(operands), &[only] if is_read(only))
+            }
+            _ => false,
+        };
+        if !is_read(then) || yields(otherwise) {
+            return false;
+        }
+        // An `or` has the shape of a guard's clause.
+        while let Some(clause) =
+            tree.guard_clause(test).filter(|clause| clause.held.is_some() && is_atom_test(clause.test))
+        {
+            test = clause.rest;
+        }
+        is_atom_test(test)
     }
 
     fn values(&mut self) {

@@ -158,6 +158,7 @@ impl Expander<'_> {
         self.tree.foreign_imports.get_or_insert_default();
         for &set in &self.elements(form, "(import IMPORT-SET...)")?[1..] {
             let imported = self.import_set(set)?;
+            self.tree.imports_standard |= !imported.is_foreign;
             if imported.is_foreign {
                 self.tree.foreign_imports.get_or_insert_default().push(set);
             }

@@ -37,6 +37,17 @@ fn work_and_effects_stay_once_and_in_order() {
         ("(+ d (expt s 70))", "2", "(+ d 1180591620717411303424)"),
         ("(unknown s) (+ s 1)", "2", "(unknown 2) 3"),
         ("(set-car! s d) s", "(1)", "(let ((s (list 1))) (set-car! s d) s)"),
+        (
+            "(case d ((1 2) s) ((a) (d) 3) (else (and d s)))",
+            "2",
+            "(cond ((memv d '(1 2)) 2) ((eqv? d 'a) (d) 3) (d 2) (else #f))",
+        ),
+        ("(d (string->symbol (string-upcase s)) (integer? 1.5))", "\"a,b\"", "(d '|A,B| #f)"),
+        (
+            "(let ev ((e s)) (cond ((number? e) e) ((null? (cdr e)) (ev (cons 1 e))) (else (d (ev (cadr e))))))",
+            "(2)",
+            "(d 2)",
+        ),
         ("(+ d (sqrt s))", "2", "(+ d (sqrt 2))"),
         ("(d (string->symbol (string-append s \"!\")) (string-ref s 0))", "\"λx\"", "(d 'λx! #\\λ)"),
         ("(cdr (assq s (list (cons 'a 1) (cons 'b d))))", "b", "d"),
@@ -63,7 +74,8 @@ fn no_syntax_dispatch_is_left_of_the_interpreters() {
         let residual = try_specialize(&example(file), entry, &[known], Analysis::Equality).unwrap();
         let program = scheme(&residual);
         let is_known = |word: &str| {
-            ["define", "lambda", "let", "let*", "if", "+", "-", "*", "<", "remainder", ""].contains(&word)
+            ["define", "lambda", "cond", "else", "let", "let*", "if", "+", "-", "*", "<", "remainder", ""]
+                .contains(&word)
                 || word.parse::<u8>().is_ok()
                 || program.variables().any(|variable| variable.name() == word)
         };
@@ -115,4 +127,32 @@ fn a_term_loses_its_static_redexes() {
             "{text}\n{residual}"
         );
     }
+}
+
+#[test]
+fn a_counter_is_blamed_and_not_the_loop_that_has_captured_it() {
+    let text = "(define (f n x) (let outer ((i 0)) (let inner ((j 0))
+                  (cond ((= j n) i) ((= i x) (inner (+ j 1))) (else (outer (+ i 1)))))))";
+    let outcome = Folder::with(&[("p.scm", text)]).run("specialize p.scm --entry f --static n=1");
+    assert!(
+        outcome.code == 0 && outcome.err.contains("the parameter `i` of `outer` grows"),
+        "{}",
+        outcome.err
+    );
+}
+
+#[test]
+fn a_residual_program_keeps_its_names_and_imports_and_says_what_stayed_data() {
+    let residual = |text: &str, entry| try_specialize(text, entry, &[], Analysis::Equality).unwrap();
+    assert!(
+        residual("(define (memv x) (case x ((3 4) 1) (else 0)))", "memv").starts_with("(define memv-1 memv)")
+    );
+    assert!(residual("(import (rnrs)) (define (f) 1)", "f").starts_with("(import (rnrs))"));
+    let folder = Folder::with(&[("p.scm", "\n(define (g s d) (let ((e s)) (set! e d) e))")]);
+    assert!(
+        folder
+            .run("specialize p.scm --entry g --static s=(1)")
+            .err
+            .contains("p.scm:2:24: `e` is dynamic, so a static argument stays")
+    );
 }
