@@ -104,7 +104,7 @@ fn the_examples_give_their_sources_output() {
 #[ignore = "needs Chez Scheme"]
 fn random_programs_with_random_divisions_give_their_sources_output() {
     let count = std::env::var("FLOWGAP_TEST_PROGRAMS").map_or(300, |count| count.parse().unwrap());
-    let (mut trials, mut refused) = (String::new(), 0);
+    let (mut trials, mut refused) = (Vec::new(), 0);
     for (seed, analysis) in
         (0..count).zip([Analysis::Equality, Analysis::Inclusion, Analysis::Conditional].into_iter().cycle())
     {
@@ -117,7 +117,7 @@ fn random_programs_with_random_divisions_give_their_sources_output() {
             .collect();
         let inputs: Vec<_> = (0..8).map(|_| random::arguments(&mut rng).to_vec()).collect();
         match trial(&format!("seed {seed}"), &random::program(seed), "main", &known, analysis, &inputs) {
-            Ok(text) => trials += &text,
+            Ok(text) => trials.push(text),
             Err(message) => {
                 assert!(message.contains("grows without bound"), "seed {seed}: {message}");
                 refused += 1;
@@ -125,7 +125,9 @@ fn random_programs_with_random_divisions_give_their_sources_output() {
         }
     }
     assert!(10 * refused < count, "{refused} programs were refused");
-    assert!(assert_agree(&trials) as u64 > 5 * count);
+    // Chez slows down with each environment that it has made, so it gets a few trials at a time.
+    let returned: usize = trials.chunks(10).map(|batch| assert_agree(&batch.concat())).sum();
+    assert!(returned as u64 > 5 * count);
 }
 
 #[test]
