@@ -42,6 +42,11 @@ impl Scopes {
         for (first, name) in free {
             let binder = tree.binder(name, tree.span(first), true);
             tree.binders[binder].is_global = true;
+            if let word @ ("define" | "lambda") = tree.data.name(name) {
+                tree.notes.push(format!(
+                    "`{word}` is a free variable of this term; for Scheme, give --lang scheme"
+                ));
+            }
             self.close(Opened(0), binder, tree);
         }
     }

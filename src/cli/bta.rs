@@ -38,7 +38,7 @@ pub(crate) struct Bta {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 impl Bta {

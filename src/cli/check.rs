@@ -51,11 +51,12 @@ pub(crate) struct Check {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 impl Check {
     pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+        output::spare_inputs(self.program_output.as_deref(), program.files())?;
         let mut options = CheckOptions::default();
         (options.analyses, options.with, options.timeout) =
             (self.analyses.clone(), self.with.clone(), self.timeout);

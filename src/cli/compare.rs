@@ -32,7 +32,7 @@ pub(crate) struct Compare {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 impl Compare {

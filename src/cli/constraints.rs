@@ -22,7 +22,7 @@ pub(crate) struct Constraints {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -81,7 +81,14 @@ fn shard(text: &str) -> Result<(u32, u32), &'static str> {
 impl Corpus {
     pub(crate) fn run(self) -> Result<ExitCode, Error> {
         let baseline = self.baseline.as_deref().map(Results::open).transpose()?;
-        self.save.as_deref().map(Results::check_replaceable).transpose()?;
+        [&self.save, &self.output.output]
+            .into_iter()
+            .flatten()
+            .try_for_each(|path| Results::check_replaceable(path))?;
+        output::spare_inputs(
+            self.output.output.as_deref(),
+            self.baseline.iter().chain(&self.merge).map(PathBuf::as_path),
+        )?;
         let results = match &self.folder {
             Some(folder) => {
                 let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);

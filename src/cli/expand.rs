@@ -19,7 +19,7 @@ pub(crate) struct Expand {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 impl Expand {

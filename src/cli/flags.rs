@@ -10,7 +10,8 @@ use flowgap::{
     Analysis, CompareOptions, Counted, Error, Input, Language, Limits, Options, Program, Rules, report,
 };
 
-use crate::{output, progress};
+use crate::output::{self, OutputFlags};
+use crate::progress;
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -42,9 +43,11 @@ impl ProgramFlags {
     /// Loads the program, works on it, and then prints its warnings.
     pub(crate) fn with_program<T>(
         &self,
+        destination: &OutputFlags,
         work: impl FnOnce(&Program) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let program = self.load()?;
+        output::spare_inputs(destination.output.as_deref(), program.files())?;
         progress::show("analysing");
         let result = work(&program);
         output::to_standard_error(|style, out| report::warnings(&program, style, out));

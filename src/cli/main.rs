@@ -54,17 +54,17 @@ fn main() -> ExitCode {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let result = match Cli::parse().command {
-        Command::Compare(command) => command.program.with_program(|program| command.run(program)),
-        Command::Analyze(command) => command.program.with_program(|program| command.run(program)),
-        Command::Explain(command) => command.program.with_program(|program| command.run(program)),
-        Command::Check(command) => command.program.with_program(|program| command.run(program)),
-        Command::Corpus(command) => command.run(),
-        Command::Bta(command) => command.program.with_program(|program| command.run(program)),
-        Command::Specialize(command) => command.program.with_program(|program| command.run(program)),
-        Command::Generate(command) => command.run(),
-        Command::Completions(command) => command.run(Cli::command()),
-        Command::Expand(command) => command.program.with_program(|program| command.run(program)),
-        Command::Constraints(command) => command.program.with_program(|program| command.run(program)),
+        Command::Compare(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Analyze(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Explain(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Check(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Corpus(own) => own.run(),
+        Command::Bta(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Specialize(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Generate(own) => own.run(),
+        Command::Completions(own) => own.run(Cli::command()),
+        Command::Expand(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Constraints(own) => own.program.with_program(&own.output, |program| own.run(program)),
     };
     result.unwrap_or_else(|error| {
         output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));

@@ -11,7 +11,7 @@ use flowgap::Error;
 use flowgap::report::{Format, Style};
 use tempfile::NamedTempFile;
 
-use crate::progress;
+use crate::{flags, progress};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -39,6 +39,14 @@ impl OutputFlags {
                 let result = replace_file(path, |out| report(&style, out));
                 progress::clear();
                 result?;
+                let extension = path.extension().and_then(|own| own.to_str());
+                if let (Format::Text, Some(name @ ("json" | "html" | "dot" | "sarif" | "csv"))) =
+                    (format, extension)
+                {
+                    to_standard_error(|_, out| {
+                        Ok(writeln!(out, "warning: the .{name} file holds text: --format chooses the form")?)
+                    });
+                }
             }
             None => {
                 style.color = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
@@ -59,8 +67,28 @@ pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> R
     let _ = report(&style, &mut anstream::stderr().lock());
 }
 
+/// Refuses an output that would replace one of the inputs.
+pub(crate) fn spare_inputs<'a>(
+    output: Option<&Path>,
+    mut inputs: impl Iterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    let Some(target) = output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file()) else {
+        return Ok(());
+    };
+    match inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        true => Err(flags::usage(&format!("{} is an input, so it is not overwritten", target.display()))),
+        false => Ok(()),
+    }
+}
+
 fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("cannot write {}: {}", path.display(), error.kind()))
+    move |error| {
+        let why = match error.kind() {
+            io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+            other => other.to_string(),
+        };
+        io::Error::new(error.kind(), format!("cannot write {}: {why}", path.display()))
+    }
 }
 
 /// A file whose errors name it.

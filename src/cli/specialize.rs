@@ -7,7 +7,7 @@ use flowgap::report::{self, Format};
 use flowgap::{Analysis, Error, Input, Program, SpecializeOptions};
 
 use crate::flags::{self, DivisionFlags, ProgramFlags};
-use crate::output::OutputFlags;
+use crate::output::{self, OutputFlags};
 
 /// Print a function specialized to some of its arguments, or a term with its static redexes reduced
 #[derive(Args)]
@@ -30,11 +30,15 @@ pub(crate) struct Specialize {
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(crate) output: OutputFlags,
 }
 
 impl Specialize {
     pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+        output::spare_inputs(
+            self.output.output.as_deref(),
+            self.static_file.iter().map(|(_, path)| path.as_ref()),
+        )?;
         let mut options = SpecializeOptions::default();
         (options.rules, options.entry, options.dynamic) = self.division.parts();
         options.analysis = self.analysis;

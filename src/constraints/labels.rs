@@ -212,6 +212,8 @@ pub(crate) struct Labels {
     pub(crate) region_names: PrimaryMap<Region, Symbol>,
     /// All that unknown code may hold.
     pub(crate) escaped: Option<Variable>,
+    /// Marks where the irritants of the system's own errors go, since their values are not modelled.
+    pub(crate) system_irritant: Option<Value>,
     /// Kept only on request.
     pub(crate) instances: Option<Vec<Instance>>,
 }

@@ -40,12 +40,16 @@ pub(crate) struct ChangedPoint {
 
 /// How results differ from a baseline.
 #[derive(Clone, Debug)]
-pub struct Changes(pub(crate) Vec<Change>);
+pub struct Changes {
+    pub(crate) list: Vec<Change>,
+    /// Whether the baseline is of other programs altogether.
+    pub(crate) is_unrelated: bool,
+}
 
 impl Changes {
     /// Whether any change should fail a build.
     pub fn has_regressions(&self) -> bool {
-        self.0.iter().any(|change| change.severity != Severity::Note)
+        self.list.iter().any(|change| change.severity != Severity::Note)
     }
 }
 
@@ -97,7 +101,9 @@ impl Results {
             });
         }
         changes.sort_by_key(|change| change.severity);
-        Ok(Changes(changes))
+        let is_unrelated =
+            !changes.is_empty() && !self.programs.keys().any(|name| baseline.programs.contains_key(name));
+        Ok(Changes { list: changes, is_unrelated })
     }
 }
 

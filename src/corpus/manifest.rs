@@ -30,7 +30,7 @@ struct Versioned {
 struct Manifest {
     #[serde(rename = "version")]
     _version: u32,
-    exclude: Vec<PathBuf>,
+    exclude: Vec<Spanned<PathBuf>>,
     program: Vec<Listed>,
 }
 
@@ -74,7 +74,13 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
         let [start, end] = [range.start, range.end].map(|offset| text.floor_char_boundary(offset) as u32);
         sources.error(&Fault::new(Span { start, end }, message))
     };
-    let unreadable = |error: toml::de::Error| error_at(error.span().unwrap_or_default(), error.message());
+    let unreadable = |error: toml::de::Error| {
+        let span = error.span().unwrap_or_default();
+        match text.get(span.start..).is_some_and(|rest| rest.starts_with("[program]")) {
+            true => error_at(span, "write `[[program]]`, once for each program"),
+            false => error_at(span, error.message()),
+        }
+    };
     // A newer manifest may have keys that we lack, so its version is looked at first.
     if let Some(version) = toml::from_str::<Versioned>(text)
         .map_err(unreadable)?
@@ -91,7 +97,13 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
     let within = |paths: &[PathBuf]| {
         paths.iter().map(|path| folder.join(path.to_string_lossy().replace('\\', "/"))).collect::<Vec<_>>()
     };
-    let (mut entries, mut claimed, mut places) = (Vec::new(), within(&manifest.exclude), Vec::new());
+    let is_pattern =
+        |path: &PathBuf| path.to_string_lossy().contains(['*', '?']) && !folder.join(path).exists();
+    if let Some(pattern) = manifest.exclude.iter().find(|path| is_pattern(path.get_ref())) {
+        return Err(error_at(pattern.span(), "`exclude` takes files and folders, not patterns"));
+    }
+    let excluded: Vec<_> = manifest.exclude.into_iter().map(Spanned::into_inner).collect();
+    let (mut entries, mut claimed, mut places) = (Vec::new(), within(&excluded), Vec::new());
     for listed in manifest.program {
         if listed.files.get_ref().is_empty() {
             return Err(error_at(listed.files.span(), "a program needs at least one file"));

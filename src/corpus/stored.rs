@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::program::language_of;
 use crate::solve::Analysis;
 use crate::source::{Error, Input, Sources};
 
@@ -140,7 +141,7 @@ impl Results {
     pub fn open(path: &Path) -> Result<Results, Error> {
         let text = Self::read_unless_newer(path)??;
         let damaged = |why: &dyn std::fmt::Display| {
-            Error::new(format!("{} is damaged, or is no baseline: {why}", path.display()))
+            Error::new(format!("{} is damaged, or is no baseline from --save: {why}", path.display()))
         };
         let File { format_version, analyses, shard, programs } =
             serde_json::from_str(&text).map_err(|error| damaged(&error))?;
@@ -153,9 +154,15 @@ impl Results {
         }
     }
 
-    /// Fails if a newer flowgap wrote the file, since saving over it would lose what we cannot read.
+    /// Fails if writing there would lose a program, a manifest, or results from a newer flowgap.
     pub fn check_replaceable(path: &Path) -> Result<(), Error> {
-        if path.is_file() { Self::read_unless_newer(path).map(drop) } else { Ok(()) }
+        if !path.is_file() {
+            return Ok(());
+        }
+        if language_of(&Input::path(path)).is_some() || path.ends_with("corpus.toml") {
+            return Err(Error::new(format!("{} is a source file, so it is not overwritten", path.display())));
+        }
+        Self::read_unless_newer(path).map(drop)
     }
 
     fn read_unless_newer(path: &Path) -> Result<Result<String, Error>, Error> {

@@ -46,6 +46,9 @@ impl Program {
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;
             warning::keep_first_uses(&mut tree.assumptions);
+            let missing = options.library_paths.iter().filter(|path| !path.is_dir());
+            tree.notes
+                .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
             let (constraints, labels) = constraints::generate(&tree);
             (tree, constraints, labels)
         };

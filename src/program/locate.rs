@@ -36,7 +36,7 @@ impl Program {
             self.check_unique(place, found.named.iter().map(|&index| variables[index].span))?;
             return Ok(found);
         }
-        let extent = self.extent(place)?.ok_or_else(|| no_such_name("variable", place))?;
+        let extent = self.extent_as_reported("variable", place)?;
         let fitting = || self.tree.occurrences.iter().filter(|(span, _)| self.fits(*span, extent));
         let widest = fitting().map(|&(span, _)| span).max();
         // A free variable of the calculus is placed at an occurrence, where a wider term may start too.
@@ -84,12 +84,7 @@ impl Program {
                 .check_unique(place, named.iter().map(|&value| labels.values[value].span))
                 .map(|()| named);
         }
-        // Reports write a value as `name@LINE:COLUMN`.
-        let bare = place
-            .rsplit_once('@')
-            .map(|(_, bare)| bare)
-            .filter(|_| !matches!(self.extent(place), Ok(Some(_))));
-        let extent = self.extent(bare.unwrap_or(place))?.ok_or_else(|| no_such_name("value", place))?;
+        let extent = self.extent_as_reported("value", place)?;
         let mut found = matching(&|label| label.span.is_some_and(|span| self.fits(span, extent)));
         // The name in a definition stands for the function that is defined.
         if let (true, Some(binder)) = (
@@ -128,6 +123,15 @@ impl Program {
         Err(Error::new(format!("`{name}` is not unique, so give its place: {}{more}", places.join(", "))))
     }
 
+    /// A place, or `name@LINE:COLUMN` as reports write it.
+    fn extent_as_reported(&self, what: &str, place: &str) -> Result<Extent, Error> {
+        let bare = place
+            .rsplit_once('@')
+            .map(|(_, bare)| bare)
+            .filter(|_| !matches!(self.extent(place), Ok(Some(_))));
+        self.extent(bare.unwrap_or(place))?.ok_or_else(|| no_such_name(what, place))
+    }
+
     /// `None` if the text is not shaped like a place. The file may be left out if there is only one.
     fn extent(&self, place: &str) -> Result<Option<Extent>, Error> {
         let with_end = place
@@ -151,6 +155,9 @@ impl Program {
 }
 
 fn no_such_name(what: &str, name: &str) -> Error {
+    if name.rsplit_once(':').is_some_and(|(_, line)| line.parse::<u32>().is_ok()) {
+        return Error::new(format!("`{name}` lacks a column: a place is FILE:LINE:COLUMN"));
+    }
     Error::new(format!("no {what} is called `{name}`; a place is FILE:LINE:COLUMN, or a unique name"))
 }
 

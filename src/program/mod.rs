@@ -11,12 +11,14 @@ mod view;
 mod warning;
 
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 pub(crate) use answer::Class;
 pub use answer::{AnalyzeOptions, Answer, analyze};
 pub use load::Options;
+pub(crate) use load::language_of;
 pub(crate) use locate::Located;
 pub(crate) use point::Point;
 pub use reading::Counted;
@@ -47,6 +49,11 @@ impl Program {
         self.tree.language
     }
 
+    /// The canonical paths of the files that it was read from, libraries and included files too.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.files().iter().filter_map(|file| file.identity.as_deref())
+    }
+
     /// The program's constraints.
     pub fn constraints(&self) -> &Constraints {
         &self.constraints
@@ -60,7 +67,8 @@ impl Program {
     /// Like [`solve`](Self::solve), but stops with an error at a limit.
     pub fn solve_within(&self, analysis: Analysis, limits: &Limits) -> Result<Solution, Error> {
         let solution = solve::solve_within(&self.constraints, analysis, limits)?;
-        warning::about_budget(self, &solution).into_iter().for_each(|note| self.warn(note));
+        let notes = [warning::about_budget(self, &solution), warning::about_irritants(self, &solution)];
+        notes.into_iter().flatten().for_each(|note| self.warn(note));
         Ok(solution)
     }
 

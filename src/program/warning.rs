@@ -1,6 +1,7 @@
 //! The warnings that name what an analysis has approximated.
 
 use crate::ast::{Assumption, AssumptionKind};
+use crate::constraints::Targets;
 use crate::solve::Solution;
 use crate::source::printable;
 
@@ -43,6 +44,17 @@ pub(super) fn about_budget(program: &super::Program, solution: &Solution) -> Opt
     (!solution.monomorphic.is_empty()).then(|| {
         format!("{} passed its budget, and treats these monomorphically: {}", solution.analysis(), names())
     })
+}
+
+pub(super) fn about_irritants(program: &super::Program, solution: &Solution) -> Option<String> {
+    let (labels, marker) = (&program.labels, program.labels.system_irritant?);
+    let is_marked = |own: &Targets| solution.is_alive(own.region) && solution.contains(own.operator, marker);
+    let site =
+        labels.calls.iter().chain(&labels.callbacks).find(|site| site.targets.iter().any(is_marked))?;
+    let place = program.sources.place(program.tree.span(site.at));
+    Some(format!(
+        "{place}: this may call an irritant; errors that the system signals are assumed to carry none of the program's values"
+    ))
 }
 
 fn listing(names: Vec<&str>) -> String {

@@ -11,6 +11,7 @@ mod embedding;
 mod explanations;
 mod facts;
 mod limits;
+mod mistakes;
 mod naive;
 mod ordinary_files;
 mod papers;

@@ -8,7 +8,7 @@ use std::io::Write;
 
 use self::instrument::Instrumented;
 use self::system::System;
-use super::{Caller, CheckOptions, Run};
+use super::{Caller, CheckOptions, Ending, Run};
 use crate::ast::{AssumptionKind, Expr, ExprId};
 use crate::program::Program;
 use crate::source::{Error, Fault};
@@ -65,6 +65,9 @@ pub(super) fn run(
             "{} did not get as far as starting the program; try another with --with, or a longer --timeout",
             system.name
         )));
+    }
+    if matches!(run.ending, Ending::Failed(_)) && run.reached.is_empty() && run.edges.is_empty() {
+        program.warn(format!("the run failed before any call, so nothing was checked; if {} is at fault, try another with --with", system.name));
     }
     Ok(run)
 }

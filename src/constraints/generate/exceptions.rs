@@ -32,7 +32,10 @@ impl Generator<'_> {
                     (this.new_slot(error, FieldLabel::Message), this.new_slot(error, FieldLabel::Irritants));
                 this.atom(Kind::String, message);
                 let irritant = this.new_proper_list(irritants);
-                this.atom(Kind::Atom, irritant);
+                // Not the shared atom, so that a warning can tell where this one goes.
+                let marker = this.new_value(Kind::Atom, None, None);
+                this.put(marker, irritant);
+                this.labels.system_irritant = Some(marker);
             });
         });
         exceptions

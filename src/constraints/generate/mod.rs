@@ -46,6 +46,7 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels
         is_function: expressions::fixed_functions(tree),
         fields: FxHashMap::default(),
         atoms: FxHashMap::default(),
+        kept: FxHashMap::default(),
         known: expressions::known_procedures(tree),
         selected_names: objects::selected_names(tree),
         functions: Vec::new(),
@@ -86,6 +87,8 @@ struct Generator<'a> {
     is_function: SecondaryMap<BinderId, bool>,
     fields: FxHashMap<FieldLabel, Field>,
     atoms: FxHashMap<Kind, Value>,
+    /// The one result of each standard procedure that has a `Kept` model.
+    kept: FxHashMap<Option<Symbol>, Variable>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
     selected_names: std::collections::BTreeSet<Symbol>,
     functions: Vec<procedures::Function>,

@@ -35,6 +35,8 @@ pub(super) enum Term {
     /// A new list of the arguments from this position on.
     ListFrom(usize),
     AnyDatum,
+    /// Data that the system may keep, and return from every call.
+    Kept(&'static Term),
     /// A call, if the procedure is given at all.
     Call(&'static Term, &'static [Term]),
     /// Calls the first argument with an element of each of the others.
@@ -158,6 +160,15 @@ impl Generator<'_> {
             }
             Term::ListFrom(first) => self.list_from(first, arguments, target),
             Term::AnyDatum => self.any_datum(target),
+            Term::Kept(data) => {
+                let kept = self.kept.get(&self.origin.model).copied().unwrap_or_else(|| {
+                    self.in_scope(None.into(), |this| {
+                        this.within(Region::ROOT, |this| this.source(data, arguments))
+                    })
+                });
+                self.kept.insert(self.origin.model, kept);
+                self.copy(kept, target);
+            }
             Term::Call(procedure, operands) => {
                 for procedure in self.sources(procedure, arguments) {
                     let operands: Variables =

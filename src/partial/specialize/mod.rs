@@ -88,7 +88,9 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let known: Vec<_> = options.static_arguments.iter().map(|(name, _)| name.as_str()).collect();
     let mut division = Division::new(program, options.entry.as_deref(), &known, &options.dynamic)?;
     if tree.language == Language::Scheme && division.entry.is_none() {
-        return Err(Error::new("a Scheme program needs an entry: name the function to specialize"));
+        return Err(Error::new(
+            "a Scheme program needs an entry: name the function to specialize, as with --entry",
+        ));
     }
     if let Some(load) = tree.nested_load {
         return Err(program.sources.error(&Fault::new(
@@ -99,6 +101,13 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let mut data = tree.data.clone();
     let read = |(_, input): &(String, Input)| scheme::datum(input, tree.is_folded, &mut data);
     let arguments = options.static_arguments.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    for (name, _) in
+        known.iter().zip(&arguments).filter(|&(_, &datum)| data.head_spelling(datum) == Some("quote"))
+    {
+        program.warn(format!(
+            "the value of `{name}` is a list that starts with `quote`: a static value needs no quote"
+        ));
+    }
     if let Some(entry) = &mut division.entry {
         let is_atom = |datum| {
             matches!(

@@ -53,7 +53,10 @@ pub(super) fn failures(results: &Results) -> impl Iterator<Item = (&String, &Str
 }
 
 pub(super) fn verdict(changes: &Changes) -> String {
-    match changes.0.iter().filter(|change| change.severity != Severity::Note).count() {
+    match changes.list.iter().filter(|change| change.severity != Severity::Note).count() {
+        0 if changes.is_unrelated => {
+            "Nothing was compared: the baseline has none of these programs".to_owned()
+        }
         0 => "No regressions against the baseline".to_owned(),
         regressions => format!("{} against the baseline", count(regressions as u64, "regression")),
     }
@@ -86,7 +89,7 @@ pub(super) fn told(change: &Change, most: usize) -> (&'static str, String, Vec<S
 
 fn text_of_changes(changes: &Changes, page: &mut Page<'_>) -> io::Result<()> {
     page.heading(&verdict(changes))?;
-    for change in &changes.0 {
+    for change in &changes.list {
         let (rank, sentence, points) = told(change, if page.style.all { usize::MAX } else { LISTED_POINTS });
         let rank = page.paint([BAD, NOTABLE, FAINT][change.severity as usize], rank);
         writeln!(page.out, "{rank}: {}", printable(&sentence))?;
@@ -112,7 +115,7 @@ fn markdown(
     if let Some(changes) = changes {
         writeln!(out, "### {}\n", verdict(changes))?;
         for (rank, sentence, points) in
-            changes.0.iter().map(|change| told(change, if style.all { usize::MAX } else { LISTED_POINTS }))
+            changes.list.iter().map(|change| told(change, if style.all { usize::MAX } else { LISTED_POINTS }))
         {
             writeln!(out, "- **{rank}** {}", code(&sentence, false))?;
             points.iter().try_for_each(|point| writeln!(out, "  - {}", code(point, false)))?;
@@ -260,6 +263,6 @@ fn body<'a>(results: &'a Results, changes: Option<&'a Changes>) -> Body<'a> {
         analyses: &results.analyses,
         programs: programs.collect(),
         totals: totals(results),
-        changes: changes.map(|changes| changes.0.iter().map(change).collect()),
+        changes: changes.map(|changes| changes.list.iter().map(change).collect()),
     }
 }

@@ -21,7 +21,7 @@ pub(in crate::report) fn write(
         @if let Some(changes) = changes {
             h2 { (verdict(changes)) }
             ul {
-                @for (rank, sentence, points) in changes.0.iter().map(|change| told(change, LISTED_POINTS)) {
+                @for (rank, sentence, points) in changes.list.iter().map(|change| told(change, LISTED_POINTS)) {
                     li { strong { (rank) } " " (printable(&sentence)) ul { @for point in points { li { (printable(&point)) } } } }
                 }
             }

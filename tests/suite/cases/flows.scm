@@ -261,3 +261,5 @@
 (define-values (got other) (values 0 hit)) (define-values (got other) (values other got))
 ;;; an-alias-of-an-alias
 (define one cons) (define two one) (two miss 0) (define got (car (two hit 0)))
+;;; the-command-line-is-one-list
+(set-car! (command-line) hit) (define got (car (command-line)))
