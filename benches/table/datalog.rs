@@ -42,7 +42,7 @@ ascent::ascent! {
 pub(crate) fn serve(rows: &Rows) {
     println!("started");
     let (mut bytes, mut answer) = (0, Vec::new());
-    let time = median(|| {
+    let time = median(1, || {
         let Rows { value, slot, copy, load, store, entry, .. } = rows;
         let (value, slot, copy, load, store, entry) =
             (value.clone(), slot.clone(), copy.clone(), load.clone(), store.clone(), entry.clone());

@@ -40,10 +40,10 @@ fn main() {
         .for_each(|(_, table)| table());
 }
 
-/// The median seconds of the runs that fit in a fifth of a second; of one run, if that takes longer.
-fn median(mut run: impl FnMut() -> Duration) -> f64 {
+/// The median seconds of the runs that fit in a fifth of a second, or of the `fewest`.
+fn median(fewest: usize, mut run: impl FnMut() -> Duration) -> f64 {
     let (started, mut times) = (Instant::now(), vec![run()]);
-    while started.elapsed() < Duration::from_millis(200) {
+    while times.len() < fewest || started.elapsed() < Duration::from_millis(200) {
         times.push(run());
     }
     times.sort_unstable();
@@ -53,7 +53,7 @@ fn median(mut run: impl FnMut() -> Duration) -> f64 {
 /// The seconds and the peak bytes of some work.
 fn measure<T>(work: impl Fn() -> T) -> (f64, f64) {
     let mut bytes = 0;
-    let time = median(|| {
+    let time = median(3, || {
         MEMORY.reset_peak_memory();
         let (started, result) = (Instant::now(), work());
         let time = started.elapsed();
@@ -110,7 +110,7 @@ fn solvers() {
         let [(inclusion, bytes), (equality, equality_bytes)] = [Analysis::Inclusion, Analysis::Equality]
             .map(|analysis| measure(|| program.solve(analysis).unwrap()));
         let unions = floor::unions(&rows);
-        let floor = median(|| floor::replay(rows.counts[1], &unions));
+        let floor = median(3, || floor::replay(rows.counts[1], &unions));
         let (over_floor, each) = ([inclusion / floor, equality / floor], equality_bytes / size as f64);
         if size < MIN_CONSTRAINTS {
             small.push(over_floor);

@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 use super::limits::{reserved, reserved_by_table};
 use crate::constraints::Value;
 
+/// A larger cache of results is slower, as it falls out of the processor's own.
+const MAX_CACHED: usize = 1 << 16;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SetId(u32);
 
@@ -284,10 +287,10 @@ impl Sets {
         let hash = (u64::from(a.0) << 32 | u64::from(b.0))
             .wrapping_add(operation as u64)
             .wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        if self.cache.len() < self.nodes.len().min(1 << 20) {
+        if self.cache.len() < self.nodes.len().min(MAX_CACHED) {
             self.cache = vec![
                 (operation, SetId::EMPTY, SetId::EMPTY, SetId::EMPTY);
-                (2 * self.nodes.len()).next_power_of_two().min(1 << 20)
+                (2 * self.nodes.len()).next_power_of_two().min(MAX_CACHED)
             ];
         }
         let slot = |cache: &[_]| (hash >> 40) as usize & (cache.len() - 1);
