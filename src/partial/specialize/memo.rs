@@ -169,8 +169,13 @@ impl Machine<'_> {
                 .take(COMPARED)
                 .collect();
         }
-        // A closure that differs only in what it has captured is not to blame, so look inside it.
-        let (mut expr, mut culprit, mut seen) = (expr, None, FxHashSet::default());
+        self.most_changed(expr, &latest)
+    }
+
+    /// The free variable that differs most among contexts of one expression. A closure that differs only in
+    /// what it has captured is not to blame, so the search goes on inside it.
+    fn most_changed(&self, mut expr: ExprId, latest: &[&Rc<Context>]) -> Option<BinderId> {
+        let (mut culprit, mut seen) = (None, FxHashSet::default());
         let mut variables: Vec<&[ObjectId]> = latest.iter().map(|context| &context.variables[..]).collect();
         loop {
             let change = |index: usize| {
