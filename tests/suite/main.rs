@@ -17,6 +17,7 @@ mod ordinary_files;
 mod papers;
 mod polymorphism;
 mod real_runs;
+mod released;
 mod reports;
 mod scheme_errors;
 mod scheme_files;
