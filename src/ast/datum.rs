@@ -11,6 +11,11 @@ use crate::source::Span;
 /// Interned text.
 pub(crate) type Symbol = Spur;
 
+/// A name as `string-foldcase` gives it.
+pub(crate) fn fold_case(name: &str) -> String {
+    unicase::UniCase::new(name).to_folded_case()
+}
+
 id!(pub(crate) DatumId);
 
 /// Which macro expansion introduced an identifier. As data, identifiers ignore it.
@@ -133,6 +138,10 @@ impl Data {
     /// How many nodes and items the arena holds.
     pub(crate) fn size(&self) -> usize {
         self.nodes.len() + self.items.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<(Datum, Span)>() + self.items.len() * size_of::<DatumId>()
     }
 
     pub(crate) fn store(&mut self, items: &[DatumId]) -> Items {

@@ -5,7 +5,7 @@ mod parts;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 
-pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol};
+pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol, fold_case};
 pub(crate) use parts::GuardClause;
 
 use crate::id::id;
@@ -32,6 +32,12 @@ pub enum Language {
     Calculus,
     /// A folder with a file for each of the six relations.
     Facts,
+}
+
+/// Which Scheme a file is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    R7rs,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -166,6 +172,8 @@ pub(crate) struct Record {
     pub(crate) binder: BinderId,
     pub(crate) fields: Vec<Symbol>,
     pub(crate) procedures: Vec<(BinderId, RecordProcedure)>,
+    /// Where each procedure is named. Its variable may have been defined elsewhere before.
+    pub(crate) places: Vec<Span>,
 }
 
 impl Record {
@@ -199,6 +207,8 @@ pub(crate) enum AssumptionKind {
     UnexpandedMacro,
     /// `eval`, or a `load` whose file is not known.
     Evaluation,
+    /// A standard procedure that is given more arguments than its model takes.
+    ExtraArguments,
 }
 
 #[derive(Clone, Default)]
@@ -247,6 +257,11 @@ impl Tree {
             _ => {}
         }
         self.exprs.push((expr, span))
+    }
+
+    /// About how much memory it holds, with the side tables that a front end keeps for each part.
+    pub(crate) fn bytes(&self) -> usize {
+        self.data.bytes() + 64 * self.exprs.len() + 128 * self.binders.len()
     }
 
     pub(crate) fn replace(&mut self, id: ExprId, expr: Expr) {
@@ -299,7 +314,7 @@ impl Tree {
     /// Whether a name of the program's is the one that the user means, who may spell it as a folded file does.
     pub(crate) fn is_spelt(&self, name: Symbol, given: &str) -> bool {
         let own = self.data.name(name);
-        own == given || (self.is_folded && own == given.to_lowercase())
+        own == given || (self.is_folded && own == fold_case(given))
     }
 
     pub(crate) fn binder_name(&self, binder: BinderId) -> &str {

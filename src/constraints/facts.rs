@@ -47,7 +47,7 @@ pub(crate) fn read(folders: &[&Path], sources: &mut Sources) -> Result<(Tree, Co
         for (relation, columns) in RELATIONS {
             let path = folder.join(format!("{relation}.facts"));
             if path.exists() {
-                let file = sources.add(&Input::path(path), None)?;
+                let file = sources.add(&Input::path(path))?;
                 reader
                     .file(relation, columns, sources.text(file), file.start)
                     .map_err(|fault| sources.error(&fault))?;

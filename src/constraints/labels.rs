@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::{Field, Region, RowId, Value, Variable};
-use crate::ast::{BinderId, ExprId, RecordId, Symbol};
+use crate::ast::{Assumption, BinderId, ExprId, RecordId, Symbol};
 use crate::source::Span;
 
 macro_rules! kinds {
@@ -139,6 +139,8 @@ pub(crate) enum FieldLabel {
     Handled,
     /// Loaded by unknown code, to learn that it has code of the program's to run.
     Runs,
+    /// Loaded when a rest list has this length, or came as a list, to wake the calls that spread it.
+    Spreads(Option<u32>),
     /// Marks a value that stands in a call's targets and flows nowhere.
     Target,
 }
@@ -214,6 +216,8 @@ pub(crate) struct Labels {
     pub(crate) escaped: Option<Variable>,
     /// Marks where the irritants of the system's own errors go, since their values are not modelled.
     pub(crate) system_irritant: Option<Value>,
+    /// The unknown code that only the models can see.
+    pub(crate) assumptions: Vec<Assumption>,
     /// Kept only on request.
     pub(crate) instances: Option<Vec<Instance>>,
 }

@@ -67,7 +67,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
         return Err(Error::new(format!("{} is not a folder", folder.display())));
     }
     let (path, mut sources) = (folder.join("corpus.toml"), Sources::default());
-    let file = path.exists().then(|| sources.add(&Input::path(path), None)).transpose()?;
+    let file = path.exists().then(|| sources.add(&Input::path(path))).transpose()?;
     // TOML has no form feeds. A space keeps the offsets.
     let text = &file.map_or("", |file| sources.text(file)).replace('\x0c', " ");
     let error_at = |range: std::ops::Range<usize>, message: &str| {

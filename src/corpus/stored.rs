@@ -167,7 +167,7 @@ impl Results {
 
     fn read_unless_newer(path: &Path) -> Result<Result<String, Error>, Error> {
         let mut sources = Sources::default();
-        let text = sources.add(&Input::path(path), None).map(|file| sources.text(file).to_owned());
+        let text = sources.add(&Input::path(path)).map(|file| sources.text(file).to_owned());
         match text.as_ref().ok().and_then(|text| serde_json::from_str(text).ok()) {
             Some(Versioned { format_version }) if format_version > FORMAT_VERSION => {
                 let path = path.display();

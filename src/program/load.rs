@@ -34,7 +34,7 @@ impl Program {
         let (tree, constraints, labels) = if language == Language::Facts {
             facts::read(&files.iter().filter_map(Input::as_path).collect::<Vec<_>>(), &mut sources)?
         } else {
-            let spans = files.iter().map(|file| sources.add(file, None)).collect::<Result<Vec<_>, _>>()?;
+            let spans = files.iter().map(|file| sources.add(file)).collect::<Result<Vec<_>, _>>()?;
             let Options { library_paths, features, open, fold_case, .. } = options.clone();
             let tree = match language {
                 Language::Calculus => calculus::parse(&sources, &spans),
@@ -45,11 +45,13 @@ impl Program {
                 ),
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;
-            warning::keep_first_uses(&mut tree.assumptions);
+
             let missing = options.library_paths.iter().filter(|path| !path.is_dir());
             tree.notes
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
-            let (constraints, labels) = constraints::generate(&tree);
+            let (constraints, mut labels) = constraints::generate(&tree);
+            tree.assumptions.append(&mut labels.assumptions);
+            warning::keep_first_uses(&mut tree.assumptions);
             (tree, constraints, labels)
         };
         Ok(Program {

@@ -80,6 +80,7 @@ pub(super) fn write(
             AssumptionKind::MissingLibrary => "library",
             AssumptionKind::UnexpandedMacro => "macro",
             AssumptionKind::Evaluation => "evaluation",
+            AssumptionKind::ExtraArguments => "arguments",
         },
         name: &assumption.name,
         at: at(program, assumption.span),

@@ -125,6 +125,9 @@ pub(super) fn field(program: &Program, label: FieldLabel) -> String {
         FieldLabel::Method(name) => format!(".{}", tree.data.name(name)),
         FieldLabel::Named(name) => tree.data.name(name).to_owned(),
         FieldLabel::Itself { kind, is } => format!("{}-{}", if is { "if" } else { "unless" }, kind.name()),
+        FieldLabel::Spreads(length) => {
+            length.map_or("spreads/any".to_owned(), |length| format!("spreads/{length}"))
+        }
         plain => format!("{plain:?}").to_lowercase(),
     }
 }

@@ -3,13 +3,14 @@
 mod derived;
 mod expand;
 mod lexeme;
+mod number;
 mod reader;
 mod standard;
 mod unparse;
 mod write;
 
 pub(crate) use expand::{Settings, expand};
-pub(crate) use lexeme::integer;
+pub(crate) use number::integer;
 pub(crate) use standard::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use standard::procedure_names;
@@ -24,7 +25,7 @@ pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls"]
 /// A file's data, without comments and layout. `None` if it cannot be read.
 pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {
     let (mut data, mut text) = (Data::default(), String::new());
-    for form in reader::read(sources, file, false, &mut data).ok()? {
+    for form in reader::read(sources, file, reader::Manner::default(), &mut data).ok()?.forms {
         write::on_one_line(&data, form, &mut text);
     }
     Some(text)
@@ -33,8 +34,9 @@ pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {
 /// The one datum that an input holds.
 pub(crate) fn datum(input: &Input, fold_case: bool, data: &mut Data) -> Result<DatumId, Error> {
     let mut sources = Sources::default();
-    let file = sources.add(input, None)?;
-    match reader::read(&sources, file, fold_case, data).map_err(|fault| sources.error(&fault))?[..] {
+    let file = sources.add(input)?;
+    let manner = reader::Manner { fold_case, dialect: None };
+    match reader::read(&sources, file, manner, data).map_err(|fault| sources.error(&fault))?.forms[..] {
         [only] => Ok(only),
         ref all => Err(Error::new(format!("{} must be one datum, and is {}", input.name(), all.len()))),
     }

@@ -2,30 +2,42 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lexeme;
-use crate::ast::{Data, Datum, DatumId, Identifier};
+use super::{lexeme, number};
+use crate::ast::{Data, Datum, DatumId, Dialect, Identifier, fold_case};
 use crate::source::{Fallible, Fault, Sources, Span, steers};
 use crate::stack::MAX_NESTING;
 
+/// How a text is to be read, until it says otherwise.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Manner {
+    pub(super) fold_case: bool,
+    pub(super) dialect: Option<Dialect>,
+}
+
+pub(super) struct Text {
+    pub(super) forms: Vec<DatumId>,
+    /// The dialect that it shows, or else the one that it was read in.
+    pub(super) dialect: Option<Dialect>,
+    /// The first name that is partly between bars, if the dialect does not say how to read that.
+    pub(super) joined_name: Option<Span>,
+}
+
 /// Reads every datum of the file that `file` spans.
-pub(super) fn read(
-    sources: &Sources,
-    file: Span,
-    fold_case: bool,
-    data: &mut Data,
-) -> Fallible<Vec<DatumId>> {
+pub(super) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Data) -> Fallible<Text> {
     let mut reader = Reader {
         text: sources.text(file),
         base: file.start,
         position: 0,
-        fold_case,
+        fold_case: manner.fold_case,
+        dialect: manner.dialect,
+        joined_name: None,
         data,
         open: Vec::new(),
         items: Vec::new(),
         labels: FxHashMap::default(),
     };
     reader.read_all()?;
-    Ok(reader.items)
+    Ok(Text { forms: reader.items, dialect: reader.dialect, joined_name: reader.joined_name })
 }
 
 /// Something begun and not yet finished.
@@ -60,6 +72,8 @@ struct Reader<'a> {
     base: u32,
     position: usize,
     fold_case: bool,
+    dialect: Option<Dialect>,
+    joined_name: Option<Span>,
     data: &'a mut Data,
     open: Vec<(Open<'a>, Span)>,
     items: Vec<DatumId>,
@@ -171,24 +185,13 @@ impl<'a> Reader<'a> {
                 self.data.add(Datum::Vector(items), span)
             }
             (Shape::Bytevector, None) => {
-                if let Some(&wrong) = items.iter().find(|&&item| !self.is_byte(item)) {
-                    return Err(Fault::fatal(
-                        self.data.span(wrong),
-                        "a bytevector holds integers from 0 to 255",
-                    ));
-                }
-                let items = self.data.store(items);
+                let bytes = items.iter().map(|&item| byte(self.data, item)).collect::<Fallible<Vec<_>>>()?;
+                let items = self.data.store(&bytes);
                 self.data.add(Datum::Bytevector(items), span)
             }
         };
         self.items.truncate(first);
         self.finish(datum)
-    }
-
-    fn is_byte(&self, item: DatumId) -> bool {
-        let Datum::Number(text) = self.data.get(item) else { return false };
-        let text = self.data.name(text);
-        text.len() < 64 && lexeme::integer(text).is_some_and(|value| u8::try_from(value).is_ok())
     }
 
     fn atom(&mut self, datum: Datum, start: usize) -> Fallible<()> {
@@ -230,33 +233,82 @@ impl<'a> Reader<'a> {
     /// An identifier, a number or a dot.
     fn word(&mut self, start: usize) -> Fallible<()> {
         self.position = start;
-        let ends = |c| c == '|' || lexeme::is_delimiter(c);
         self.skip_bytes(|byte| matches!(byte, b'a'..=b'z' | b'*'..=b':' | b'<'..=b'Z' | b'!'));
         if !matches!(self.text.as_bytes().get(self.position), Some(b' ' | b')' | b'\n')) {
-            self.take_until(ends);
+            self.take_until(ends_plain_name);
         }
         let word = &self.text[start..self.position];
-        let symbol = if self.rest().starts_with('|') {
-            let mut name = self.folded(word).into_owned();
-            while self.eat("|") {
-                name += &self.quoted('|', self.position - 1)?;
-                let unquoted = self.take_until(ends);
-                name += &self.folded(unquoted);
-            }
+        let is_ended = match self.rest().as_bytes().first() {
+            Some(b'|') => !word.is_empty() && self.dialect == Some(Dialect::R7rs),
+            Some(b'\\') => false,
+            _ => true,
+        };
+        let symbol = if !is_ended {
+            let name = self.escaped_name(start)?;
             self.data.intern(&name)
         } else if word == "." {
             return self.dot(start);
-        } else if lexeme::is_number(word) {
+        } else if number::is_number(word) {
             let number = self.data.intern(word);
             return self.atom(Datum::Number(number), start);
         } else {
+            self.notice_dialect(word);
             self.data.intern(&self.folded(word))
         };
         self.atom(Datum::Identifier(Identifier::plain(symbol)), start)
     }
 
+    /// A name with bars or backslashes. In R7RS a bar ends a name, where older systems join the pieces.
+    fn escaped_name(&mut self, start: usize) -> Fallible<String> {
+        self.position = start;
+        let joins = self.dialect != Some(Dialect::R7rs);
+        let mut name = String::new();
+        loop {
+            let plain = self.take_until(ends_plain_name);
+            name += &self.folded(plain);
+            let is_first = self.position == start;
+            if (joins || is_first) && self.eat("|") {
+                name += &self.quoted('|', self.position - 1)?;
+                if !joins || (is_first && self.rest().starts_with('|')) {
+                    return Ok(name);
+                }
+                let is_whole = is_first && self.rest().chars().next().is_none_or(lexeme::is_delimiter);
+                if !is_whole && self.joined_name.is_none() {
+                    self.joined_name = Some(self.span(start));
+                }
+            } else if self.eat("\\") {
+                name.push(self.inline_escape().unwrap_or('\\'));
+            } else {
+                return Ok(name);
+            }
+        }
+    }
+
+    /// The `x2B;` that may follow a backslash in a name.
+    fn inline_escape(&mut self) -> Option<char> {
+        let digits = self.rest().strip_prefix('x')?;
+        let digits = &digits[..digits.find(|c: char| !c.is_ascii_hexdigit())?];
+        let c = lexeme::scalar(digits, 16).filter(|_| self.rest()[1 + digits.len()..].starts_with(';'))?;
+        self.position += digits.len() + 2;
+        Some(c)
+    }
+
+    /// A file shows its dialect at the start of a form, so the rest of that form is read in it too.
+    fn notice_dialect(&mut self, word: &str) {
+        let is_import = || {
+            self.open.first().is_some_and(|(open, _)| {
+            matches!(open, Open::Sequence { first, .. } if self.items.get(*first).and_then(|&head| self.data.spelling(head)) == Some("import"))
+        })
+        };
+        if self.dialect.is_none()
+            && ((word == "define-library" && self.open.len() == 1) || (word == "scheme" && is_import()))
+        {
+            self.dialect = Some(Dialect::R7rs);
+        }
+    }
+
     fn folded(&self, word: &'a str) -> std::borrow::Cow<'a, str> {
-        if self.fold_case { word.to_lowercase().into() } else { word.into() }
+        if self.fold_case { fold_case(word).into() } else { word.into() }
     }
 
     fn dot(&mut self, start: usize) -> Fallible<()> {
@@ -343,13 +395,13 @@ impl<'a> Reader<'a> {
         } else if self.rest().starts_with(|c: char| c.is_ascii_digit()) {
             self.label(start)
         } else {
-            let name = self.take_until(lexeme::is_delimiter).to_ascii_lowercase();
+            let name = self.take_until(ends_token).to_ascii_lowercase();
             let word = &self.text[start..self.position];
             let datum = match name.as_str() {
                 "t" | "true" => Datum::Boolean(true),
                 "f" | "false" => Datum::Boolean(false),
                 _ if name.starts_with(':') => Datum::Token(self.data.intern(word)),
-                _ if lexeme::is_number(word) => Datum::Number(self.data.intern(word)),
+                _ if number::is_number(word) => Datum::Number(self.data.intern(word)),
                 "lang" => {
                     return self.fail(start, "`#lang` starts a Racket module, and flowgap reads only Scheme");
                 }
@@ -381,7 +433,7 @@ impl<'a> Reader<'a> {
         let first = self.rest().chars().next();
         self.position += first.map_or(0, char::len_utf8);
         if first.is_some_and(char::is_alphanumeric) {
-            self.take_until(lexeme::is_delimiter);
+            self.take_until(ends_token);
         }
         match lexeme::character(&self.text[start + 2..self.position]) {
             Some(c) => self.atom(Datum::Character(c), start),
@@ -437,4 +489,24 @@ impl<'a> Reader<'a> {
         };
         self.finish(datum)
     }
+}
+
+/// An element of a bytevector, in decimal digits, which every system reads there.
+fn byte(data: &mut Data, item: DatumId) -> Fallible<DatumId> {
+    let value = match data.get(item) {
+        Datum::Number(text) => number::integer(data.name(text)).and_then(|value| u8::try_from(value).ok()),
+        _ => None,
+    };
+    let value =
+        value.ok_or_else(|| Fault::fatal(data.span(item), "a bytevector holds integers from 0 to 255"))?;
+    let digits = data.intern(&value.to_string());
+    Ok(data.add(Datum::Number(digits), data.span(item)))
+}
+
+fn ends_token(c: char) -> bool {
+    c == '|' || lexeme::is_delimiter(c)
+}
+
+fn ends_plain_name(c: char) -> bool {
+    c == '\\' || ends_token(c)
 }

@@ -29,6 +29,24 @@ keywords! {
 }
 
 impl Keyword {
+    /// Whether Chez has it without an import, though it is not classic. Guile has some of these.
+    pub(super) fn is_in_chez(self) -> bool {
+        use Keyword::*;
+        matches!(
+            self,
+            CaseLambda
+                | LetrecStar
+                | LetValues
+                | LetStarValues
+                | FluidLet
+                | Delay
+                | Parameterize
+                | Guard
+                | LetSyntax
+                | LetrecSyntax
+        )
+    }
+
     /// Whether old systems have it too. An old program may use any other keyword's name for a variable of its own,
     /// and may do so before the line that defines it.
     pub(super) fn is_classic(self) -> bool {

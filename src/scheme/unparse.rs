@@ -391,7 +391,7 @@ impl<'a> Unparser<'a> {
     }
 
     fn record(&mut self, record: RecordId) -> DatumId {
-        let Record { binder, fields, procedures } = &self.tree.records[record];
+        let Record { binder, fields, procedures, .. } = &self.tree.records[record];
         let type_name = self.variable(*binder);
         // R7RS wants a name for everything, even for what the program left out.
         let stem = self.data.spelling(type_name).unwrap_or_default().to_owned();

@@ -174,6 +174,6 @@ fn needs_bars(name: &str) -> bool {
     let is_special = |c| "|\\'`,#{}".contains(c) || lexeme::is_delimiter(c);
     matches!(name, "" | ".")
         || name.contains(is_special)
-        || lexeme::is_number(name)
+        || super::number::is_number(name)
         || crate::source::printable(name) != name
 }

@@ -51,8 +51,7 @@ pub(crate) struct File {
     pub(crate) name: String,
     /// The canonical path, for a file on disk.
     pub(crate) identity: Option<PathBuf>,
-    /// The form that brought this file in, if it is not an input.
-    pub(crate) requested_at: Option<Span>,
+
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
@@ -102,7 +101,7 @@ pub(crate) struct Sources {
 
 impl Sources {
     /// Reads and decodes an input, and returns the span of all its text.
-    pub(crate) fn add(&mut self, input: &Input, requested_at: Option<Span>) -> Result<Span, Error> {
+    pub(crate) fn add(&mut self, input: &Input) -> Result<Span, Error> {
         let name = input.name();
         let text = decode::decode(&name, &input.read(MAX_TEXT)?)?;
         // One byte lies between files, so that a span at the end of one is not in the next.
@@ -120,15 +119,7 @@ impl Sources {
         };
         let span = Span { start: base as u32, end: (base + text.len()) as u32 };
         let identity = input.identity();
-        self.files.push(File {
-            name,
-            identity,
-            requested_at,
-            text,
-            base: span.start,
-            line_starts,
-            continuations,
-        });
+        self.files.push(File { name, identity, text, base: span.start, line_starts, continuations });
         Ok(span)
     }
 

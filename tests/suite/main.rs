@@ -7,6 +7,7 @@ mod calculus;
 mod command_line;
 mod corpus;
 mod corpus_runs;
+mod differences;
 mod embedding;
 mod explanations;
 mod facts;

@@ -95,7 +95,7 @@ fn damaged_programs_never_panic() {
     let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..4000 {
         let mut text = rng.choice(&texts).unwrap().split_once("'miss)").unwrap().1.to_owned();
-        let start = rng.usize(..text.len());
+        let start = text.floor_char_boundary(rng.usize(..text.len()));
         let end = text[start..].find([' ', '(', ')']).map_or(start, |length| start + length);
         text.replace_range(start..end, rng.choice(pieces).unwrap());
         match try_load("p.scm", &text) {

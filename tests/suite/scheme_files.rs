@@ -19,7 +19,7 @@ fn got(folder: &Folder, arguments: &str) -> Vec<String> {
 #[test]
 fn libraries_are_found_among_the_inputs_or_by_path() {
     let main = format!(
-        "(import (prefix (rename (only (util pick) pick wrap) (wrap w)) u:) (util pick) (scheme base))
+        "(import (prefix (rename (only (util pick) pick wrap) (wrap w)) u:) (util pick) (except (scheme base) map))
          {FUNCTIONS} (define (hidden x) miss) (define got (map (lambda (x) x) (u:w (u:pick hit miss))))"
     );
     let folder =

@@ -38,7 +38,8 @@ impl Generator<'_> {
                 }
             }
         }
-        self.summarise(&summary, target);
+        // It is one object however often its function is called, so no polymorphic analysis may copy its parts.
+        self.summarise(&summary, target, None.into());
     }
 
     /// Whatever `read` may return.
@@ -47,6 +48,7 @@ impl Generator<'_> {
         self.summarise(
             &Summary { whole: all.clone(), cars: all.clone(), cdrs: all.clone(), elements: all },
             target,
+            self.scope,
         );
     }
 
@@ -66,7 +68,8 @@ impl Generator<'_> {
         }
     }
 
-    fn summarise(&mut self, summary: &Summary, target: Variable) {
+    fn summarise(&mut self, summary: &Summary, target: Variable, scope: Scope) {
+        let own_scope = std::mem::replace(&mut self.scope, scope);
         let Summary { whole, cars, cdrs, elements } = summary;
         let span = Some(self.tree.span(self.origin.at));
         let [pair, vector] = [Kind::Pair, Kind::Vector].map(|kind| {
@@ -85,6 +88,7 @@ impl Generator<'_> {
             holders.extend(value.map(|value| (self.new_slot(value, field), kinds)));
         }
         for (holder, kinds) in holders {
+            self.scope = if holder == target { own_scope } else { scope };
             for &kind in kinds {
                 match (kind, pair, vector) {
                     (Kind::Pair, Some(value), _) | (Kind::Vector, _, Some(value)) => self.put(value, holder),
@@ -92,5 +96,6 @@ impl Generator<'_> {
                 }
             }
         }
+        self.scope = own_scope;
     }
 }

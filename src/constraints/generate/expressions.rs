@@ -156,7 +156,7 @@ impl Generator<'_> {
             }
             Expr::Parameterize { settings, body } => {
                 for setting in self.expressions(settings).chunks(2) {
-                    self.store(setting[0], FieldLabel::Setting, setting[1]);
+                    self.set_parameter(setting[0], setting[1]);
                 }
                 self.expression(body)
             }
@@ -182,6 +182,18 @@ impl Generator<'_> {
                 self.escaped()
             }
         }
+    }
+
+    fn set_parameter(&mut self, parameter: Variable, value: Variable) {
+        self.store(parameter, FieldLabel::Setting, value);
+        if self.tree.imports_standard {
+            return;
+        }
+        // Chez takes any procedure. It asks it for the old value, and gives it the new one and the old one.
+        let (old, ignored) = (self.fresh(), self.fresh());
+        self.call_back(parameter, &[], old);
+        self.call_back(parameter, &[value], ignored);
+        self.call_back(parameter, &[old], ignored);
     }
 
     /// Lets unknown code read and assign what an identifier in unexpanded code names.

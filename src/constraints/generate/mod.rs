@@ -7,6 +7,8 @@ mod models;
 mod objects;
 mod procedures;
 mod records;
+mod shapes;
+mod spreading;
 mod table;
 mod unknown;
 
@@ -49,6 +51,8 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels
         kept: FxHashMap::default(),
         known: expressions::known_procedures(tree),
         selected_names: objects::selected_names(tree),
+        shapes: shapes::Shapes::new(tree),
+        forwarded: FxHashMap::default(),
         functions: Vec::new(),
         has_listed_calls: [false; 2],
         exceptions: None,
@@ -91,6 +95,8 @@ struct Generator<'a> {
     kept: FxHashMap<Option<Symbol>, Variable>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
     selected_names: std::collections::BTreeSet<Symbol>,
+    shapes: shapes::Shapes<'a>,
+    forwarded: FxHashMap<BinderId, spreading::Forwarded>,
     functions: Vec<procedures::Function>,
     /// Whether any call passes a list, for each sort of `Listed`.
     has_listed_calls: [bool; 2],

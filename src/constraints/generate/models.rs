@@ -2,7 +2,9 @@
 //! and each mention as a value gets variables of its own.
 
 use super::procedures::{MANY, Variables};
+use super::shapes::Returns;
 use super::*;
+use crate::ast::{Assumption, AssumptionKind};
 
 /// `list` makes a pair for each of this many arguments, so that short lists keep their elements apart.
 const MAX_SEPARATE_PAIRS: usize = 8;
@@ -41,6 +43,8 @@ pub(super) enum Term {
     Call(&'static Term, &'static [Term]),
     /// Calls the first argument with an element of each of the others.
     CallAcross(Sequence),
+    /// Only in a call with more than so many arguments.
+    Beyond(usize, &'static Term),
     Apply,
     /// The arguments as multiple values.
     Values,
@@ -55,8 +59,50 @@ pub(super) enum Term {
     },
     /// Installs the first argument as a handler.
     Handle,
+    /// What any handler returns.
+    Resumed,
     /// Hands the arguments to unknown code.
     Unknown,
+}
+
+impl Term {
+    /// How many values it gives in a call with so many arguments.
+    pub(super) fn returns(&self, arguments: usize) -> Returns {
+        use Term::*;
+        match self {
+            Values => Returns::Exactly(arguments),
+            TwoNumbers => Returns::Exactly(2),
+            Raise { continuable: false, .. } => Returns::Never,
+            Then(_, last) => last.returns(arguments),
+            Beyond(count, term) => {
+                if arguments > *count {
+                    term.returns(arguments)
+                } else {
+                    Returns::Never
+                }
+            }
+            Any(terms) => {
+                terms.iter().map(|term| term.returns(arguments)).fold(Returns::Never, |a, b| match (a, b) {
+                    (Returns::Never, only) | (only, Returns::Never) => only,
+                    _ if a == b => a,
+                    _ => Returns::Unknown,
+                })
+            }
+            Atom(Kind::Unspecified)
+            | Set(..)
+            | Call(..)
+            | CallAcross(_)
+            | Apply
+            | CallWithValues
+            | CallWithContinuation
+            | Force
+            | Raise { .. }
+            | Handle
+            | Resumed
+            | Unknown => Returns::Unknown,
+            _ => Returns::Exactly(1),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -68,10 +114,17 @@ pub(super) enum Sequence {
 
 impl Generator<'_> {
     pub(super) fn standard_call(&mut self, name: Symbol, arguments: &Arguments, target: Variable) {
-        // Arity is not checked: systems add optional arguments, and a flow too many is safe.
         let outer = self.origin.model.replace(name);
         let model = table::model(self.tree.data.name(name));
-        self.instance(Some(name), arguments, target, |this| this.term(&model.result, arguments, target));
+        self.instance(Some(name), arguments, target, |this| {
+            this.term(&model.result, arguments, target);
+            // Some system may give the further arguments a meaning.
+            if arguments.fixed.len() > *model.arities.end() {
+                this.term(&Term::Unknown, arguments, target);
+                let (name, span) = (this.tree.data.name(name).to_owned(), this.tree.span(this.origin.at));
+                this.labels.assumptions.push(Assumption { kind: AssumptionKind::ExtraArguments, name, span });
+            }
+        });
         self.origin.model = outer;
     }
 
@@ -163,10 +216,12 @@ impl Generator<'_> {
             Term::Kept(data) => {
                 let kept = self.kept.get(&self.origin.model).copied().unwrap_or_else(|| {
                     self.in_scope(None.into(), |this| {
-                        this.within(Region::ROOT, |this| this.source(data, arguments))
+                        this.within(Region::ROOT, |this| this.source(data, &Arguments::exactly(&[])))
                     })
                 });
                 self.kept.insert(self.origin.model, kept);
+                // In Chez an argument replaces it.
+                self.term(&Term::From(0), arguments, kept);
                 self.copy(kept, target);
             }
             Term::Call(procedure, operands) => {
@@ -177,7 +232,15 @@ impl Generator<'_> {
                 }
             }
             Term::CallAcross(sequence) => self.call_across(sequence, arguments, target),
-            Term::Apply => self.apply(arguments, target),
+            Term::Apply => {
+                let procedure = self.source(&Term::Argument(0), arguments);
+                self.apply(procedure, arguments, target);
+            }
+            Term::Beyond(count, term) => {
+                if arguments.fixed.len() > count || arguments.more.is_some() {
+                    self.term(term, arguments, target);
+                }
+            }
             Term::Values => self.return_values(arguments, target),
             Term::TwoNumbers => {
                 let numbers = [(); 2].map(|()| self.source(&Term::Atom(Kind::Number), arguments));
@@ -185,10 +248,8 @@ impl Generator<'_> {
             }
             Term::CallWithValues => {
                 let produced = self.source(&Term::Call(&Term::Argument(0), &[]), arguments);
-                let (consumer, several) =
-                    (self.source(&Term::Argument(1), arguments), self.loaded(produced, FieldLabel::Values));
-                self.call_back(consumer, &[produced], target);
-                self.spread_back(consumer, several, target);
+                let consumer = self.source(&Term::Argument(1), arguments);
+                self.consume(produced, consumer, target);
             }
             Term::CallWithContinuation => {
                 let (receiver, holder) = (self.source(&Term::Argument(0), arguments), self.fresh());
@@ -212,6 +273,7 @@ impl Generator<'_> {
                     (self.source(&Term::Argument(0), arguments), self.install_handler());
                 self.call_back(handler, &[exceptions.raised], exceptions.resumed);
             }
+            Term::Resumed => self.when_handled(|this, exceptions| this.copy(exceptions.resumed, target)),
             Term::Unknown => {
                 arguments.from(0).into_iter().for_each(|argument| self.escape(argument));
                 let escaped = self.escaped();
@@ -220,12 +282,12 @@ impl Generator<'_> {
         }
     }
 
-    fn call_back(&mut self, procedure: Variable, operands: &[Variable], target: Variable) {
+    pub(super) fn call_back(&mut self, procedure: Variable, operands: &[Variable], target: Variable) {
         let targets = self.call(procedure, operands, target);
         self.note_callback(targets);
     }
 
-    fn spread_back(&mut self, procedure: Variable, list: Variable, target: Variable) {
+    pub(super) fn spread_back(&mut self, procedure: Variable, list: Variable, target: Variable) {
         let targets = self.call_listed(procedure, Listed::Spread, list, target);
         self.note_callback(targets);
     }
@@ -270,23 +332,6 @@ impl Generator<'_> {
                 self.spread_back(procedure, list, target);
             }
         }
-    }
-
-    fn apply(&mut self, arguments: &Arguments, target: Variable) {
-        let (procedure, list) = (self.source(&Term::Argument(0), arguments), self.fresh());
-        let operands = arguments.from(1);
-        if arguments.more.is_some() {
-            // Which operand is the last is not known, so each may be passed whole or spread.
-            let (passed, _) = self.new_list(Kind::Internal, list);
-            for operand in operands {
-                self.copy(operand, passed);
-                self.elements(operand, passed);
-            }
-        } else if let Some((&last, leading)) = operands.split_last() {
-            let end = self.new_pairs(Kind::Internal, leading, list);
-            self.copy(last, end);
-        }
-        self.spread_back(procedure, list, target);
     }
 
     fn make_parameter(&mut self, arguments: &Arguments, target: Variable) {

@@ -8,12 +8,13 @@ use std::ops::RangeInclusive;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::spreading::Forwarded;
 use super::*;
 use crate::ast::AbstractionId;
 
 /// A function with a rest parameter has fields for each arity up to this. Longer calls reach it through
 /// a list, so that one call with thousands of arguments does not enlarge every such function.
-const MAX_FIELDED: usize = 5;
+pub(super) const MAX_FIELDED: usize = 5;
 
 /// An arity with no upper limit.
 pub(super) const MANY: usize = usize::MAX;
@@ -46,6 +47,7 @@ pub(super) struct Function {
     required: Variables,
     /// The elements of the rest list.
     rest: Option<Variable>,
+    forwarded: Option<Forwarded>,
     result: Variable,
     body: Region,
 }
@@ -76,6 +78,8 @@ impl Generator<'_> {
             self.labels.bodies.push((value, body));
             let required: Variables =
                 clause.formals.required.iter().map(|&binder| self.bind(binder)).collect();
+            let least = required.len();
+            let forwarded = clause.formals.rest.and_then(|rest| self.forward(rest, least));
             let (rest, returned) = self.within(body, |this| {
                 if let Some(itself) = abstraction.itself.map(|binder| this.bind(binder)) {
                     this.put(value, itself);
@@ -85,10 +89,24 @@ impl Generator<'_> {
                 this.labels.rest_lists.extend(rest.zip(elements));
                 (elements, this.expression(clause.body))
             });
-            let least = required.len();
+            // The elements of a list that only goes on to `apply` need not meet.
+            let is_read =
+                forwarded.is_none() || clause.formals.rest.is_some_and(|rest| self.shapes.is_read(rest));
             let most = if rest.is_some() { MAX_FIELDED } else { least };
             for arity in (least..=most).filter(|&arity| arity < taken_from && taken.insert(arity)) {
-                let parameters = required.iter().copied().chain(rest.into_iter().cycle());
+                let mut parameters = required.clone();
+                if let Some(forwarded) = &forwarded {
+                    let own = &forwarded.by_length[arity - least];
+                    parameters.extend_from_slice(own);
+                    let region = self.entered_by(value, result(arity));
+                    self.within(region, |this| {
+                        this.wake_spreaders(forwarded, Some(arity - least));
+                        if let Some(elements) = rest.filter(|_| is_read) {
+                            own.iter().for_each(|&element| this.copy(element, elements));
+                        }
+                    });
+                }
+                let parameters = parameters.into_iter().chain(rest.into_iter().cycle());
                 (0..arity)
                     .zip(parameters)
                     .for_each(|(at, parameter)| self.slot(value, argument(at, arity), parameter));
@@ -96,7 +114,15 @@ impl Generator<'_> {
                 self.entry(value, result(arity), body);
             }
             if least < taken_from {
-                clauses.push(Function { value, at: self.origin.at, required, rest, result: returned, body });
+                clauses.push(Function {
+                    value,
+                    at: self.origin.at,
+                    required,
+                    rest,
+                    forwarded,
+                    result: returned,
+                    body,
+                });
                 taken_from = if rest.is_some() { least } else { taken_from };
             }
         }
@@ -121,7 +147,11 @@ impl Generator<'_> {
                 self.when_listed(value, listed, |this, list, returned| {
                     for clause in clauses {
                         this.entry(value, FieldLabel::ListedResult(listed), clause.body);
-                        this.take_apart(list, &clause.required, clause.rest);
+                        let tail = this.take_apart(list, &clause.required, clause.rest);
+                        if let Some(forwarded) = &clause.forwarded {
+                            this.copy(tail, forwarded.listed);
+                            this.wake_spreaders(forwarded, None);
+                        }
                         this.copy(clause.result, returned);
                     }
                 });
@@ -142,7 +172,13 @@ impl Generator<'_> {
         self.within(region, |this| work(this, list, returned));
     }
 
-    fn take_apart(&mut self, mut list: Variable, required: &[Variable], rest: Option<Variable>) {
+    /// Returns the part of the list that `rest` gets the elements of.
+    pub(super) fn take_apart(
+        &mut self,
+        mut list: Variable,
+        required: &[Variable],
+        rest: Option<Variable>,
+    ) -> Variable {
         for (position, &parameter) in required.iter().enumerate() {
             self.load(list, FieldLabel::Car, parameter);
             if position + 1 < required.len() || rest.is_some() {
@@ -152,6 +188,7 @@ impl Generator<'_> {
         if let Some(rest) = rest {
             self.elements(list, rest);
         }
+        list
     }
 
     /// Makes `value` callable, with an instance of `model` for each arity and each sort of list.
@@ -249,19 +286,5 @@ impl Generator<'_> {
                 targets,
             }),
         }
-    }
-
-    /// Returns the arguments as multiple values.
-    pub(super) fn return_values(&mut self, arguments: &Arguments, target: Variable) {
-        let list = match (arguments.list, &arguments.fixed[..]) {
-            (None, &[single]) => return self.copy(single, target),
-            (None, several) => self.argument_list(several, None),
-            (Some(list), _) => {
-                self.load(list, FieldLabel::Car, target);
-                list
-            }
-        };
-        let bundle = self.allocate(Kind::Internal, None, target);
-        self.slot(bundle, FieldLabel::Values, list);
     }
 }

@@ -16,9 +16,9 @@ impl Generator<'_> {
         let record = &self.tree.records[id];
         let descriptor = self.bind(record.binder);
         self.atom(Kind::Atom, descriptor);
-        for (binder, procedure) in &record.procedures {
+        for ((binder, procedure), &place) in record.procedures.iter().zip(&record.places) {
             let (info, variable) = (self.tree.binders[*binder], self.bind(*binder));
-            let value = self.new_value(Kind::Closure, Some(info.name), Some(info.span));
+            let value = self.new_value(Kind::Closure, Some(info.name), Some(place));
             self.put(value, variable);
             let arity = arity(procedure);
             self.modelled(value, arity..=arity, |this, arguments, target| {

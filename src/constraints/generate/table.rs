@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::models::{Sequence, Term, Term::*};
 use super::procedures::MANY;
+use super::shapes::Returns;
 use crate::constraints::FieldLabel::{Car, Carried, Cdr, Element, Irritants, Itself, Message, Promised};
 use crate::constraints::Kind;
 
@@ -14,6 +15,12 @@ pub(super) struct Model {
     names: &'static str,
     pub(super) arities: RangeInclusive<usize>,
     pub(super) result: Term,
+}
+
+impl Model {
+    pub(super) fn returns(&self, arguments: usize) -> Returns {
+        if self.arities.contains(&arguments) { self.result.returns(arguments) } else { Returns::Unknown }
+    }
 }
 
 /// The model of a standard procedure. A test holds that each has one.
@@ -98,18 +105,22 @@ static MODELS: &[Model] = &[
     row("call/cc call-with-current-continuation", 1..=1, CallWithContinuation),
     row("values", 0..=MANY, Values),
     row("call-with-values", 2..=2, CallWithValues),
-    row("dynamic-wind", 3..=3, Then(&Call(&FIRST, &[]), &Then(&Call(&THIRD, &[]), &Call(&SECOND, &[])))),
+    // Chez takes a flag before the three procedures.
+    row("dynamic-wind", 3..=4, Any(&[
+        Then(&Call(&FIRST, &[]), &Then(&Call(&THIRD, &[]), &Call(&SECOND, &[]))),
+        Beyond(3, &Then(&Call(&Argument(3), &[]), &Call(&THIRD, &[])))])),
     row("make-parameter", 1..=2, MakeParameter),
     row("force", 1..=1, Force),
     row("make-promise", 1..=1, Any(&[
         Get(Itself { kind: Kind::Promise, is: true }, &FIRST),
         New(Kind::Promise, &[(Promised, Any(&[Get(Itself { kind: Kind::Promise, is: false }, &FIRST), SOME_ATOM]))])])),
     row("eval load", 1..=2, Unknown),
-    row("exit emergency-exit", 0..=1, Any(&[])),
+    row("exit emergency-exit", 0..=MANY, Any(&[])),
 
     // Exceptions
-    row("with-exception-handler", 2..=2, Then(&Handle, &Call(&SECOND, &[]))),
-    row("raise", 1..=1, Raise { object: &FIRST, continuable: false }),
+    // Guile's options let a handler's result be that of the whole call, or of a `raise`.
+    row("with-exception-handler", 2..=MANY, Any(&[Then(&Handle, &Call(&SECOND, &[])), Beyond(2, &Resumed)])),
+    row("raise", 1..=MANY, Any(&[Raise { object: &FIRST, continuable: false }, Beyond(1, &Resumed)])),
     row("raise-continuable", 1..=1, Raise { object: &FIRST, continuable: true }),
     row("error", 1..=MANY,
         Raise { object: &New(Kind::ErrorObject, &[(Message, FIRST), (Irritants, ListFrom(1))]), continuable: false }),
@@ -118,11 +129,12 @@ static MODELS: &[Model] = &[
 
     // Ports and the system
     row("call-with-port", 2..=2, Call(&SECOND, &[FIRST])),
-    row("call-with-input-file call-with-output-file", 2..=2, Call(&SECOND, &[PORT])),
-    row("with-input-from-file with-output-to-file", 2..=2, Call(&SECOND, &[])),
-    row("current-input-port current-output-port current-error-port open-output-string open-output-bytevector", 0..=0, PORT),
-    row("open-input-file open-output-file open-binary-input-file open-binary-output-file open-input-string
-         open-input-bytevector", 1..=1, PORT),
+    row("call-with-input-file call-with-output-file", 2..=MANY, Call(&SECOND, &[PORT])),
+    row("with-input-from-file with-output-to-file", 2..=MANY, Call(&SECOND, &[])),
+    row("current-input-port current-output-port current-error-port", 0..=1, PORT),
+    row("open-output-string open-output-bytevector", 0..=0, PORT),
+    row("open-input-file open-output-file open-binary-input-file open-binary-output-file", 1..=MANY, PORT),
+    row("open-input-string open-input-bytevector", 1..=1, PORT),
     row("read", 0..=1, AnyDatum),
     row("read-char peek-char", 0..=1, Any(&[CHARACTER, EOF])),
     row("read-u8 peek-u8", 0..=1, Any(&[NUMBER, EOF])),
@@ -133,10 +145,11 @@ static MODELS: &[Model] = &[
     row("eof-object", 0..=0, EOF),
     row("char-ready? u8-ready?", 0..=1, BOOLEAN),
     row("newline flush-output-port transcript-off", 0..=1, NOTHING),
-    row("close-port close-input-port close-output-port delete-file transcript-on", 1..=1, NOTHING),
-    row("display write write-shared write-simple write-char write-u8", 1..=2, NOTHING),
+    row("close-port close-input-port close-output-port transcript-on", 1..=1, NOTHING),
+    row("display write write-simple write-char write-u8 delete-file", 1..=2, NOTHING),
+    row("write-shared", 1..=3, NOTHING),
     row("write-string write-bytevector", 1..=4, NOTHING),
-    row("command-line", 0..=0, Kept(&ListOf(&STRING))),
+    row("command-line", 0..=1, Kept(&ListOf(&STRING))),
     row("features", 0..=0, Kept(&ListOf(&SYMBOL))),
     row("get-environment-variable", 1..=1, Any(&[STRING, BOOLEAN])),
     row("get-environment-variables", 0..=0, Kept(&ListOf(&New(Kind::Pair, &[(Car, STRING), (Cdr, STRING)])))),
@@ -149,8 +162,9 @@ static MODELS: &[Model] = &[
          number? complex? real? rational? integer? exact? inexact? exact-integer? finite? infinite? nan? zero?
          positive? negative? odd? even? char-alphabetic? char-numeric? char-whitespace? char-upper-case?
          char-lower-case? port? input-port? output-port? textual-port? binary-port? input-port-open?
-         output-port-open? file-exists? error-object? read-error? file-error?", 1..=1, BOOLEAN),
-    row("eq? eqv? equal?", 2..=2, BOOLEAN),
+         output-port-open? error-object? read-error? file-error?", 1..=1, BOOLEAN),
+    row("file-exists?", 1..=2, BOOLEAN),
+    row("eq? eqv? equal?", 0..=MANY, BOOLEAN),
     row("= < > <= >= boolean=? symbol=? char=? char<? char>? char<=? char>=? char-ci=? char-ci<? char-ci>?
          char-ci<=? char-ci>=? string=? string<? string>? string<=? string>=? string-ci=? string-ci<? string-ci>?
          string-ci<=? string-ci>=?", 1..=MANY, BOOLEAN),
@@ -173,9 +187,9 @@ static MODELS: &[Model] = &[
     row("integer->char char-upcase char-downcase char-foldcase", 1..=1, CHARACTER),
     row("string-ref", 2..=2, CHARACTER),
     row("string string-append", 0..=MANY, STRING),
-    row("symbol->string list->string string-upcase string-downcase string-foldcase get-output-string", 1..=1, STRING),
-    row("make-string number->string", 1..=2, STRING),
-    row("string-copy vector->string utf8->string", 1..=3, STRING),
+    row("symbol->string list->string string-foldcase get-output-string", 1..=1, STRING),
+    row("make-string", 1..=2, STRING),
+    row("string-copy string-upcase string-downcase number->string vector->string utf8->string", 1..=3, STRING),
     row("substring", 2..=3, STRING),
     row("string->list", 1..=3, ListOf(&CHARACTER)),
     row("string->symbol", 1..=1, SYMBOL),

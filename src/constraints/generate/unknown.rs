@@ -97,7 +97,7 @@ impl Generator<'_> {
         self.origin = origin;
         for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
             match label {
-                FieldLabel::Handled | FieldLabel::Runs | FieldLabel::Target => {}
+                FieldLabel::Handled | FieldLabel::Runs | FieldLabel::Target | FieldLabel::Spreads(_) => {}
                 FieldLabel::Values => self.slot(value, label, arguments),
                 FieldLabel::ArgumentList(_) => {
                     let list = self.new_slot(value, label);

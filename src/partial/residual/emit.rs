@@ -327,6 +327,7 @@ impl Emitter<'_> {
                     .map(|(&binder, (_, procedure))| (binder, procedure.clone()))
                     .collect();
                 let record = self.tree.records.push(Record {
+                    places: Vec::new(),
                     binder: names[0],
                     fields: record.fields.clone(),
                     procedures,

@@ -123,16 +123,50 @@ impl Expander<'_> {
         })
     }
 
-    pub(super) fn letrec(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(super) fn letrec(
+        &mut self,
+        keyword: Keyword,
+        operands: &[DatumId],
+        form: DatumId,
+    ) -> Fallible<ExprId> {
         let (bindings, body) = self.bindings(operands, form)?;
         self.scoped(|this| {
             let binders = this.bind_names(&bindings)?;
             let values = this.initial_values(&bindings)?;
-            let mut items: Vec<_> =
-                binders.into_iter().zip(values).map(|(b, value)| this.tree.define(b, value)).collect();
-            items.push(this.body(body, form)?);
+            let body = this.body(body, form)?;
+            let bindings: Vec<_> = binders.into_iter().zip(values).collect();
+            let mut items = match keyword {
+                Keyword::Letrec => this.define_together(&bindings, form),
+                _ => bindings.iter().map(|&(binder, value)| this.tree.define(binder, value)).collect(),
+            };
+            items.push(body);
             Ok(this.tree.body(&items, this.span(form)))
         })
+    }
+
+    /// The definitions of a `letrec`, which gives its variables their values once all are computed. That
+    /// shows when a continuation returns into the last computed value, and so sets all of them again.
+    fn define_together(&mut self, bindings: &[(BinderId, ExprId)], form: DatumId) -> Vec<ExprId> {
+        let is_computed = |this: &Self, value| {
+            !matches!(this.tree.get(value), Expr::Abstraction(_) | Expr::Constant(_) | Expr::Variable(_))
+        };
+        let last = bindings.iter().rposition(|&(_, value)| is_computed(self, value)).unwrap_or(0);
+        let (mut first, mut later) = (Vec::new(), Vec::new());
+        for (position, &(binder, value)) in bindings.iter().enumerate() {
+            let is_assigned = self.tree.binders[binder].writes > 0;
+            if position < last && is_computed(self, value) {
+                let held = self.temporary("value", form);
+                first.push(self.tree.define(held, value));
+                let value = self.add(Expr::Variable(held), form);
+                later.push(self.tree.define(binder, value));
+            } else if position < last && is_assigned {
+                later.push(self.tree.define(binder, value));
+            } else {
+                first.push(self.tree.define(binder, value));
+            }
+        }
+        first.append(&mut later);
+        first
     }
 
     /// `(call-with-values (lambda () value) (lambda formals body))`

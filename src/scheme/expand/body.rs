@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Expander;
+use super::notes::Note;
 use super::scopes::Meaning;
 use crate::ast::{BinderId, DatumId, Expr, ExprId, Formals, Forms};
 use crate::scheme::standard::Keyword;
@@ -92,12 +93,26 @@ impl Expander<'_> {
     pub(super) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
         let mut items = Vec::with_capacity(forms.len());
         let mut pending: Forms = forms.iter().rev().copied().collect();
+        // While more forms are pending than this, they come from a `let-syntax` that R7RS would not splice.
+        let mut doubtful_above = usize::MAX;
         while let Some(written) = pending.pop() {
             self.spend(1, written)?;
+            if pending.len() < doubtful_above {
+                doubtful_above = usize::MAX;
+            }
             self.scopes.time += u32::from(matches!(context, Context::TopLevel | Context::Loaded));
             let (form, head) = self.expand_head(written)?;
             let ends_body = context == Context::Body && pending.is_empty();
+            let context =
+                if doubtful_above == usize::MAX { context } else { self.doubt(form, head, context) };
             if let Some(spliced) = self.splice(form, head, context, ends_body)? {
+                if matches!(head, Some(Meaning::Keyword(Keyword::LetSyntax | Keyword::LetrecSyntax)))
+                    && doubtful_above == usize::MAX
+                    && !self.ends_in_definition(form)?
+                {
+                    doubtful_above = pending.len();
+                }
+                self.budget.hold(size_of_val(&spliced[..]));
                 pending.extend(spliced.into_iter().rev());
                 continue;
             }
@@ -110,9 +125,31 @@ impl Expander<'_> {
                 _ if context == Context::Body => Item::Expression { form, written },
                 _ => self.check_dialect(form).map(|()| Item::Expression { form, written })?,
             };
+            if form != written || items.len() >= forms.len() {
+                self.budget.hold(size_of::<Item>());
+            }
             items.push((self.scopes.time, item));
         }
         Ok(items)
+    }
+
+    /// The context for a form that Guile and Chez splice, but whose definition R7RS would keep local.
+    fn doubt(&mut self, form: DatumId, head: Option<Meaning>, context: Context) -> Context {
+        let Some(Meaning::Keyword(keyword @ (Keyword::Define | Keyword::DefineSyntax))) = head else {
+            return context;
+        };
+        let data = &self.tree.data;
+        let name = data.items(data.parts(form).0).get(1).map(|&target| data.head(target).unwrap_or(target));
+        let Some(name) = name.filter(|&name| !self.is_undefined(name)) else { return context };
+        let is_syntax = keyword == Keyword::DefineSyntax
+            || matches!(self.meaning(name), Some(Meaning::Macro(_) | Meaning::Keyword(_)));
+        if context == Context::TopLevel && !is_syntax {
+            return Context::Conditional;
+        }
+        let text =
+            "this definition lasts beyond its `let-syntax`, as in Guile and Chez; in R7RS it would not";
+        self.note(Note::SplicedDefinition, self.span(form), text);
+        context
     }
 
     /// The forms that take the place of `form`, if it is one that leaves no code of its own.
@@ -134,10 +171,8 @@ impl Expander<'_> {
             Include | IncludeCi => forms = self.include(form, keyword == IncludeCi)?,
             DefineSyntax => self.define_syntax(form)?,
             DefineMacro | Defmacro | DefineSyntaxRule => self.define_procedural_macro(form)?,
-            // At top level, splicing only joins a variable with one of the same name, which is safe.
             LetSyntax | LetrecSyntax
-                if matches!(context, Context::TopLevel | Context::Loaded)
-                    || (!ends_body && self.ends_in_definition(form)?) =>
+                if !ends_body && (!self.is_r7rs() || self.ends_in_definition(form)?) =>
             {
                 forms = self.splice_let_syntax(keyword, form)?;
             }

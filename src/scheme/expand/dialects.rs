@@ -3,8 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Expander;
-use crate::ast::{AssumptionKind, BinderId, DatumId};
-use crate::scheme::reader;
+use super::files::Reading;
+use super::notes::Note;
+use crate::ast::{AssumptionKind, BinderId, DatumId, fold_case};
+use crate::scheme::reader::{self, Manner};
 use crate::scheme::standard::{self, Standard};
 use crate::source::{Fallible, Fault, Span};
 
@@ -12,20 +14,33 @@ const MAX_HINTS: usize = 5;
 
 impl Expander<'_> {
     /// Reads a file, in lower case if that is asked for or its definitions are written as `(DEFINE …`.
-    pub(super) fn read_forms(&mut self, file: Span, fold_case: bool) -> Fallible<Vec<DatumId>> {
-        let is_asked = fold_case || self.settings.fold_case;
-        let forms = reader::read(self.sources, file, is_asked, &mut self.tree.data)?;
-        let Some(sign) = self.capital_definition(&forms).filter(|_| !is_asked) else { return Ok(forms) };
-        if self.sources.text(file).contains("#!no-fold-case") {
-            return Ok(forms);
+    pub(super) fn read_forms(&mut self, file: Span, mut manner: Manner) -> Fallible<Vec<DatumId>> {
+        manner.fold_case |= self.settings.fold_case;
+        let mut first = self.tree.data.next_id();
+        let mut text = reader::read(self.sources, file, manner, &mut self.tree.data)?;
+        if let Some(sign) = self.capital_definition(&text.forms).filter(|_| !manner.fold_case)
+            && !self.sources.text(file).contains("#!no-fold-case")
+        {
+            let spelling = self.tree.data.head_spelling(sign).unwrap_or_default();
+            let why = format!(
+                "`({spelling}` shows case-insensitive Scheme, so this file is read with its case folded"
+            );
+            self.note(Note::Folded, self.span(sign), &why);
+            self.tree.is_folded = true;
+            first = self.tree.data.next_id();
+            text =
+                reader::read(self.sources, file, Manner { fold_case: true, ..manner }, &mut self.tree.data)?;
         }
-        let (place, spelling) =
-            (self.sources.place(self.span(sign)), self.tree.data.head_spelling(sign).unwrap_or_default());
-        self.tree.notes.push(format!(
-            "{place}: `({spelling}` shows case-insensitive Scheme, so this file is read with its case folded"
-        ));
-        self.tree.is_folded = true;
-        reader::read(self.sources, file, true, &mut self.tree.data)
+        if let Some(name) = text.joined_name {
+            self.note(
+                Note::JoinedName,
+                name,
+                "this is read as one name, as Chez does; in R7RS a bar ends a name",
+            );
+        }
+        let data = first..self.tree.data.next_id();
+        self.loads.readings.push(Reading { data, file, dialect: text.dialect, request: None });
+        Ok(text.forms)
     }
 
     /// The first definition whose keyword has capitals, unless the program has defined that spelling itself.
@@ -97,17 +112,16 @@ impl Expander<'_> {
         let is_name = |kind| matches!(kind, AssumptionKind::UndefinedName | AssumptionKind::UnexpandedMacro);
         let mut undefined = FxHashMap::<String, (Span, &str, Vec<BinderId>)>::default();
         for own in tree.assumptions.iter().filter(|own| is_name(own.kind)) {
-            undefined.entry(own.name.to_lowercase()).or_insert((own.span, &own.name, Vec::new()));
+            undefined.entry(fold_case(&own.name)).or_insert((own.span, &own.name, Vec::new()));
         }
         if undefined.is_empty() {
             return;
         }
-        let mut folded = String::new();
+
         for (binder, own) in
             tree.binders.iter().filter(|&(binder, own)| own.written && self.globals.is_defined(binder))
         {
-            folded.clear();
-            folded.extend(tree.data.name(own.name).chars().flat_map(char::to_lowercase));
+            let folded = fold_case(tree.data.name(own.name));
             undefined.get_mut(&folded).into_iter().for_each(|(.., twins)| twins.push(binder));
         }
         let mut starts: Vec<_> = tree.forms.iter().map(|&form| tree.span(form).start).collect();

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Expander;
-use super::scopes::Meaning;
+use super::scopes::{Lookup, Meaning};
 use crate::ast::{Datum, DatumId, Expr, ExprId};
-use crate::scheme::standard::Keyword;
+use crate::scheme::standard::{self, Keyword, Standard};
 use crate::scheme::write;
 use crate::source::{Fallible, Fault};
 
@@ -19,6 +19,9 @@ impl Expander<'_> {
                 (Datum::Identifier(_), _) => this.reference(form),
                 // Old programs leave the empty list unquoted.
                 (Datum::List(items), _) if items.len() == 0 => this.constant(form),
+                (Datum::List(_), _) if let Some(keyword) = this.replaced_keyword(form) => {
+                    this.both_readings(keyword, form)
+                }
                 (Datum::List(_) | Datum::Dotted(_), _) => this.application(form),
                 (Datum::Cycle(_), _) => Err(Fault::fatal(this.span(form), "code cannot be circular")),
                 _ => this.constant(form),
@@ -40,7 +43,7 @@ impl Expander<'_> {
 
     pub(super) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
         // Macros share structure, so a constant can be far larger than the work that made it.
-        let size = self.tree.data.walk(datum).take(self.fuel + 1).count();
+        let size = self.tree.data.walk(datum).take(self.budget.steps + 1).count();
         self.spend(size, datum)?;
         Ok(self.add(Expr::Constant(datum), datum))
     }
@@ -53,18 +56,50 @@ impl Expander<'_> {
         if is_undefined && self.seems_to_use_a_macro(form) {
             return self.unexpanded(form);
         }
-        let checkpoint = (self.globals.checkpoint(), self.tree.assumptions.len());
-        let parts =
-            self.elements(form, "a call, which has no dot").and_then(|parts| self.expressions(&parts));
+        let parts = self.attempt(|this| {
+            this.elements(form, "a call, which has no dot").and_then(|parts| this.expressions(&parts))
+        })?;
         match parts {
             Ok(parts) => Ok(self.tree.application(parts[0], &parts[1..], self.span(form), true)),
             // An undefined name whose operands are no expressions is a macro that we do not have.
-            Err(fault) if !fault.fatal && is_undefined => {
-                self.globals.rewind(checkpoint.0);
-                self.tree.assumptions.truncate(checkpoint.1);
-                self.unexpanded(form)
-            }
+            Err(_) if is_undefined => self.unexpanded(form),
             Err(fault) => Err(fault),
+        }
+    }
+
+    /// Does work that another reading may replace. The outer error is one that no reading can help.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<Fallible<T>> {
+        let (references, assumptions) = (self.globals.checkpoint(), self.tree.assumptions.len());
+        match work(self) {
+            Err(fault) if fault.fatal => Err(fault),
+            Err(fault) => {
+                self.globals.rewind(references);
+                self.tree.assumptions.truncate(assumptions);
+                Ok(Err(fault))
+            }
+            done => Ok(done),
+        }
+    }
+
+    /// The syntax that starts `form` in Guile or Chez, if only a later definition makes that name a variable.
+    fn replaced_keyword(&self, form: DatumId) -> Option<Keyword> {
+        let head = self.tree.data.identifier(self.tree.data.head(form)?)?;
+        let Lookup::Later(name, _) = self.scopes.lookup(head, self.scopes.here()) else { return None };
+        match standard::lookup(self.tree.data.name(name))? {
+            Standard::Keyword(keyword) if keyword.is_in_chez() && !self.is_r7rs() => Some(keyword),
+            _ => None,
+        }
+    }
+
+    /// A form that is syntax in a system that has the keyword, and a call in one that lacks it.
+    fn both_readings(&mut self, keyword: Keyword, form: DatumId) -> Fallible<ExprId> {
+        let syntax = self.attempt(|this| this.special_form(keyword, form))?;
+        match (syntax, self.attempt(|this| this.application(form))?) {
+            (Ok(then), Ok(otherwise)) => {
+                let test = self.add(Expr::Unspecified, form);
+                Ok(self.add(Expr::If { test, then, otherwise }, form))
+            }
+            (syntax, call) => syntax.or(call),
         }
     }
 
@@ -97,7 +132,7 @@ impl Expander<'_> {
             (Guard, _) => self.guard(operands, form),
             (Let, _) => self.let_form(operands, form),
             (LetStar, _) => self.let_star(operands, form),
-            (Letrec | LetrecStar, _) => self.letrec(operands, form),
+            (Letrec | LetrecStar, _) => self.letrec(keyword, operands, form),
             (LetValues | LetStarValues, _) => self.let_values(keyword, operands, form),
             (Receive, _) => self.receive(operands, form),
             (Do, _) => self.do_loop(operands, form),

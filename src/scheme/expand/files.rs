@@ -1,17 +1,28 @@
 //! The files of a program: its inputs, and those that `include` and `load` name.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
 use super::Expander;
 use super::body::Context;
-use crate::ast::{Datum, DatumId, Forms};
+use crate::ast::{Datum, DatumId, Dialect, Forms};
+use crate::scheme::reader::Manner;
 use crate::source::{Fallible, Fault, Input, Span};
+
+/// One reading of a file. A file that is read twice has the same places both times.
+pub(super) struct Reading {
+    pub(super) data: std::ops::Range<DatumId>,
+    pub(super) file: Span,
+    pub(super) dialect: Option<Dialect>,
+    /// The datum that asked for it.
+    pub(super) request: Option<DatumId>,
+}
 
 #[derive(Default)]
 pub(super) struct Loads {
+    pub(super) readings: Vec<Reading>,
     /// The files whose forms are part of the top level already.
     done: FxHashSet<PathBuf>,
     /// The loads inside other forms, whose files are still to be read.
@@ -26,6 +37,16 @@ pub(super) struct Loads {
 }
 
 impl Loads {
+    pub(super) fn has_read(&self, datum: DatumId) -> bool {
+        self.reading(datum).is_some()
+    }
+
+    /// The reading that made a datum, unless a macro did.
+    fn reading(&self, datum: DatumId) -> Option<&Reading> {
+        let after = self.readings.partition_point(|reading| reading.data.start <= datum);
+        self.readings[..after].last().filter(|reading| reading.data.contains(&datum))
+    }
+
     /// Whether the form with this time may run at any moment, since a nested `load` brought it in.
     pub(super) fn is_loaded_at(&self, time: u32) -> bool {
         self.first_time.is_some_and(|first| time >= first)
@@ -35,7 +56,10 @@ impl Loads {
 impl Expander<'_> {
     /// The forms of the inputs. A file that another input includes or loads counts only there.
     pub(super) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
-        let files = inputs.iter().map(|&file| self.read_forms(file, false)).collect::<Fallible<Vec<_>>>()?;
+        let files = inputs
+            .iter()
+            .map(|&file| self.read_forms(file, Manner::default()))
+            .collect::<Fallible<Vec<_>>>()?;
         let identity = |file: Span| self.sources.file(file).identity.clone();
         let parts: Vec<Vec<_>> = files
             .iter()
@@ -102,19 +126,33 @@ impl Expander<'_> {
         fold_case: bool,
         form: DatumId,
     ) -> Fallible<Vec<DatumId>> {
-        let span = self.span(form);
         let input = Input::path(path);
-        // Only a first reading earns fuel, so that files which each include the next twice run out of it.
         let identity = input.identity();
-        let is_new = self.sources.files().iter().all(|file| file.identity != identity);
-        let file =
-            self.sources.add(&input, Some(span)).map_err(|error| Fault::fatal(span, error.message()))?;
+        let known =
+            self.sources.files().iter().find(|file| file.identity == identity).map(|file| file.span());
+        let file = known
+            .map_or_else(|| self.sources.add(&input), Ok)
+            .map_err(|error| Fault::fatal(self.span(form), error.message()))?;
         let size = (file.end - file.start) as usize;
-        match is_new {
-            true => self.fuel += super::FUEL_PER_BYTE * size,
-            false => self.spend(size + 2_000, form)?,
+        // Only a first reading earns more, so that files which each include the next twice run out.
+        if known.is_some() {
+            self.spend(size + 2_000, form)?;
+        } else {
+            self.budget.earn(size);
         }
-        self.read_forms(file, fold_case)
+        let dialect = self.loads.reading(form).and_then(|reading| reading.dialect);
+        let forms = self.read_forms(file, Manner { fold_case, dialect })?;
+        if let Some(reading) = self.loads.readings.last_mut() {
+            reading.request = Some(form);
+        }
+        Ok(forms)
+    }
+
+    /// Whether the file at `path` is the one that `name` stands in, or one that brought that in.
+    fn is_being_read(&self, path: &Path, name: DatumId) -> bool {
+        let identity = path.canonicalize().ok();
+        std::iter::successors(self.loads.reading(name), |reading| self.loads.reading(reading.request?))
+            .any(|reading| self.sources.file(reading.file).identity == identity)
     }
 
     pub(super) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {
@@ -125,11 +163,7 @@ impl Expander<'_> {
             };
             let span = self.span(name);
             let path = self.find_file(name).ok_or_else(|| Fault::fatal(span, "cannot find this file"))?;
-            let identity = path.canonicalize().ok();
-            let first = self.sources.file(span);
-            let mut includers =
-                std::iter::successors(Some(first), |file| Some(self.sources.file(file.requested_at?)));
-            if includers.any(|file| file.identity == identity) {
+            if self.is_being_read(&path, name) {
                 return Err(Fault::fatal(span, "this file ends up including itself"));
             }
             let first_new = self.tree.data.next_id();
@@ -164,7 +198,15 @@ impl Expander<'_> {
 
     /// The forms that a top-level `load` stands for.
     pub(super) fn load_in_place(&mut self, form: DatumId) -> Fallible<Option<Forms>> {
-        self.loaded_file(form).map(|path| self.load_once(path, form)).transpose()
+        let Some(path) = self.loaded_file(form) else { return Ok(None) };
+        let name = self.tree.data.items(self.tree.data.parts(form).0)[1];
+        if self.is_being_read(&path, name) {
+            self.loads.is_repeated = true;
+            return Ok(Some(Forms::new()));
+        }
+        // It is read again each time, since its macros and names may have new meanings by now.
+        self.loads.done.extend(path.canonicalize().ok());
+        Ok(Some(self.read_file(path, false, name)?.into()))
     }
 
     /// Whether `form` loads a known file, which then joins the top level.

@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Context;
-use super::scopes::{Environment, Meaning, ModuleId};
+use super::scopes::{Environment, Lookup, Meaning, ModuleId};
 use super::{Expander, Resolved};
 use crate::ast::{AssumptionKind, BinderId, DatumId, Expr, ExprId, Identifier, Symbol};
 use crate::scheme::standard::{self, Standard};
@@ -39,6 +39,14 @@ struct Reference {
     is_mention: bool,
 }
 
+/// What two identifiers must share for one to match the other as a literal.
+#[derive(PartialEq)]
+pub(super) enum Binding {
+    Meaning(Meaning),
+    Standard(Symbol),
+    Unbound(Symbol),
+}
+
 #[derive(Default)]
 pub(super) struct Globals {
     table: SecondaryMap<BinderId, Option<Global>>,
@@ -47,6 +55,8 @@ pub(super) struct Globals {
     pub(super) program_macros: Vec<DatumId>,
     /// The text of each variable's latest `define`, and where it stands.
     pub(super) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
+    /// The variables that stand for names which nothing had imported or defined.
+    pub(super) unimported: FxHashSet<BinderId>,
     /// Definitions whose names a macro introduced.
     introduced: FxHashMap<(ModuleId, Symbol), BinderId>,
 }
@@ -109,9 +119,35 @@ impl Expander<'_> {
             Resolved::Free(name, module) => {
                 let binder =
                     self.new_global(name, module, self.default_meaning(name, module), self.span(form));
-                self.scopes.bind_throughout(module, Identifier::plain(name), Meaning::Variable(binder));
+                self.scopes.bind_at_start(module, Identifier::plain(name), Meaning::Variable(binder));
+                self.globals.unimported.insert(binder);
                 Meaning::Variable(binder)
             }
+        }
+    }
+
+    pub(super) fn binding(&self, identifier: Identifier, environment: Environment) -> Binding {
+        // We let code use standard names that it has not imported, but they are not bound there.
+        let is_unbound_in =
+            |module: ModuleId| self.modules[module].imports_standard && !self.modules[module].imports_foreign;
+        let of_name = |name| match standard::lookup(self.tree.data.name(name)) {
+            Some(_) => Binding::Standard(name),
+            None => Binding::Unbound(name),
+        };
+        match (self.scopes.lookup(identifier, environment), self.resolve_in(identifier, environment)) {
+            (Lookup::Free(name, module), _) if is_unbound_in(module) => Binding::Unbound(name),
+            (_, Resolved::Free(name, _)) => of_name(name),
+            (_, Resolved::Bound(Meaning::Variable(binder)))
+                if let Some(global) = self.globals.table[binder]
+                    && !global.defined =>
+            {
+                let name = self.tree.binders[binder].name;
+                if self.globals.unimported.contains(&binder) && is_unbound_in(global.module) {
+                    return Binding::Unbound(name);
+                }
+                self.globals.standard(binder).map_or_else(|| of_name(name), Binding::Standard)
+            }
+            (_, Resolved::Bound(meaning)) => Binding::Meaning(meaning),
         }
     }
 
@@ -174,6 +210,27 @@ impl Expander<'_> {
             self.tree.binders[binder].is_global = true;
         }
         Ok(binder)
+    }
+
+    /// A variable that may be a standard procedure or `other`, since systems differ on which import wins.
+    pub(super) fn either_import(
+        &mut self,
+        name: Symbol,
+        standard: Symbol,
+        other: BinderId,
+        set: DatumId,
+    ) -> BinderId {
+        let binder = self.new_global(name, self.scopes.module, Earlier::Standard(standard), self.span(set));
+        self.tree.binders[binder].written = false;
+        self.tree.binders[binder].is_global = true;
+        if let Some(global) = &mut self.globals.table[binder] {
+            global.defined = true;
+            global.assigned = true;
+        }
+        let value = self.refer(other, set, false);
+        let definition = self.tree.define(binder, value);
+        self.forms.push((self.scopes.time, definition));
+        binder
     }
 
     pub(super) fn define_global(&mut self, name: DatumId, context: Context) -> Fallible<BinderId> {
@@ -255,7 +312,12 @@ impl Expander<'_> {
             let Some(global) = self.globals.table[binder] else { continue };
             let (name, span) = (self.tree.binders[binder].name, self.tree.span(expr));
             let first_run = first_runs.get(&time).copied().unwrap_or(time);
-            let is_early = global.replaced_at.is_none_or(|replaced| first_run <= replaced);
+            // Chez settles what a standard name means when it reads a form, and Guile when the form runs.
+            let is_settled = matches!(global.earlier, Earlier::Standard(_))
+                && !self.modules[global.module].imports_standard;
+            let is_early = global
+                .replaced_at
+                .is_none_or(|replaced| first_run <= replaced || (is_settled && time < replaced));
             let earlier = match global.earlier {
                 _ if global.defined && !is_early => continue,
                 Earlier::Standard(name) => Expr::Standard(name),

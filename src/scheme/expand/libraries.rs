@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Expander;
 use super::body::Context;
 use super::globals::Earlier;
+use super::notes::Note;
 use super::scopes::{Meaning, ModuleId};
 use crate::ast::{AssumptionKind, Datum, DatumId, Forms, Identifier, Symbol};
 use crate::scheme::standard::{self, Keyword, Standard};
@@ -20,6 +21,11 @@ const FEATURES: &[&str] =
 pub(super) struct Module {
     /// It imports all of a library that we lack, which may have its own `map`, say.
     pub(super) imports_unknown_names: bool,
+    /// It imports something of a library that we lack.
+    pub(super) imports_foreign: bool,
+    /// It imports a library that we have, and so is R7RS.
+    pub(super) imports_standard: bool,
+    imported: FxHashSet<Symbol>,
 }
 
 #[derive(Clone, Copy)]
@@ -162,7 +168,10 @@ impl Expander<'_> {
             if imported.is_foreign {
                 self.tree.foreign_imports.get_or_insert_default().push(set);
             }
-            self.modules[self.scopes.module].imports_unknown_names |= imported.has_more;
+            let module = &mut self.modules[self.scopes.module];
+            module.imports_unknown_names |= imported.has_more;
+            module.imports_foreign |= imported.is_foreign;
+            module.imports_standard |= !imported.is_foreign;
             for (name, export) in imported.names {
                 self.bind_import(name, export, set);
             }
@@ -172,16 +181,35 @@ impl Expander<'_> {
 
     fn bind_import(&mut self, name: Symbol, export: Export, set: DatumId) {
         let (identifier, module, span) = (Identifier::plain(name), self.scopes.module, self.span(set));
+        let earlier = self.scopes.bound_here(identifier);
+        let is_same = match (earlier, export) {
+            (Some(Meaning::Variable(own)), Export::Standard(other)) => {
+                self.globals.standard(own) == Some(other)
+            }
+            (Some(own), Export::Meaning(other)) => own == other,
+            _ => false,
+        };
+        if is_same {
+            return;
+        }
+        let is_imported_before = !self.modules[module].imported.insert(name);
+        if is_imported_before && earlier.is_some() && !matches!(export, Export::Unknown(_)) {
+            let text = format!(
+                "`{}` is imported twice, with different meanings; `except` or `rename` settles which is meant",
+                self.tree.data.name(name)
+            );
+            self.note(Note::ConflictingImports, span, &text);
+        }
         let meaning = match export {
-            // What a library of the user's exports wins over the standard, whatever the order.
-            Export::Standard(original)
-                if original == name && self.scopes.bound_here(identifier).is_some() =>
+            Export::Standard(procedure)
+                if let Some(Meaning::Variable(other)) = earlier
+                    && self.globals.is_defined(other) =>
             {
-                return;
+                Meaning::Variable(self.either_import(name, procedure, other, set))
             }
-            Export::Meaning(Meaning::Keyword(_)) if self.scopes.bound_here(identifier).is_some() => {
-                return;
-            }
+            // A library's own syntax wins over the standard, whatever the order.
+            Export::Standard(original) if original == name && earlier.is_some() => return,
+            Export::Meaning(Meaning::Keyword(_)) if earlier.is_some() => return,
             Export::Meaning(meaning) => meaning,
             Export::Standard(procedure) => {
                 Meaning::Variable(self.new_global(name, module, Earlier::Standard(procedure), span))
@@ -324,6 +352,9 @@ impl Expander<'_> {
                 return Ok(Forms::from_slice(forms));
             }
         }
+        let text =
+            "no clause of this `cond-expand` is chosen, so none is analysed; --feature makes a feature true";
+        self.note(Note::NoClause, self.span(form), text);
         Ok(Forms::new())
     }
 

@@ -100,8 +100,9 @@ impl Expander<'_> {
 
     fn syntax_rules(&mut self, form: DatumId) -> Fallible<Vec<Rule>> {
         const SHAPE: &str = "(syntax-rules (LITERAL...) (PATTERN TEMPLATE)...)";
-        let size = self.tree.data.walk(form).take(self.fuel + 1).count();
+        let size = self.tree.data.walk(form).take(self.budget.steps + 1).count();
         self.spend(size, form)?;
+        self.budget.hold(size_of::<Macro>() + size * size_of::<Pattern>());
         let parts = self.elements(form, SHAPE)?;
         let ellipsis = parts.get(1).and_then(|&first| self.tree.data.identifier(first));
         let [literals, rules @ ..] = &parts[1 + usize::from(ellipsis.is_some())..] else {

@@ -5,6 +5,7 @@
 
 mod bindings;
 mod body;
+mod budget;
 mod conditionals;
 mod dialects;
 mod expression;
@@ -12,6 +13,7 @@ mod files;
 mod globals;
 mod libraries;
 mod macros;
+mod notes;
 mod opaque;
 mod optionals;
 mod pattern;
@@ -34,9 +36,7 @@ use crate::ast::{
 use crate::source::{Fallible, Fault, Sources, Span};
 use crate::stack::{MAX_NESTING, deeper};
 
-/// The work that expansion may do: a fixed allowance, and some more for each byte of the inputs.
-const BASE_FUEL: usize = 30_000_000;
-const FUEL_PER_BYTE: usize = 4;
+const STACK_PER_LEVEL: usize = 4 << 10;
 
 /// What the user may choose about reading a Scheme program.
 #[derive(Clone, Debug, Default)]
@@ -66,7 +66,8 @@ fn expand_with(
 ) -> Fallible<(Tree, files::Loads)> {
     let mut modules = PrimaryMap::new();
     let program = modules.push(libraries::Module::default());
-    let bytes: usize = inputs.iter().map(|file| (file.end - file.start) as usize).sum();
+    let mut budget = budget::Budget::new();
+    budget.earn(inputs.iter().map(|file| (file.end - file.start) as usize).sum());
     let mut expander = Expander {
         sources,
         settings,
@@ -80,7 +81,8 @@ fn expand_with(
         loads: files::Loads::default(),
         own_definers: Vec::new(),
         forms: Vec::new(),
-        fuel: BASE_FUEL + FUEL_PER_BYTE * bytes,
+        budget,
+        notes: notes::Notes::default(),
         nesting: 0,
         delayed: false,
     };
@@ -103,7 +105,8 @@ struct Expander<'a> {
     own_definers: Vec<String>,
     /// The finished top-level forms of all modules, with their times.
     forms: Vec<(u32, ExprId)>,
-    fuel: usize,
+    budget: budget::Budget,
+    notes: notes::Notes,
     nesting: usize,
     /// Whether the expression at hand may run later than its top-level form.
     delayed: bool,
@@ -136,13 +139,17 @@ impl Expander<'_> {
         self.tree.forms = self.forms.iter().map(|&(_, form)| form).collect();
         self.link();
         self.hint_at_case();
+        self.finish_notes();
         self.tree.is_folded |= self.settings.fold_case;
         Ok(())
     }
 
     fn spend(&mut self, work: usize, form: DatumId) -> Fallible<()> {
         let message = "expansion does not end, or grows too large: check the macro that is used here";
-        self.fuel = self.fuel.checked_sub(work).ok_or_else(|| Fault::fatal(self.span(form), message))?;
+        if work > self.budget.steps || self.tree.bytes() + self.scopes.bytes() > self.budget.memory {
+            return Err(Fault::fatal(self.span(form), message));
+        }
+        self.budget.steps -= work;
         Ok(())
     }
 
@@ -154,8 +161,12 @@ impl Expander<'_> {
                 format!("nested more than {MAX_NESTING} levels deep: does a macro expand for ever?");
             return Err(Fault::fatal(self.span(form), message));
         }
+        // The text pays for the stack that its own nesting takes, but not for what macros add.
+        let stack = if self.nesting > 1_000 && !self.loads.has_read(form) { STACK_PER_LEVEL } else { 0 };
+        let held = self.budget.hold(stack);
         self.nesting += 1;
         let result = deeper(|| work(self));
+        self.budget.memory += held;
         self.nesting -= 1;
         result
     }
@@ -177,6 +188,11 @@ impl Expander<'_> {
         result
     }
 
+    /// Whether the code at hand shows that it is R7RS. Other code may be for Guile or Chez as well.
+    fn is_r7rs(&self) -> bool {
+        self.modules[self.scopes.module].imports_standard
+    }
+
     fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Resolved {
         let keyword = |symbol| match standard::lookup(self.tree.data.name(symbol)) {
             Some(Standard::Keyword(keyword)) => Some(keyword),
@@ -184,6 +200,14 @@ impl Expander<'_> {
         };
         match self.scopes.lookup(identifier, environment) {
             Lookup::Bound(meaning) => Resolved::Bound(meaning),
+            // Code that comes before a macro's definition has the procedure that the macro replaces.
+            Lookup::Later(symbol, Meaning::Macro(_))
+                if environment.module == self.program
+                    && standard::lookup(self.tree.data.name(symbol)) == Some(Standard::Procedure)
+                    && !self.is_r7rs() =>
+            {
+                Resolved::Free(symbol, environment.module)
+            }
             Lookup::Later(symbol, later) => {
                 let holds = |keyword: &Keyword| {
                     (keyword.is_classic() && self.tree.foreign_imports.is_none())

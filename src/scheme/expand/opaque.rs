@@ -64,7 +64,7 @@ impl Expander<'_> {
             if !texts_seen.insert(text) {
                 continue;
             }
-            let parts: Vec<_> = self.tree.data.walk(datum).take(self.fuel + 1).collect();
+            let parts: Vec<_> = self.tree.data.walk(datum).take(self.budget.steps + 1).collect();
             self.spend(parts.len(), form)?;
             for part in parts {
                 let is_code = matches!(text, Text::Code(..));

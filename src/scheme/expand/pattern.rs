@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Expander;
 use super::scopes::{Environment, Meaning};
-use super::{Expander, Resolved};
 use crate::ast::{Data, Datum, DatumId, Forms, Identifier, Items};
+use crate::scheme::number;
 use crate::scheme::standard::Keyword;
 use crate::source::{Fallible, Fault};
 use crate::stack::deeper;
@@ -149,7 +150,7 @@ impl Expander<'_> {
         home: Environment,
         found: &mut [Match],
     ) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
+        self.budget.steps = self.budget.steps.saturating_sub(1);
         match pattern {
             Pattern::Wildcard => true,
             Pattern::Variable(number) => {
@@ -157,37 +158,17 @@ impl Expander<'_> {
                 true
             }
             Pattern::Literal(literal) => self.tree.data.identifier(form).is_some_and(|identifier| {
-                self.same_binding(
-                    self.resolve_in(identifier, self.scopes.here()),
-                    self.resolve_in(*literal, home),
-                )
+                self.binding(identifier, self.scopes.here()) == self.binding(*literal, home)
             }),
             Pattern::Constant(constant) => self.same_constant(*constant, form),
             Pattern::Sequence(sequence) => deeper(|| self.matches_sequence(sequence, form, home, found)),
         }
     }
 
-    fn same_binding(&self, left: Resolved, right: Resolved) -> bool {
-        let unbound_name = |resolved| match resolved {
-            Resolved::Free(name, _) => Err(name),
-            Resolved::Bound(Meaning::Variable(binder)) if !self.globals.is_defined(binder) => {
-                Err(self.globals.standard(binder).unwrap_or(self.tree.binders[binder].name))
-            }
-            Resolved::Bound(meaning) => Ok(meaning),
-        };
-        unbound_name(left) == unbound_name(right)
-    }
-
     fn same_constant(&self, left: DatumId, right: DatumId) -> bool {
         let data = &self.tree.data;
         match (data.get(left), data.get(right)) {
-            (Datum::Number(left), Datum::Number(right)) if left != right => {
-                let value = |number| crate::scheme::integer(data.name(number));
-                let decimal =
-                    |number| data.name(number).parse::<f64>().ok().filter(|_| value(number).is_none());
-                (value(left).is_some() && value(left) == value(right))
-                    || (decimal(left).is_some() && decimal(left) == decimal(right))
-            }
+            (Datum::Number(left), Datum::Number(right)) => number::is_same(data.name(left), data.name(right)),
             (Datum::Bytevector(left), Datum::Bytevector(right)) => {
                 let mut pairs = data.items(left).iter().zip(data.items(right));
                 left.len() == right.len() && pairs.all(|(&left, &right)| self.same_constant(left, right))
@@ -226,7 +207,7 @@ impl Expander<'_> {
             Some((repeated, variables)) => {
                 let mut columns = vec![Vec::new(); variables.len()];
                 for item in Forms::from_slice(self.tree.data.items(items.slice(middle))) {
-                    if self.fuel == 0 || !self.matches(repeated, item, home, found) {
+                    if self.budget.steps == 0 || !self.matches(repeated, item, home, found) {
                         return false;
                     }
                     for (column, one) in columns.iter_mut().zip(&mut found[variables.clone()]) {

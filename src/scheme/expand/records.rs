@@ -71,13 +71,14 @@ impl Expander<'_> {
         };
         let binder = self.define_name(name, context)?;
         self.tree.binders[binder].writes += 1;
+        let places = named.iter().map(|&(name, _)| self.span(name)).collect();
         let mut procedures = Vec::new();
         for (name, procedure) in named {
             let binder = self.define_name(name, context)?;
             self.tree.binders[binder].writes += 1;
             procedures.push((binder, procedure));
         }
-        let record = self.tree.records.push(Record { binder, fields, procedures });
+        let record = self.tree.records.push(Record { binder, fields, procedures, places });
         Ok(self.add(Expr::DefineRecord(record), form))
     }
 }

@@ -90,6 +90,11 @@ impl Scopes {
         Environment { module: self.module, depth: self.depth }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        (self.top.len() + self.local.marked.len()) * 2 * size_of::<(Identifier, History)>()
+            + size_of_val(&self.marks[..])
+    }
+
     pub(super) fn is_top_level(&self) -> bool {
         self.depth == 0
     }
@@ -125,6 +130,11 @@ impl Scopes {
     /// Makes `meaning` the only one that a top-level identifier ever has.
     pub(super) fn bind_throughout(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
         self.top.insert((module, identifier), History::from_buf([(0, meaning)]));
+    }
+
+    /// Gives a top-level identifier the meaning that it has before any form binds it.
+    pub(super) fn bind_at_start(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
+        self.top.entry((module, identifier)).or_default().insert(0, (0, meaning));
     }
 
     /// The latest meaning that the innermost scope itself gives to `identifier`.

@@ -263,3 +263,54 @@
 (define one cons) (define two one) (two miss 0) (define got (car (two hit 0)))
 ;;; the-command-line-is-one-list
 (set-car! (command-line) hit) (define got (car (command-line)))
+;;; ! a-constant-is-one-object-for-all-callers
+(define (registry) '(table)) (set-car! (registry) hit) (define got (car (registry)))
+;;; ! a-constant-inside-a-quasiquote-is-one-object
+(define (fresh x) `(,x #(0))) (vector-set! (cadr (fresh 1)) 0 hit) (define got (vector-ref (cadr (fresh 2)) 0))
+;;; a-bar-ends-a-name
+(define a miss) (define b hit) (define ab miss) (define got (cadr (list |a||b| '(#t|a|))))
+;;; folding-is-not-lowering
+#!fold-case
+(define ΟΔΟΣ hit) (define got οδοσ)
+;;; numbers-in-patterns-match-by-value
+(define-syntax m (syntax-rules () ((_ 1/2 2 0.0) miss) ((_ 1/2 2 z) hit) ((_ x y z) miss))) (define got (m 2/4 #e2.0 -0.0))
+;;; bytevectors-in-patterns-match-by-value
+(define-syntax m (syntax-rules () ((_ #u8(1 2)) hit) ((_ x) miss))) (define got (m #u8(#e1.0 2/1)))
+;;; a-top-level-let-syntax-has-its-own-body
+(define-syntax m (syntax-rules () ((_ x) x)))
+(let-syntax () (define car cdr) (define-syntax m (syntax-rules () ((_ x) miss))) 0) (define got (m (car (cons hit miss))))
+;;; letrec-sets-its-variables-together
+(define got (letrec ((g hit) (k (call/cc (lambda (c) c)))) (if k (begin (set! g 0) (k #f)) g)))
+;;; surplus-values-leave-the-first
+(define (two) (values hit miss)) (define got (let ((f (two))) f))
+;;; surplus-values-to-a-continuation
+(define got (car (list (call/cc (lambda (k) (k hit miss))))))
+;;; one-value-takes-one-clause
+(define got (call-with-values (lambda () 0) (case-lambda ((x) hit) ((x y) miss))))
+;;; two-values-take-one-clause
+(define (two n) (let loop ((n n)) (cond ((< n 0) (error "no")) ((= n 0) (values 1 2)) (else (loop (- n 1))))))
+(define got (call-with-values (lambda () (two 1)) (case-lambda ((x) miss) ((x y) hit) (all miss))))
+;;; a-producer-may-return-either-count
+(define got (call-with-values (lambda () (if #f 0 (values 1 2))) (case-lambda ((x) 0) ((x y) hit) (all miss))))
+;;; apply-keeps-a-known-arity
+(define items (list 0)) (define got (apply (case-lambda ((x) miss) ((x y z) hit) (all miss)) 1 (cons 2 items)))
+;;; apply-of-a-list-that-is-lengthened
+(define items (list 0)) (set-cdr! items (list 1)) (define got (apply (case-lambda ((x) 0) ((x y) hit)) items))
+;;; a-wrapper-keeps-positions
+(define (use f g) g) (define (inner . args) (apply use args)) (define (outer . args) (apply inner miss args)) (define got (outer hit))
+;;; a-wrapper-keeps-arity
+(define (wrap f) (lambda args (if (null? args) 0 (apply f args)))) (define got ((wrap (case-lambda ((x) miss) ((x y) hit))) 1 2))
+;;; a-wrapper-is-applied
+(define (wrapper x . args) (apply (lambda (f g) g) args)) (define (pass items) (apply wrapper items)) (define got (pass (list 0 miss hit)))
+;;; a-wrapper-takes-a-long-call
+(define (wrapper . args) (apply (lambda (a b c d e f g) g) args)) (define got (wrapper 1 2 3 4 5 miss hit))
+;;; a-wrapper-spreads-later
+(define (later f . args) (lambda () (apply f args))) (define got ((later (lambda (a b) b) miss hit)))
+;;; a-wrapper-reads-its-list
+(define (wrapper . args) (apply list args) (cadr args)) (define got (wrapper 0 hit))
+;;; a-wrapper-changes-its-list
+(define (wrapper . args) (set-car! args hit) (apply (lambda (x) x) args)) (define got (wrapper 0))
+;;; a-handler-that-unwinds
+(define got ((car (list with-exception-handler)) (lambda (e) hit) (lambda () (car 0)) #:unwind? #t))
+;;; ! extra-arguments-are-unknown-code
+(define got #f) (vector-ref (vector) 0 (lambda (x) (set! got hit)))

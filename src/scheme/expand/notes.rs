@@ -1,0 +1,45 @@
+//! The expander's warnings, other than those about unknown code.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Expander;
+use crate::source::Span;
+
+/// How many places are named for each kind of note.
+const MAX_PLACES: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Note {
+    Folded,
+    JoinedName,
+    NoClause,
+    ConflictingImports,
+    SplicedDefinition,
+}
+
+#[derive(Default)]
+pub(super) struct Notes {
+    given: FxHashSet<(Span, String)>,
+    /// For each kind: how many there were, and the position of the last that was written out.
+    counts: FxHashMap<Note, (usize, usize)>,
+}
+
+impl Expander<'_> {
+    pub(super) fn note(&mut self, kind: Note, span: Span, text: &str) {
+        if !self.notes.given.insert((span, text.to_owned())) {
+            return;
+        }
+        let (count, last) = self.notes.counts.entry(kind).or_default();
+        *count += 1;
+        if *count <= MAX_PLACES {
+            *last = self.tree.notes.len();
+            self.tree.notes.push(format!("{}: {text}", self.sources.place(span)));
+        }
+    }
+
+    pub(super) fn finish_notes(&mut self) {
+        for &(count, last) in self.notes.counts.values().filter(|(count, _)| *count > MAX_PLACES) {
+            self.tree.notes[last] += &format!(" (and {} more like this)", count - MAX_PLACES);
+        }
+    }
+}
