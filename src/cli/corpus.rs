@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{Analysis, CorpusOptions, Error, Results};
+use flowgap::{Analysis, Changes, CorpusOptions, Error, Results};
 use indicatif::{ProgressBar, ProgressFinish};
 
 use crate::flags;
@@ -59,6 +59,9 @@ pub(crate) struct Corpus {
     /// Exit with status 1 if anything is worse than in this baseline
     #[arg(long, value_name = "FILE", help_heading = "Baselines")]
     baseline: Option<PathBuf>,
+    /// Count it as a regression too if a program fails, is new or is missing
+    #[arg(long, help_heading = "Baselines")]
+    strict: bool,
     /// Count it as a regression if an analysis takes this much longer
     #[arg(long, value_name = "PERCENT", requires = "baseline", help_heading = "Baselines")]
     time_tolerance: Option<u32>,
@@ -102,22 +105,31 @@ impl Corpus {
                 Results::merge(self.merge.iter().map(|path| Results::open(path)).collect::<Result<_, _>>()?)?
             }
         };
-        let tolerance = self.time_tolerance.map(|percent| f64::from(percent) / 100.0);
-        let changes = baseline.map(|baseline| results.against(&baseline, tolerance)).transpose()?;
-        if let Some(path) = &self.save {
+        let analysed = results.check_analysed();
+        let changes = match self.changes(&results, baseline.as_ref()) {
+            Ok(changes) => changes,
+            // If every program failed, that is why nothing was compared.
+            Err(error) => return analysed.and(Err(error)),
+        };
+        if let Some(path) = self.save.as_ref().filter(|_| analysed.is_ok()) {
             output::replace_file(path, |out| results.save(self.output.timings, out))?;
         }
         self.output.write(self.format, self.all, |style, out| {
             report::corpus(&results, changes.as_ref(), style, out)
         })?;
-        let Some(changes) = changes.filter(flowgap::Changes::has_regressions) else {
-            return Ok(ExitCode::SUCCESS);
-        };
-        // A failed build should say why in its log, wherever the report went.
+        analysed?;
+        let Some(changes) = changes else { return Ok(ExitCode::SUCCESS) };
+        // A build's log should have the verdict, wherever the report went.
         if self.output.output.is_some() || self.format == Format::Csv {
             output::to_standard_error(|style, out| report::changes(&changes, style, out));
         }
-        Ok(ExitCode::FAILURE)
+        Ok(if changes.has_regressions() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    }
+
+    fn changes(&self, results: &Results, baseline: Option<&Results>) -> Result<Option<Changes>, Error> {
+        let tolerance = self.time_tolerance.map(|percent| f64::from(percent) / 100.0);
+        let changes = baseline.map(|baseline| results.against(baseline, tolerance)).transpose()?;
+        Ok(if self.strict { Some(results.strictly(changes)) } else { changes })
     }
 
     fn options(&self) -> CorpusOptions {

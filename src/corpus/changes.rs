@@ -1,17 +1,15 @@
 //! What has changed since a baseline, and which of that is a regression.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use super::findings;
+use super::pairing::{self, Pairing};
+use super::stored::{Results, Row};
+use crate::source::{Error, Excerpt};
 
-use super::keys::{self, CALL, UNKNOWN};
-use super::stored::{Figures, Results, Row, SetKey};
-use crate::solve::Analysis;
-use crate::source::Error;
-
-/// A slowdown of less than this is noise, whatever the tolerance.
-const NOISE_SECONDS: f64 = 0.001;
-const NAMED_VALUES: usize = 4;
+const FAILS: &str = "fails";
+const MISSING: &str = "missing";
+const NEW: &str = "new";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Severity {
@@ -31,10 +29,19 @@ pub(crate) struct Change {
     pub(crate) points: Vec<ChangedPoint>,
 }
 
+impl Change {
+    /// A change of a program as a whole.
+    fn new(severity: Severity, kind: &'static str, program: &str, summary: impl Into<String>) -> Self {
+        let (program, summary) = (program.to_owned(), summary.into());
+        Self { severity, kind, program, analyses: Vec::new(), summary, points: Vec::new() }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ChangedPoint {
     pub(crate) key: String,
-    pub(crate) place: Option<String>,
+    /// Saved results have no source, and neither has a point that is gone.
+    pub(crate) excerpt: Option<Excerpt>,
     pub(crate) how: String,
 }
 
@@ -42,247 +49,143 @@ pub(crate) struct ChangedPoint {
 #[derive(Clone, Debug)]
 pub struct Changes {
     pub(crate) list: Vec<Change>,
-    /// Whether the baseline is of other programs altogether.
-    pub(crate) is_unrelated: bool,
+    /// Strict results need no baseline.
+    pub(crate) coverage: Option<Coverage>,
+}
+
+/// What a comparison with a baseline rests on.
+#[derive(Clone, Debug)]
+pub(crate) struct Coverage {
+    /// How many programs were held to figures in the baseline.
+    pub(crate) programs: usize,
+    /// The analyses that were run, but that the baseline lacks.
+    pub(crate) uncompared_analyses: Vec<String>,
+    pub(crate) baseline_version: Option<String>,
+    pub(crate) own_version: Option<String>,
 }
 
 impl Changes {
+    /// Puts the gravest first.
+    fn new(mut list: Vec<Change>, coverage: Option<Coverage>) -> Self {
+        list.sort_by(|a, b| (a.severity, &a.program).cmp(&(b.severity, &b.program)));
+        Self { list, coverage }
+    }
+
     /// Whether any change should fail a build.
     pub fn has_regressions(&self) -> bool {
-        self.list.iter().any(|change| change.severity != Severity::Note)
+        self.regressions() > 0
+    }
+
+    pub(crate) fn regressions(&self) -> usize {
+        self.list.iter().filter(|change| change.severity != Severity::Note).count()
     }
 }
 
 impl Results {
     /// Holds these results to a baseline. Time counts only with a `time_tolerance`: 0.2 allows 20% more.
+    ///
+    /// It is an error if no program can be compared, since that would pass whatever had changed.
     pub fn against(&self, baseline: &Results, time_tolerance: Option<f64>) -> Result<Changes, Error> {
-        let all_timed = |results: &Results| {
-            results
-                .programs
-                .values()
-                .flat_map(|row| row.results.values())
-                .all(|figures| figures.seconds.is_some())
-        };
-        if time_tolerance.is_some() && !(all_timed(self) && all_timed(baseline)) {
+        if time_tolerance.is_some() && !(self.is_timed() && baseline.is_timed()) {
             return Err(Error::new(
                 "a tolerance for time needs times on both sides: save the baseline with --timings",
             ));
         }
-        if self.programs.values().any(|row| row.error.is_none() && row.source.is_empty()) {
+        if !self.has_points() {
             return Err(Error::new(
                 "these results were made without their points, so they cannot be compared",
             ));
         }
-        let mut changes = Vec::new();
-        let expected = baseline.programs.keys().filter(|name| super::is_in_shard(name, self.shard));
-        for name in expected.chain(self.programs.keys()).collect::<BTreeSet<_>>() {
-            let (severity, kind, summary) = match (baseline.programs.get(name), self.programs.get(name)) {
-                (_, None) => {
-                    (Severity::Note, "missing", "is in the baseline, but missing from the corpus".to_owned())
-                }
-                (None, _) => (Severity::Note, "new", "is new".to_owned()),
-                (Some(old), Some(new)) => match (&old.error, &new.error) {
-                    (None, Some(error)) => (Severity::Regression, "fails", format!("now fails: {error}")),
-                    (Some(_), None) => (Severity::Note, "mended", "no longer fails".to_owned()),
-                    (Some(_), Some(_)) => continue,
-                    (None, None) => {
-                        changes.extend(of_program(name, [(baseline, old), (self, new)], time_tolerance));
-                        continue;
-                    }
-                },
-            };
-            changes.push(Change {
-                severity,
-                kind,
-                program: name.clone(),
-                analyses: Vec::new(),
-                summary,
-                points: Vec::new(),
-            });
+        let Pairing { pairs, missing, new } = pairing::pair(baseline, self);
+        let programs = pairs.iter().filter(|pair| pair.old.row.error.is_none()).count();
+        if programs == 0 && !self.is_idle_shard(baseline, &missing) {
+            return Err(nothing_compared(!pairs.is_empty()));
         }
-        changes.sort_by_key(|change| change.severity);
-        let is_unrelated =
-            !changes.is_empty() && !self.programs.keys().any(|name| baseline.programs.contains_key(name));
-        Ok(Changes { list: changes, is_unrelated })
-    }
-}
 
-/// One analysis of a program on one side: its row, and the positions of its sets and of inclusion's.
-#[derive(Clone, Copy)]
-struct Side<'a> {
-    row: &'a Row,
-    figures: Figures,
-    own: usize,
-    reference: usize,
-}
-
-impl<'a> Side<'a> {
-    fn new((results, row): (&'a Results, &'a Row), analysis: &str) -> Option<Self> {
-        let position = |name: &str| results.analyses.iter().position(|own| own == name);
-        Some(Self {
-            row,
-            figures: *row.results.get(analysis)?,
-            own: position(analysis)?,
-            reference: position(Analysis::Inclusion.name())?,
-        })
-    }
-
-    fn set(&self, point: &str) -> Option<SetKey> {
-        self.row.set(point, self.own)
-    }
-}
-
-type Finding = (Severity, &'static str, String, Vec<(String, String)>);
-
-fn of_program(name: &str, [old, new]: [(&Results, &Row); 2], time_tolerance: Option<f64>) -> Vec<Change> {
-    let mut changes: Vec<Change> = Vec::new();
-    for analysis in &new.0.analyses {
-        let (Some(before), Some(after)) = (Side::new(old, analysis), Side::new(new, analysis)) else {
-            continue;
-        };
-        let mut findings = if old.1.source == new.1.source {
-            on_same_source(before, after)
-        } else {
-            on_edited_source(before, after)
-        };
-        if let (Some(tolerance), Some(was), Some(is)) =
-            (time_tolerance, before.figures.seconds, after.figures.seconds)
-            && is > (was * (1.0 + tolerance)).max(was + NOISE_SECONDS)
-        {
-            findings.push((
-                Severity::Regression,
-                "slower",
-                format!("takes {:.1} ms instead of {:.1} ms", is * 1e3, was * 1e3),
-                Vec::new(),
+        let mut list = Vec::new();
+        for pairing::Pair { old, new } in pairs {
+            if old.name != new.name {
+                list.push(Change::new(Severity::Note, "renamed", new.name, format!("was {}", old.name)));
+            }
+            list.extend(of_whole_program(new.name, old.row, new.row));
+            list.extend(findings::of_program(
+                new.name,
+                [(baseline, old.row), (self, new.row)],
+                time_tolerance,
             ));
         }
-        for (severity, kind, summary, points) in findings {
-            let points: Vec<_> = points
-                .into_iter()
-                .map(|(key, how)| ChangedPoint { place: new.1.places.get(&key).cloned(), key, how })
-                .collect();
-            match changes.iter_mut().find(|change| change.summary == summary && change.points == points) {
-                Some(same) => same.analyses.push(analysis.clone()),
-                None => changes.push(Change {
-                    severity,
-                    kind,
-                    program: name.to_owned(),
-                    analyses: vec![analysis.clone()],
-                    summary,
-                    points,
-                }),
-            }
-        }
-    }
-    changes
-}
-
-/// `gained a, b and 3 more`, if there are any.
-fn described(verb: &str, values: BTreeSet<&str>) -> Option<String> {
-    let named: Vec<_> = values.iter().take(NAMED_VALUES).copied().collect();
-    let more = if values.len() > named.len() {
-        format!(" and {} more", values.len() - named.len())
-    } else {
-        String::new()
-    };
-    (!values.is_empty()).then(|| format!("{verb} {}{more}", named.join(", ")))
-}
-
-fn on_same_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
-    let (mut vanished, mut appeared, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
-    for key in old.row.points.keys().chain(new.row.points.keys()).collect::<BTreeSet<_>>() {
-        let (was, is) = (old.set(key), new.set(key));
-        if was != is {
-            let (lost, gained) = known.entry((was, is)).or_insert_with(|| {
-                let (was, is) = (old.row.members(was), new.row.members(is));
-                (described("lost", &was - &is), described("gained", &is - &was))
-            });
-            vanished.extend(lost.clone().map(|how| (key.clone(), how)));
-            appeared.extend(gained.clone().map(|how| (key.clone(), how)));
-        }
-    }
-    // Someone may have edited the figures alone.
-    let is_explained = !(vanished.is_empty() && appeared.is_empty());
-    let mut findings = vec![
-        (
-            Severity::Alarm,
-            "flow-vanished",
-            "FLOWS VANISHED on unchanged source, which may be UNSOUND".to_owned(),
-            vanished,
-        ),
-        (Severity::Regression, "set-changed", "has new flows on unchanged source".to_owned(), appeared),
-    ];
-    findings.retain(|(.., points)| !points.is_empty());
-    findings.extend(
-        over_reporting(old, new).filter(|(severity, ..)| !is_explained && *severity != Severity::Note),
-    );
-    findings
-}
-
-fn on_edited_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
-    let mut sizes = [FxHashMap::default(), FxHashMap::default()];
-    // Unknown code counts as many targets.
-    let mut targets = |side: usize, key: &str| {
-        let (row, set) = ([old, new][side].row, [old, new][side].set(key));
-        *sizes[side].entry(set).or_insert_with(|| {
-            row.members(set).iter().map(|&value| 1 + usize::from(value == UNKNOWN)).sum::<usize>()
-        })
-    };
-    let mut lost = Vec::new();
-    for (before, after) in matched_calls(old.row, new.row) {
-        if targets(0, before) == 1 && targets(1, after) > 1 {
-            lost.extend(
-                described("now invokes", new.row.members(new.set(after))).map(|how| (after.to_owned(), how)),
-            );
-        }
-    }
-    let lost = (!lost.is_empty()).then(|| {
-        (
-            Severity::Regression,
-            "single-target-lost",
-            "has calls that lost their single target".to_owned(),
-            lost,
-        )
-    });
-    over_reporting(old, new).into_iter().chain(lost).collect()
-}
-
-fn over_reporting(old: Side<'_>, new: Side<'_>) -> Option<Finding> {
-    let [was, is] = [old, new].map(|side| side.figures.over_reported + side.figures.over_reported_edges);
-    let summary = format!("over-reports {is} flows instead of {was}");
-    if is <= was {
-        return (is < was).then(|| (Severity::Note, "improved", summary, Vec::new()));
-    }
-    let mut known = FxHashMap::default();
-    let worse = new.row.points.keys().filter_map(|key| {
-        let sets = [old, new].map(|side| (side.set(key), side.row.set(key, side.reference)));
-        let extra = |side: usize| {
-            &[old, new][side].row.members(sets[side].0) - &[old, new][side].row.members(sets[side].1)
+        let gone = "is in the baseline, but missing from the corpus";
+        list.extend(missing.iter().map(|name| Change::new(Severity::Note, MISSING, name, gone)));
+        list.extend(new.iter().map(|name| Change::new(Severity::Note, NEW, name, "is new")));
+        let uncompared = self.analyses.iter().filter(|analysis| !baseline.analyses.contains(analysis));
+        let coverage = Coverage {
+            programs,
+            uncompared_analyses: uncompared.cloned().collect(),
+            baseline_version: baseline.version.clone(),
+            own_version: self.version.clone(),
         };
-        Some((
-            key.clone(),
-            known
-                .entry(sets)
-                .or_insert_with(|| described("has the new extras", &extra(1) - &extra(0)))
-                .clone()?,
-        ))
-    });
-    Some((Severity::Regression, "over-reported", summary, worse.collect()))
+        Ok(Changes::new(list, Some(coverage)))
+    }
+
+    /// Adds to any `changes` from [`against`](Self::against): a program that fails, is new or is missing
+    /// is a regression too.
+    pub fn strictly(&self, changes: Option<Changes>) -> Changes {
+        let (mut list, coverage) =
+            changes.map(|changes| (changes.list, changes.coverage)).unwrap_or_default();
+        for change in list.iter_mut().filter(|change| [NEW, MISSING].contains(&change.kind)) {
+            change.severity = Severity::Regression;
+        }
+        let reported: BTreeSet<_> =
+            list.iter().filter(|change| change.kind == FAILS).map(|change| change.program.clone()).collect();
+        for (name, error) in self.failures().filter(|&(name, _)| !reported.contains(name)) {
+            list.push(Change::new(Severity::Regression, FAILS, name, format!("fails: {error}")));
+        }
+        Changes::new(list, coverage)
+    }
+
+    /// Fails if there is no program, or if every program failed. A shard cannot tell, and passes.
+    pub fn check_analysed(&self) -> Result<(), Error> {
+        if !self.in_other_shards.is_empty() || self.programs.values().any(|row| row.error.is_none()) {
+            return Ok(());
+        }
+        Err(Error::new(match self.failures().next() {
+            Some((name, error)) => format!("every program failed, starting with {name}: {error}"),
+            None => "the corpus has no programs".to_owned(),
+        }))
+    }
+
+    /// Whether this is a shard with nothing to compare only because of how the names fell.
+    fn is_idle_shard(&self, baseline: &Results, missing: &[&str]) -> bool {
+        let has_figures = |name| baseline.programs.get(name).is_some_and(|row: &Row| row.error.is_none());
+        let is_covered = baseline.shard.is_none() || baseline.shard == self.shard;
+        let is_empty = self.programs.is_empty() && missing.is_empty();
+        self.shard.is_some() && is_covered && (is_empty || self.in_other_shards.iter().any(has_figures))
+    }
+
+    fn is_timed(&self) -> bool {
+        self.programs.values().flat_map(|row| row.results.values()).all(|figures| figures.seconds.is_some())
+    }
 }
 
-/// Pairs the calls before and after an edit: by their keys, and the rest in order by operator and function.
-fn matched_calls<'a>(old: &'a Row, new: &'a Row) -> Vec<(&'a str, &'a str)> {
-    let calls = |row: &'a Row| row.points.keys().map(String::as_str).filter(|key| key.starts_with(CALL));
-    let mut unmatched = BTreeMap::<_, VecDeque<&str>>::new();
-    calls(old)
-        .filter(|&key| !new.points.contains_key(key))
-        .for_each(|key| unmatched.entry(keys::rough(key)).or_default().push_back(key));
-    let partner = |key| {
-        if old.points.contains_key(key) {
-            Some((key, key))
-        } else {
-            Some((unmatched.get_mut(&keys::rough(key))?.pop_front()?, key))
-        }
+fn nothing_compared(has_pairs: bool) -> Error {
+    let why = if has_pairs {
+        "the baseline has only failures for these programs"
+    } else {
+        "the baseline has none of these programs, by name or by content"
     };
-    calls(new).filter_map(partner).collect()
+    Error::new(format!("nothing was compared: {why}; to start afresh, use --save without --baseline"))
+}
+
+fn of_whole_program(name: &str, old: &Row, new: &Row) -> Option<Change> {
+    match (&old.error, &new.error) {
+        (None, Some(error)) => {
+            Some(Change::new(Severity::Regression, FAILS, name, format!("now fails: {error}")))
+        }
+        (Some(_), None) => Some(Change::new(Severity::Note, "mended", name, "no longer fails")),
+        _ => {
+            let (was, is) = old.unknown_names.zip(new.unknown_names).filter(|(was, is)| was != is)?;
+            let summary = format!("its unknown names went from {was} to {is}");
+            Some(Change::new(Severity::Note, "unknown-code", name, summary))
+        }
+    }
 }

@@ -6,6 +6,7 @@ use super::CorpusOptions;
 use super::keys::{self, SetTable};
 use super::manifest::Entry;
 use super::stored::{Figures, Row};
+use crate::constraints::Kind;
 use crate::partial::{self, BindingTimeOptions};
 use crate::program::{Counted, Point, Program, Reader, Source};
 use crate::solve::{Analysis, Limits, SetId};
@@ -35,8 +36,10 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
     let mut row = Row {
         size: program.constraints.size() as u64,
         calls: program.labels.calls.len() as u64,
+        unknown_names: Some(program.tree.assumptions.len() as u64),
         ..Row::default()
     };
+    let unknown = program.labels.values.iter().find(|(_, label)| label.kind == Kind::Unknown);
     let reference = analyses
         .iter()
         .position(|&analysis| analysis == Analysis::Inclusion)
@@ -54,6 +57,9 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
             *over += reader.sets.len(extra) as u64;
             figures.single_target += u64::from(matches!(point, Point::Call(_)) && reader.is_single(set));
         }
+        let calls = program.points().zip(sets).filter(|(point, _)| !matches!(point, Point::Variable(_)));
+        let is_unknown = |set| unknown.is_some_and(|(value, _)| reader.sets.contains(set, value));
+        figures.unknown_calls = Some(calls.filter(|&(_, &set)| is_unknown(set)).count() as u64);
         row.results.insert(analysis.name().to_owned(), figures);
     }
     if options.points {
@@ -62,9 +68,7 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         for (index, (point, key)) in program.points().zip(points).enumerate() {
             let sets: Vec<SetId> = answers.iter().map(|sets| sets[index]).collect();
             let distinct = if sets.iter().all(|&set| set == sets[0]) { &sets[..1] } else { &sets[..] };
-            row.places.extend(
-                program.span(point).map(|span| (key.clone(), program.sources.place(span).to_string())),
-            );
+            row.excerpts.extend(program.span(point).map(|span| (key.clone(), program.sources.excerpt(span))));
             row.points.insert(key, distinct.iter().map(|&set| table.id(set)).collect());
         }
         row.sets = table.finish();

@@ -1,9 +1,11 @@
 //! Many programs at once: their figures, and baselines to hold them to. Nothing here knows the terminal.
 
 mod changes;
+mod findings;
 mod keys;
 mod manifest;
 mod measure;
+mod pairing;
 mod stored;
 
 use std::collections::BTreeMap;
@@ -15,7 +17,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 pub use self::changes::Changes;
-pub(crate) use self::changes::{Change, Severity};
+pub(crate) use self::changes::{Change, ChangedPoint, Coverage, Severity};
 #[cfg(test)]
 pub(crate) use self::stored::File as Baseline;
 pub use self::stored::Results;
@@ -73,8 +75,8 @@ pub fn corpus(
     if options.shard.is_some_and(|(own, count)| !(1..=count).contains(&own)) {
         return Err(Error::new("a shard is I/N, with I from 1 to N"));
     }
-    let mut entries = manifest::programs(folder)?;
-    entries.retain(|entry| is_in_shard(&entry.name, options.shard));
+    let (entries, others): (Vec<_>, Vec<_>) =
+        manifest::programs(folder)?.into_iter().partition(|entry| is_in_shard(&entry.name, options.shard));
     let analyses: Vec<_> = Analysis::ALL
         .iter()
         .copied()
@@ -97,7 +99,13 @@ pub fn corpus(
         step();
     }
     let programs: BTreeMap<_, _> = entries.into_iter().map(|entry| entry.name).zip(rows).collect();
-    Ok(Results::new(&analyses, options.shard, programs))
+    Ok(Results {
+        version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        analyses: analyses.iter().map(|analysis| analysis.name().to_owned()).collect(),
+        shard: options.shard,
+        in_other_shards: others.into_iter().map(|entry| entry.name).collect(),
+        programs,
+    })
 }
 
 /// Turns an error or a panic into a row that says so, with paths relative to the folder.

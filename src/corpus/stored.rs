@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::program::language_of;
 use crate::solve::Analysis;
-use crate::source::{Error, Input, Sources};
+use crate::source::{Error, Excerpt, Input, Sources};
 
 const FORMAT_VERSION: u64 = 1;
 
@@ -41,6 +41,9 @@ pub(crate) struct Figures {
     pub(crate) single_target: u64,
     pub(crate) over_reported: u64,
     pub(crate) over_reported_edges: u64,
+    /// The calls and callbacks that may invoke unknown code. Older baselines lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unknown_calls: Option<u64>,
     /// The points that are dynamic only under these flows, if the program has an entry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) extra_dynamic: Option<u64>,
@@ -59,13 +62,16 @@ pub(crate) struct Row {
     /// The number of constraints.
     pub(crate) size: u64,
     pub(crate) calls: u64,
+    /// How many names, libraries and macros are unknown code. Older baselines lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unknown_names: Option<u64>,
     pub(crate) results: BTreeMap<String, Figures>,
     /// Each point's set under each analysis, or just one if they all agree.
     pub(super) points: BTreeMap<String, Vec<SetKey>>,
     pub(super) sets: BTreeMap<SetKey, Vec<Member>>,
     /// Where the points are today. Storing that would make every moved line a change.
     #[serde(skip)]
-    pub(super) places: BTreeMap<String, String>,
+    pub(super) excerpts: BTreeMap<String, Excerpt>,
 }
 
 impl Row {
@@ -104,8 +110,12 @@ impl Row {
 /// What a corpus run found. Saved, it is a baseline.
 #[derive(Clone, Debug)]
 pub struct Results {
+    /// The flowgap that computed them, if that is known.
+    pub(crate) version: Option<String>,
     pub(crate) analyses: Vec<String>,
     pub(super) shard: Option<(u32, u32)>,
+    /// The names of the corpus's other programs. They are not saved.
+    pub(super) in_other_shards: BTreeSet<String>,
     pub(crate) programs: BTreeMap<String, Row>,
 }
 
@@ -113,6 +123,8 @@ pub struct Results {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct File {
     format_version: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flowgap_version: Option<String>,
     analyses: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<(u32, u32)>,
@@ -125,16 +137,13 @@ struct Versioned {
 }
 
 impl Results {
-    pub(super) fn new(
-        analyses: &[Analysis],
-        shard: Option<(u32, u32)>,
-        programs: BTreeMap<String, Row>,
-    ) -> Self {
-        Self {
-            analyses: analyses.iter().map(|analysis| analysis.name().to_owned()).collect(),
-            shard,
-            programs,
-        }
+    /// Each program that failed, and its error.
+    pub(crate) fn failures(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.programs.iter().filter_map(|(name, row)| Some((name, row.error.as_ref()?)))
+    }
+
+    pub(super) fn has_points(&self) -> bool {
+        self.programs.values().all(|row| row.error.is_some() || !row.source.is_empty())
     }
 
     /// Reads saved results.
@@ -143,14 +152,20 @@ impl Results {
         let damaged = |why: &dyn std::fmt::Display| {
             Error::new(format!("{} is damaged, or is no baseline from --save: {why}", path.display()))
         };
-        let File { format_version, analyses, shard, programs } =
+        let File { format_version, flowgap_version, analyses, shard, programs } =
             serde_json::from_str(&text).map_err(|error| damaged(&error))?;
         if format_version != FORMAT_VERSION || shard.is_some_and(|(own, count)| !(1..=count).contains(&own)) {
             return Err(damaged(&"its heading is wrong"));
         }
         match programs.iter().find(|(_, row)| !row.is_whole(&analyses)) {
             Some((name, _)) => Err(damaged(&format!("the entry for {name} does not add up"))),
-            None => Ok(Self { analyses, shard, programs }),
+            None => Ok(Self {
+                version: flowgap_version,
+                analyses,
+                shard,
+                in_other_shards: BTreeSet::new(),
+                programs,
+            }),
         }
     }
 
@@ -181,11 +196,12 @@ impl Results {
 
     /// Writes sorted JSON with a line for each point. Times and memory go in only `with_times`.
     pub fn save(&self, with_times: bool, out: &mut dyn Write) -> Result<(), Error> {
-        if self.programs.values().any(|row| row.error.is_none() && row.source.is_empty()) {
+        if !self.has_points() {
             return Err(Error::new("these results were made without their points, so they cannot be saved"));
         }
         let mut file = File {
             format_version: FORMAT_VERSION,
+            flowgap_version: self.version.clone(),
             analyses: self.analyses.clone(),
             shard: self.shard,
             programs: self.programs.clone(),
@@ -209,9 +225,12 @@ impl Results {
             return Err(Error::new(format!("shard {absent}/{count} is not among the results to merge")));
         }
         let mut parts = parts.into_iter();
-        let mut whole =
-            Self { shard: None, ..parts.next().ok_or_else(|| Error::new("there are no results to merge"))? };
+        let first = parts.next().ok_or_else(|| Error::new("there are no results to merge"))?;
+        let mut whole = Self { shard: None, in_other_shards: BTreeSet::new(), ..first };
         for part in parts {
+            if part.version != whole.version {
+                whole.version = None;
+            }
             if part.analyses != whole.analyses {
                 return Err(Error::new("the results to merge are of different analyses"));
             }

@@ -82,7 +82,7 @@ impl Fault {
 }
 
 /// The first line of a span, cut to a readable width.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Excerpt {
     file: String,
     line: u32,

@@ -2,21 +2,22 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::support::Folder;
+use crate::support::{Folder, valid_json};
 
-const PROGRAM: &str = "(define (a) 1)\n(define (b) 2)\n(define (drop x) 0)\n(define (run f) (f))\n(drop a)\n(run a)\n(define y a)\n";
-const RUN: &str = "corpus c --no-times --analyses equality";
+pub(crate) const PROGRAM: &str = "(define (a) 1)\n(define (b) 2)\n(define (drop x) 0)\n(define (run f) (f))\n(drop a)\n(run a)\n(define y a)\n";
+pub(crate) const RUN: &str = "corpus c --no-times --analyses equality";
 
-fn saved(text: &str) -> Folder {
+pub(crate) fn saved(text: &str) -> Folder {
     let folder = Folder::with(&[("c/p.scm", text), ("c/t.lam", "(\\x. x) (\\y. y)")]);
     folder.text(&format!("{RUN} --save base.json"));
     folder
 }
 
 /// The exit status, and each change as its kind and its points.
-fn changes(folder: &Folder, flags: &str) -> (i32, Vec<String>) {
+pub(crate) fn changes(folder: &Folder, flags: &str) -> (i32, Vec<String>) {
     let outcome = folder.run(&format!("{flags} --baseline base.json --format json"));
-    let report: Json = serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err));
+    assert!(!outcome.out.is_empty(), "{}", outcome.err);
+    let report = valid_json("corpus", &outcome.out);
     let point =
         |point: &Json| format!("; {} {}", point["point"].as_str().unwrap(), point["text"].as_str().unwrap());
     let change = |change: &Json| {
@@ -89,7 +90,11 @@ fn any_other_set_on_unchanged_source_is_a_regression_and_a_vanished_flow_is_loud
     let folder = saved_by_another_version(&PROGRAM.replace("y a", "y b"));
     assert!(changes(&folder, RUN).1[0].starts_with("flow-vanished"));
     let text = folder.run(&format!("{RUN} --baseline base.json")).out;
-    assert!(text.contains("UNSOUND") && text.contains("c/p.scm:8:9  variable y lost b"), "{text}");
+    assert!(
+        text.contains("UNSOUND")
+            && text.contains("c/p.scm:8:9  variable y\n    | (define y a)\n    |         ^ lost b"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -103,9 +108,6 @@ fn harmless_edits_are_no_regressions() {
     assert_eq!(after_edit(PROGRAM, &reordered), (0, vec![]));
     assert_eq!(after_edit(PROGRAM, &format!("{PROGRAM}(define (new g) (g)) (new b)")), (0, vec![]));
     assert_eq!(after_edit(&merging, PROGRAM), (0, vec!["improved".to_owned()]));
-    let folder = saved(PROGRAM);
-    std::fs::rename(folder.path("c/p.scm"), folder.path("c/q.scm")).unwrap();
-    assert_eq!(changes(&folder, RUN), (0, vec!["missing".to_owned(), "new".to_owned()]));
 }
 
 #[test]
@@ -180,7 +182,7 @@ fn results_are_the_same_for_any_jobs_or_sharding() {
     for shard in 1..=3 {
         let own = folder
             .text(&format!("corpus c --no-times --shard {shard}/3 --save {shard}.json --baseline one.json"));
-        assert!(own.len() < report.len() && own.ends_with("No regressions against the baseline\n"));
+        assert!(own.len() < report.len() && own.starts_with("No regressions against the baseline\n"));
     }
     assert_eq!(folder.text("corpus --merge 3.json 1.json 2.json --save merged.json"), report);
     assert!(
@@ -194,7 +196,8 @@ fn results_are_the_same_for_any_jobs_or_sharding() {
 
 #[test]
 fn a_program_past_its_time_limit_becomes_a_row() {
-    let report = saved(PROGRAM).json("corpus c --timeout 0.000000001");
+    let outcome = saved(PROGRAM).run("corpus c --timeout 0.000000001 --format json");
+    let report = valid_json("corpus", &outcome.out);
     assert_eq!(report["programs"][0]["error"], "inclusion+reach was stopped at the time limit");
 }
 

@@ -135,7 +135,7 @@ fn a_stopped_precise_pass_leaves_the_fast_answer() {
             );
         }
         folder.refuses(&format!("analyze p.scm {limit}"), reason);
-        assert!(folder.text(&format!("corpus . --no-times {limit}")).contains(reason));
+        folder.refuses(&format!("corpus . --no-times {limit}"), reason);
     }
     folder.refuses("compare p.scm --max-memory much", "such as 500M");
 }

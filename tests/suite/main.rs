@@ -6,6 +6,7 @@ mod binding_times;
 mod calculus;
 mod command_line;
 mod corpus;
+mod corpus_gates;
 mod corpus_runs;
 mod differences;
 mod embedding;

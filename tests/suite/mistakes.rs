@@ -63,9 +63,9 @@ fn a_name_as_reports_write_it_is_a_place() {
 
 #[test]
 fn a_baseline_of_other_programs_is_not_called_a_pass() {
-    let folder = Folder::with(&[("a/p.scm", PROGRAM), ("b/q.scm", PROGRAM)]);
+    let folder = Folder::with(&[("a/p.scm", PROGRAM), ("b/q.scm", "(define (g) 1)")]);
     folder.text("corpus a --no-times --save saved");
-    assert!(folder.text("corpus b --no-times --baseline saved").contains("Nothing was compared"));
+    folder.refuses("corpus b --no-times --baseline saved", "nothing was compared");
 }
 
 #[test]

@@ -17,6 +17,11 @@ pub(in crate::report) struct Total<'a> {
     single_target_share: Option<f64>,
     /// How many programs have nothing over-reported.
     exact_programs: usize,
+    /// These two are sums. They are left out if some program's figure is not on record.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unknown_names: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unknown_calls: Option<u64>,
     /// A sum, over the programs that have an entry.
     #[serde(skip_serializing_if = "Option::is_none")]
     extra_dynamic: Option<u64>,
@@ -54,6 +59,8 @@ pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
                 .clone()
                 .filter(|(_, own, _)| own.over_reported + own.over_reported_edges == 0)
                 .count(),
+            unknown_names: rows.clone().map(|(row, ..)| row.unknown_names).sum(),
+            unknown_calls: rows.clone().map(|(_, own, _)| own.unknown_calls).sum(),
             extra_dynamic: rows.clone().filter_map(|(_, own, _)| own.extra_dynamic).reduce(|a, b| a + b),
             seconds: mean(|_, own, _| own.seconds.unwrap_or(0.0)),
             bytes: mean(|_, own, _| own.bytes.unwrap_or(0) as f64),
@@ -64,11 +71,18 @@ pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
 
 pub(in crate::report) fn headline(results: &Results) -> String {
     let working = results.programs.values().filter(|row| row.error.is_none()).count();
-    format!("Geometric means over {}; ratios are to inclusion", count(working as u64, "program"))
+    format!(
+        "Geometric means over {}; ratios are to inclusion, and counts are sums",
+        count(working as u64, "program")
+    )
 }
 
 fn shown(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.filter(|value| value.is_finite()).map_or("-".to_owned(), show)
+}
+
+fn recorded(count: Option<u64>) -> String {
+    count.map_or("-".to_owned(), number)
 }
 
 fn percent(share: Option<f64>) -> String {
@@ -102,14 +116,29 @@ fn with_optional(heading: &[&str], rows: impl Iterator<Item = (Vec<String>, Opti
 pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
     let rows = results.programs.iter().flat_map(|(name, row)| {
         let failed = row.error.as_ref().map(|_| {
-            ([name.as_str(), "failed", "-", "-", "-", "-", "-", "-"].map(str::to_owned).to_vec(), [None; 3])
+            (
+                [name.as_str(), "failed", "-", "-", "-", "-", "-", "-", "-", "-"].map(str::to_owned).to_vec(),
+                [None; 3],
+            )
         });
         failed.into_iter().chain(in_order(results, row).map(move |(analysis, own)| {
             let single = percent(Some(own.single_target as f64 / row.calls as f64));
             let [size, flows, edges, over, over_edges] =
                 [row.size, own.flows, own.call_edges, own.over_reported, own.over_reported_edges].map(number);
+            let [names, calls] = [row.unknown_names, own.unknown_calls].map(recorded);
             (
-                vec![name.clone(), analysis.to_owned(), size, flows, edges, single, over, over_edges],
+                vec![
+                    name.clone(),
+                    analysis.to_owned(),
+                    size,
+                    flows,
+                    edges,
+                    single,
+                    over,
+                    over_edges,
+                    names,
+                    calls,
+                ],
                 [
                     own.extra_dynamic.map(|count| count as f64),
                     own.seconds,
@@ -128,6 +157,8 @@ pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
             "Single target",
             "Extra flows",
             "Extra edges",
+            "Unknown names",
+            "Unknown calls",
         ],
         rows,
     )
@@ -144,9 +175,22 @@ pub(in crate::report) fn total_rows(results: &Results) -> Vec<Vec<String>> {
                 edges,
                 percent(total.single_target_share),
                 number(total.exact_programs as u64),
+                recorded(total.unknown_names),
+                recorded(total.unknown_calls),
             ],
             [total.extra_dynamic.map(|count| count as f64), total.seconds, total.bytes],
         )
     });
-    with_optional(&["Analysis", "Flows", "Call edges", "Single target", "Programs without extras"], rows)
+    with_optional(
+        &[
+            "Analysis",
+            "Flows",
+            "Call edges",
+            "Single target",
+            "Programs without extras",
+            "Unknown names",
+            "Unknown calls",
+        ],
+        rows,
+    )
 }

@@ -5,9 +5,10 @@ use std::io::Write;
 use maud::{Markup, html};
 
 use super::plot::{Axis, Dot, scatter};
-use crate::corpus::{Changes, Results};
-use crate::report::corpus::{failures, headline, program_rows, told, total_rows, totals, verdict};
-use crate::source::{Error, printable};
+use crate::corpus::{ChangedPoint, Changes, Results};
+use crate::report::corpus::verdict::{self, Told};
+use crate::report::corpus::{headline, program_rows, total_rows, totals};
+use crate::source::{Error, Excerpt, printable};
 
 const LISTED_POINTS: usize = 50;
 
@@ -18,22 +19,43 @@ pub(in crate::report) fn write(
 ) -> Result<(), Error> {
     let body = html! {
         header { h1 { "flowgap " span.faint { "precision against speed" } } }
-        @if let Some(changes) = changes {
-            h2 { (verdict(changes)) }
-            ul {
-                @for (rank, sentence, points) in changes.list.iter().map(|change| told(change, LISTED_POINTS)) {
-                    li { strong { (rank) } " " (printable(&sentence)) ul { @for point in points { li { (printable(&point)) } } } }
-                }
-            }
-        }
+        @if let Some(changes) = changes { (verdict_and_changes(changes)) }
         h2 { (headline(results)) }
         div.sortable { (super::table(&total_rows(results))) }
         (plots(results))
         h2 { "Each program" }
-        @for (name, error) in failures(results) { p { strong { (printable(name)) } " failed: " (printable(error)) } }
+        @for (name, error) in results.failures() { p { strong { (printable(name)) } " failed: " (printable(error)) } }
         div.sortable { (super::table(&program_rows(results))) }
     };
     super::write_page("flowgap: precision against speed", body, include_str!("corpus.js"), out)
+}
+
+fn verdict_and_changes(changes: &Changes) -> Markup {
+    html! {
+        h2 { (verdict::sentence(changes)) }
+        @for remark in verdict::remarks(changes) { p { (printable(&remark)) } }
+        ul {
+            @for told in changes.list.iter().map(|change| Told::new(change, LISTED_POINTS)) {
+                li {
+                    strong { (told.rank) } " " (printable(&told.sentence))
+                    ul {
+                        @for point in told.points { li { (changed_point(point)) } }
+                        @if let Some(more) = told.more { li { (more) } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn changed_point(point: &ChangedPoint) -> Markup {
+    html! {
+        @if let Some(excerpt) = &point.excerpt { strong { (printable(&excerpt.place().to_string())) } " " }
+        (printable(&point.key)) " " (printable(&point.how))
+        @if let Some(Excerpt { text, marked, .. }) = &point.excerpt {
+            pre { (text[..marked.start].trim_start()) mark { (&text[marked.clone()]) } (&text[marked.end..]) }
+        }
+    }
 }
 
 fn plots(results: &Results) -> Markup {
