@@ -16,17 +16,12 @@ pub(super) fn abridged(name: &str) -> String {
     }
 }
 
-/// `LINE:COLUMN`, with the file's own name if the program has several.
+/// `LINE:COLUMN`, with enough of the file's path to tell it from any others.
 pub(super) fn short_place(program: &Program, span: Span) -> String {
     let place = program.sources.place(span);
     match program.sources.files() {
         [_] => format!("{}:{}", place.line, place.column),
-        _ => format!(
-            "{}:{}:{}",
-            place.file.rsplit(['/', '\\']).next().unwrap_or_default(),
-            place.line,
-            place.column
-        ),
+        _ => format!("{}:{}:{}", program.sources.short_name(span), place.line, place.column),
     }
 }
 

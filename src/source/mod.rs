@@ -3,9 +3,11 @@
 mod decode;
 mod error;
 mod input;
+mod names;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub use error::Error;
 pub(crate) use error::{Excerpt, Fallible, Fault, printable, steers};
@@ -51,7 +53,8 @@ pub(crate) struct File {
     pub(crate) name: String,
     /// The canonical path, for a file on disk.
     pub(crate) identity: Option<PathBuf>,
-
+    /// The position of the file's first reading. A file that is included twice is read twice.
+    first_reading: usize,
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
@@ -97,6 +100,8 @@ impl File {
 #[derive(Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<File>,
+    /// Made when first needed, since each depends on all the other files.
+    short_names: OnceLock<Vec<String>>,
 }
 
 impl Sources {
@@ -119,12 +124,24 @@ impl Sources {
         };
         let span = Span { start: base as u32, end: (base + text.len()) as u32 };
         let identity = input.identity();
-        self.files.push(File { name, identity, text, base: span.start, line_starts, continuations });
+        let is_same = |file: &File| identity.is_some() && file.identity == identity && file.text == text;
+        let first_reading = self.files.iter().position(is_same).unwrap_or(self.files.len());
+        self.short_names.take();
+        self.files.push(File {
+            name: self.distinct_name(name, first_reading),
+            identity,
+            first_reading,
+            text,
+            base: span.start,
+            line_starts,
+            continuations,
+        });
         Ok(span)
     }
 
     /// Forgets all files but the first `count`.
     pub(crate) fn truncate(&mut self, count: usize) {
+        self.short_names.take();
         self.files.truncate(count);
     }
 
@@ -132,22 +149,11 @@ impl Sources {
         &self.files
     }
 
-    /// The file that a user means by a name: the same name, the same file, or the only one whose path
-    /// ends so. No name at all ends every path.
-    pub(crate) fn file_named(&self, name: &str) -> Result<&File, Error> {
-        let identity = Input::path(name).identity();
-        let same = self
-            .files
-            .iter()
-            .find(|file| file.name == name || (identity.is_some() && file.identity == identity));
-        let mut ending = self.files.iter().filter(|file| Path::new(&file.name).ends_with(name));
-        match (same, ending.next(), ending.next()) {
-            (Some(file), ..) | (None, Some(file), None) => Ok(file),
-            (None, None, _) => Err(Error::new(format!("the program has no file {name}"))),
-            (None, Some(first), Some(second)) => {
-                Err(Error::new(format!("say which file is meant, such as {} or {}", first.name, second.name)))
-            }
-        }
+    /// The same text in the first reading of its file.
+    pub(crate) fn in_first_reading(&self, span: Span) -> Span {
+        let file = self.file(span);
+        let shift = file.base - self.files[file.first_reading].base;
+        Span { start: span.start - shift, end: span.end - shift }
     }
 
     pub(crate) fn file_index(&self, span: Span) -> usize {

@@ -17,6 +17,7 @@ mod mistakes;
 mod naive;
 mod ordinary_files;
 mod papers;
+mod places;
 mod polymorphism;
 mod real_runs;
 mod released;
