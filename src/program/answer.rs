@@ -42,6 +42,7 @@ impl Default for AnalyzeOptions {
 pub struct Answer<'a> {
     pub(crate) reader: Reader<'a>,
     pub(crate) analysis: Analysis,
+    pub(crate) solution: Solution,
     pub(crate) time: Duration,
     /// The variables, then the calls, then the callbacks.
     pub(crate) points: Vec<(Point, SetId)>,
@@ -103,6 +104,7 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
     Ok(Answer {
         reader,
         analysis: options.analysis,
+        solution,
         time,
         points,
         escaped,

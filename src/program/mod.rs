@@ -1,6 +1,7 @@
 //! A program, from its files to its constraints.
 
 mod answer;
+mod calls;
 mod load;
 mod locate;
 mod point;
@@ -17,6 +18,7 @@ use std::time::Duration;
 
 pub(crate) use answer::Class;
 pub use answer::{AnalyzeOptions, Answer, analyze};
+pub(crate) use calls::{CallGraph, Node};
 pub use load::Options;
 pub(crate) use load::language_of;
 pub(crate) use locate::Located;

@@ -2,9 +2,20 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
-use super::{Reader, Source};
+use super::{Program, Reader, Source};
 use crate::constraints::{FieldLabel, Kind, Region, Rule, Value, Variable};
 use crate::solve::SetId;
+
+impl Program {
+    /// The functions and methods that the user wrote, in increasing order.
+    pub(crate) fn functions(&self) -> Vec<Value> {
+        let mut functions: Vec<_> = self.labels.bodies.iter().map(|&(function, _)| function).collect();
+        functions.retain(|&function| self.labels.values[function].kind != Kind::Internal);
+        functions.sort_unstable();
+        functions.dedup();
+        functions
+    }
+}
 
 impl Reader<'_> {
     /// The regions that live loads and stores enter. If `from_root`, a row counts only once its own
@@ -38,18 +49,12 @@ impl Reader<'_> {
 
     /// The user's functions and methods of whose bodies none is `entered`.
     pub(crate) fn idle(&mut self, entered: &SecondaryMap<Region, bool>) -> SetId {
-        let labels = &self.program.labels;
-        let mut is_run = SecondaryMap::<Value, Option<bool>>::new();
-        for &(function, body) in
-            labels.bodies.iter().filter(|(function, _)| labels.values[*function].kind != Kind::Internal)
-        {
-            is_run[function] = Some(is_run[function] == Some(true) || entered[body]);
+        let mut is_run = SecondaryMap::<Value, bool>::new();
+        for &(function, body) in &self.program.labels.bodies {
+            is_run[function] |= entered[body];
         }
-        let idle: Vec<_> = is_run
-            .iter()
-            .filter(|(_, is_run)| **is_run == Some(false))
-            .map(|(function, _)| function)
-            .collect();
+        let mut idle = self.program.functions();
+        idle.retain(|&function| !is_run[function]);
         self.sets.collect(&idle)
     }
 

@@ -32,9 +32,7 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
             text(answer, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
-        Format::Dot => {
-            dot::call_graph(&answer.reader, answer.points.iter().map(|&(point, set)| (point, set, set)), out)
-        }
+        Format::Dot => dot::of_answer(answer, out),
         other => Err(other.unsupported("analyze")),
     }
 }

@@ -31,7 +31,7 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             places(comparison, causes_shown, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
-        Format::Dot => dot::call_graph(&comparison.reader, comparison.answers.iter().copied(), out),
+        Format::Dot => dot::of_comparison(comparison, out),
         Format::Html => html::comparison(comparison, out),
         Format::Sarif => sarif::write(comparison, out),
         other => Err(other.unsupported("compare")),

@@ -1,19 +1,20 @@
 //! Graphs for Graphviz. What only the fast analysis has is dashed and red.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::explanation::Story;
 use super::names;
 use super::text::number;
-use crate::constraints::Value;
-use crate::program::{Point, Program, Reader};
-use crate::solve::SetId;
+use crate::compare::Comparison;
+use crate::program::{Answer, CallGraph, Node, Program};
+use crate::solve::Solution;
 use crate::source::{Error, printable};
 
 /// Graphviz cannot lay out more in any useful time.
 const MAX_EDGES: usize = 100_000;
 const FALSE_EDGE: &str = " [style=dashed, color=\"#c0392b\"]";
+const UNKNOWN: &str = ", shape=hexagon";
 
 /// The lines as a DOT string. Graphviz expands backslashes and HTML entities in labels.
 fn label(lines: &[&str]) -> String {
@@ -58,42 +59,71 @@ pub(super) fn witness(program: &Program, story: &Story, out: &mut dyn Write) -> 
     writeln!(out, "}}")
 }
 
-/// The graph of functions. Each point comes with its fast set and its precise one.
-pub(super) fn call_graph(
-    reader: &Reader<'_>,
-    calls: impl Iterator<Item = (Point, SetId, SetId)>,
+/// The call graph of one analysis, or only the calls at the place that was asked about.
+pub(super) fn of_answer(answer: &Answer<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    let program = answer.reader.program;
+    let graph =
+        if answer.focus.is_some() { calls_in_focus(answer) } else { whole_graph(program, &answer.solution)? };
+    Ok(call_graph(program, &graph, &graph, out)?)
+}
+
+pub(super) fn of_comparison(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    let program = comparison.reader.program;
+    let (fast, precise) =
+        (whole_graph(program, &comparison.fast)?, whole_graph(program, &comparison.precise)?);
+    Ok(call_graph(program, &fast, &precise, out)?)
+}
+
+fn whole_graph(program: &Program, solution: &Solution) -> Result<CallGraph, Error> {
+    CallGraph::new(program, solution, MAX_EDGES).ok_or_else(|| {
+        let most = number(MAX_EDGES as u64);
+        Error::new(format!("the call graph has over {most} edges, too many to draw; try --format html"))
+    })
+}
+
+fn calls_in_focus(answer: &Answer<'_>) -> CallGraph {
+    let (program, mut graph) = (answer.reader.program, CallGraph::default());
+    for &(point, targets) in &answer.points {
+        let Some(site) = program.site(point) else { continue };
+        let caller = site.caller.map_or(Node::TopLevel, Node::Procedure);
+        for callee in answer.reader.sets.iter(targets).map(|value| Node::of(program, value)) {
+            graph.nodes.extend([caller, callee]);
+            graph.edges.insert((caller, callee));
+        }
+    }
+    graph
+}
+
+fn call_graph(
+    program: &Program,
+    fast: &CallGraph,
+    precise: &CallGraph,
     out: &mut dyn Write,
-) -> Result<(), Error> {
-    let program = reader.program;
-    let sets: BTreeSet<_> =
-        calls.filter_map(|(call, fast, precise)| Some((program.site(call)?.caller, fast, precise))).collect();
-    let mut edges = BTreeMap::<(Option<Value>, Value), bool>::new();
-    for (caller, fast, precise) in sets {
-        for (callees, is_true) in [(precise, true), (fast, false)] {
-            reader
-                .sets
-                .iter(callees)
-                .for_each(|callee| *edges.entry((caller, callee)).or_default() |= is_true);
-        }
-        if edges.len() > MAX_EDGES {
-            return Err(Error::new(format!(
-                "the call graph has over {} edges, too many to draw; try --format html",
-                number(MAX_EDGES as u64)
-            )));
-        }
+) -> io::Result<()> {
+    writeln!(out, "digraph calls {{\n  rankdir=LR;\n  node [shape=box, fontname=\"sans-serif\"];")?;
+    let functions = BTreeSet::from_iter(program.functions());
+    for &node in fast.nodes.union(&precise.nodes) {
+        let (text, look) = match node {
+            Node::TopLevel => ("top level".to_owned(), ", shape=ellipse"),
+            Node::Procedure(value) if functions.contains(&value) => (names::value(program, value), ""),
+            Node::Procedure(value) => (names::value(program, value), ", style=rounded"),
+            Node::UnknownName(index) => (names::abridged(&program.tree.assumptions[index].name), UNKNOWN),
+            Node::UnknownCode => ("unknown code".to_owned(), UNKNOWN),
+        };
+        writeln!(out, "  {} [label={}{look}];", identifier(node), label(&[&text]))?;
     }
-    writeln!(
-        out,
-        "digraph calls {{\n  rankdir=LR;\n  node [shape=box, fontname=\"sans-serif\"];\n  top [label=\"top level\", shape=ellipse];"
-    )?;
-    for function in
-        edges.keys().flat_map(|&(caller, callee)| caller.into_iter().chain([callee])).collect::<BTreeSet<_>>()
-    {
-        writeln!(out, "  f{} [label={}];", function.as_u32(), label(&[&names::value(program, function)]))?;
+    for edge @ &(caller, callee) in fast.edges.union(&precise.edges) {
+        let look = if precise.edges.contains(edge) { "" } else { FALSE_EDGE };
+        writeln!(out, "  {} -> {}{look};", identifier(caller), identifier(callee))?;
     }
-    for ((caller, callee), is_true) in edges {
-        let caller = caller.map_or("top".to_owned(), |function| format!("f{}", function.as_u32()));
-        writeln!(out, "  {caller} -> f{}{};", callee.as_u32(), if is_true { "" } else { FALSE_EDGE })?;
+    writeln!(out, "}}")
+}
+
+fn identifier(node: Node) -> String {
+    match node {
+        Node::TopLevel => "top".to_owned(),
+        Node::Procedure(value) => format!("f{}", value.as_u32()),
+        Node::UnknownName(index) => format!("u{index}"),
+        Node::UnknownCode => "unknown".to_owned(),
     }
-    Ok(writeln!(out, "}}")?)
 }

@@ -12,6 +12,7 @@ mod differences;
 mod embedding;
 mod explanations;
 mod facts;
+mod graphs;
 mod limits;
 mod mistakes;
 mod naive;
