@@ -19,7 +19,7 @@ pub(crate) struct Located {
     pub(crate) holders: Vec<(Variable, Region)>,
 }
 
-/// Where something starts, and perhaps where its last character starts, in its file's first reading.
+/// Where something starts, and perhaps where its last character starts.
 #[derive(Clone, Copy)]
 struct Extent {
     start: u32,
@@ -159,11 +159,7 @@ impl Program {
             let defined = called(self.tree.data.name(binder.name)).into_iter();
             found.extend(
                 defined
-                    .filter(|&value| {
-                        labels.values[value]
-                            .span
-                            .is_some_and(|span| self.sources.in_first_reading(span).end > extent.start)
-                    })
+                    .filter(|&value| labels.values[value].span.is_some_and(|span| span.end > extent.start))
                     .min_by_key(|&value| labels.values[value].span),
             );
         }
@@ -175,7 +171,6 @@ impl Program {
     }
 
     fn fits(&self, span: Span, extent: Extent) -> bool {
-        let span = self.sources.in_first_reading(span);
         let is_last = |last| {
             span.end > last && self.sources.text(Span { start: last, end: span.end }).chars().nth(1).is_none()
         };
@@ -184,8 +179,7 @@ impl Program {
 
     /// Refuses a name that things at different places have.
     fn check_unique(&self, name: &str, spans: impl Iterator<Item = Option<Span>>) -> Result<(), Error> {
-        let spans: std::collections::BTreeSet<_> =
-            spans.flatten().map(|span| self.sources.in_first_reading(span)).collect();
+        let spans: std::collections::BTreeSet<_> = spans.flatten().collect();
         if spans.len() <= 1 {
             return Ok(());
         }

@@ -53,8 +53,6 @@ pub(crate) struct File {
     pub(crate) name: String,
     /// The canonical path, for a file on disk.
     pub(crate) identity: Option<PathBuf>,
-    /// The position of the file's first reading. A file that is included twice is read twice.
-    first_reading: usize,
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
@@ -105,8 +103,12 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
-    /// Reads and decodes an input, and returns the span of all its text.
+    /// Reads and decodes an input, and returns the span of all its text. A file on disk is read once.
     pub(crate) fn add(&mut self, input: &Input) -> Result<Span, Error> {
+        let identity = input.identity();
+        if let Some(known) = self.files.iter().find(|file| identity.is_some() && file.identity == identity) {
+            return Ok(known.span());
+        }
         let name = input.name();
         let text = decode::decode(&name, &input.read(MAX_TEXT)?)?;
         // One byte lies between files, so that a span at the end of one is not in the next.
@@ -123,14 +125,11 @@ impl Sources {
             false => offsets(|byte| byte & 0xC0 == 0x80).map(|(at, _)| at).collect(),
         };
         let span = Span { start: base as u32, end: (base + text.len()) as u32 };
-        let identity = input.identity();
-        let is_same = |file: &File| identity.is_some() && file.identity == identity && file.text == text;
-        let first_reading = self.files.iter().position(is_same).unwrap_or(self.files.len());
         self.short_names.take();
         self.files.push(File {
-            name: self.distinct_name(name, first_reading),
+            name: self.distinct_name(name),
             identity,
-            first_reading,
+
             text,
             base: span.start,
             line_starts,
@@ -147,13 +146,6 @@ impl Sources {
 
     pub(crate) fn files(&self) -> &[File] {
         &self.files
-    }
-
-    /// The same text in the first reading of its file.
-    pub(crate) fn in_first_reading(&self, span: Span) -> Span {
-        let file = self.file(span);
-        let shift = file.base - self.files[file.first_reading].base;
-        Span { start: span.start - shift, end: span.end - shift }
     }
 
     pub(crate) fn file_index(&self, span: Span) -> usize {

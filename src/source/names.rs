@@ -11,19 +11,15 @@ use super::{Error, File, Input, Sources, Span, printable};
 impl Sources {
     /// The shortest end of a file's path that means no other file.
     pub(crate) fn short_name(&self, span: Span) -> &str {
-        &self.short_names.get_or_init(|| self.find_short_names())[self.file(span).first_reading]
+        &self.short_names.get_or_init(|| self.find_short_names())[self.file_index(span)]
     }
 
-    /// The first reading of the file that has this name, that alone has a path which ends so, or that
+    /// The file that has this name, that alone has a path which ends so, or that
     /// the name leads to. No name at all ends every path.
     pub(crate) fn file_named(&self, name: &str) -> Result<&File, Error> {
         let shown = printable(name);
         let matching = |is_meant: &dyn Fn(&File) -> bool| {
-            let mut found: Vec<_> =
-                self.files.iter().filter(|file| is_meant(file)).map(|file| file.first_reading).collect();
-            found.sort_unstable();
-            found.dedup();
-            found
+            (0..self.files.len()).filter(|&index| is_meant(&self.files[index])).collect::<Vec<_>>()
         };
         let identity = Input::path(name).identity();
         let exact = matching(&|file| printable(&file.name) == shown);
@@ -40,10 +36,8 @@ impl Sources {
     }
 
     /// Numbers a name that another file has, as two texts in memory may.
-    pub(super) fn distinct_name(&self, name: String, first_reading: usize) -> String {
-        let is_taken = |name: &str| {
-            self.files.iter().any(|file| file.name == name && file.first_reading != first_reading)
-        };
+    pub(super) fn distinct_name(&self, name: String) -> String {
+        let is_taken = |name: &str| self.files.iter().any(|file| file.name == name);
         let (mut distinct, mut number) = (name.clone(), 1);
         while is_taken(&distinct) {
             number += 1;
@@ -55,10 +49,10 @@ impl Sources {
     fn find_short_names(&self) -> Vec<String> {
         let names: Vec<_> = self.files.iter().map(|file| printable(&file.name)).collect();
         let mut sole_owners = FxHashMap::<&Path, Option<usize>>::default();
-        for (name, file) in names.iter().zip(&self.files) {
+        for (index, name) in names.iter().enumerate() {
             for ending in endings(name) {
-                let owner = sole_owners.entry(ending).or_insert(Some(file.first_reading));
-                *owner = owner.filter(|&owner| owner == file.first_reading);
+                let owner = sole_owners.entry(ending).or_insert(Some(index));
+                *owner = owner.filter(|&owner| owner == index);
             }
         }
         let shortest = |name| {

@@ -57,8 +57,12 @@ impl<'a> UnknownNames<'a> {
         let position = |name: &str| self.positions.get(name).copied();
         match tree.get(expr) {
             Expr::Undefined(name) => position(tree.data.name(name)),
-            Expr::Standard(name) => position(tree.data.name(name))
-                .filter(|&position| tree.assumptions[position].kind == AssumptionKind::Evaluation),
+            Expr::Standard(name) => position(tree.data.name(name)).filter(|&position| {
+                matches!(
+                    tree.assumptions[position].kind,
+                    AssumptionKind::Evaluation | AssumptionKind::ExtraArguments
+                )
+            }),
             Expr::Redefined { earlier, .. } => self.named_by(earlier),
             Expr::Variable(binder) | Expr::Assign { binder, .. } if tree.binders[binder].foreign => {
                 position(tree.binder_name(binder))

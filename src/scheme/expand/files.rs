@@ -126,16 +126,14 @@ impl Expander<'_> {
         fold_case: bool,
         form: DatumId,
     ) -> Fallible<Vec<DatumId>> {
-        let input = Input::path(path);
-        let identity = input.identity();
-        let known =
-            self.sources.files().iter().find(|file| file.identity == identity).map(|file| file.span());
-        let file = known
-            .map_or_else(|| self.sources.add(&input), Ok)
+        let known = self.sources.files().len();
+        let file = self
+            .sources
+            .add(&Input::path(path))
             .map_err(|error| Fault::fatal(self.span(form), error.message()))?;
         let size = (file.end - file.start) as usize;
         // Only a first reading earns more, so that files which each include the next twice run out.
-        if known.is_some() {
+        if self.sources.file_index(file) < known {
             self.spend(size + 2_000, form)?;
         } else {
             self.budget.earn(size);

@@ -49,12 +49,13 @@ pub(crate) struct Settings {
 
 /// Expands the files that `inputs` span as one program.
 pub(crate) fn expand(sources: &mut Sources, inputs: &[Span], settings: &Settings) -> Fallible<Tree> {
+    let files = sources.files().len();
     let (tree, loads) = expand_with(sources, inputs, settings, &[])?;
     if !loads.define_macros {
         return Ok(tree);
     }
     // A nested `load` is found only after the code around it is expanded, which was too late.
-    sources.truncate(inputs.len());
+    sources.truncate(files);
     Ok(expand_with(sources, inputs, settings, &loads.nested)?.0)
 }
 
