@@ -2,6 +2,7 @@
 
 mod calculus;
 mod scheme;
+mod verdict;
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -11,9 +12,10 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::verdict::{Agreement, DifferingLine, Ending, Original};
 use crate::ast::{ExprId, Language};
 use crate::constraints::Value;
-use crate::program::{Counted, Point, Program, Reader, Source};
+use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, SetId, Solution};
 use crate::source::{Error, Span};
 
@@ -26,6 +28,9 @@ pub struct CheckOptions {
     /// For Scheme: `guile`, `chez`, or a command, to which the file is appended unless it has a `{}`. By
     /// default it is whichever of the first two is installed and suits the program.
     pub with: Option<String>,
+    /// For Scheme: whether to run the program as it was written too, and compare what it prints and how it
+    /// ends. Both runs get this process's standard input, through a thread that may read more than they do.
+    pub original: bool,
     /// When to stop a Scheme run, or the reduction of a term. The default is 10 seconds.
     pub timeout: Duration,
     /// For Scheme: setting this stops the run early, as a handler of Ctrl-C would.
@@ -45,6 +50,7 @@ impl Default for CheckOptions {
         Self {
             analyses: vec![Analysis::Inclusion, Analysis::Equality],
             with: None,
+            original: false,
             timeout: Duration::from_secs(10),
             interrupt: Arc::default(),
             seed: 0,
@@ -55,28 +61,19 @@ impl Default for CheckOptions {
     }
 }
 
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    Finished,
-    /// With this exit status, or by a signal.
-    Failed(Option<i32>),
-    Timeout,
-    Interrupted,
-    StepLimit,
-    SizeLimit,
-    /// No process can go on.
-    Stuck,
-}
-
 /// What one Scheme system or machine saw.
 pub(crate) struct Run {
     pub(crate) by: String,
     pub(crate) ending: Ending,
+    /// What a Scheme system said of its failure.
+    pub(crate) cause: Option<String>,
+    pub(crate) original: Option<Original>,
     pub(crate) steps: Option<usize>,
     pub(crate) trace: Vec<String>,
     /// Whether it keeps to call by value, as `+reach` needs.
     is_by_value: bool,
+    /// Set by a callback too, which may leave no edge.
+    has_seen_a_call: bool,
     reached: BTreeSet<ExprId>,
     edges: BTreeSet<(Caller, Value)>,
     violations: Vec<Violation>,
@@ -95,9 +92,12 @@ impl Run {
         Self {
             by: by.into(),
             ending: Ending::Finished,
+            cause: None,
+            original: None,
             steps: None,
             trace,
             is_by_value,
+            has_seen_a_call: false,
             reached,
             edges,
             violations,
@@ -148,6 +148,7 @@ pub struct Evidence<'a> {
     pub(crate) missed: Vec<Miss>,
     pub(crate) violations: Vec<Violation>,
     pub(crate) time: Duration,
+    warnings: Vec<String>,
 }
 
 impl Evidence<'_> {
@@ -156,16 +157,28 @@ impl Evidence<'_> {
         self.observed
     }
 
-    /// Whether the runs contradict no analysis.
+    /// Whether the runs contradict no analysis, and the original, if it was run, did what the copy did.
     pub fn holds(&self) -> bool {
-        self.missed.is_empty() && self.violations.is_empty()
+        !self.contradicts_an_analysis() && self.runs.iter().all(|run| run.differing_original().is_none())
+    }
+
+    /// What the user should know before trusting this evidence.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn contradicts_an_analysis(&self) -> bool {
+        !self.missed.is_empty() || !self.violations.is_empty()
     }
 }
 
 /// **Runs the program**, and holds the calls it makes against the analyses.
 ///
 /// A Scheme program has this process's rights, standard input and working folder. What it prints goes to
-/// `output` and `errors`.
+/// `output` and `errors`. If flowgap's copy of it dies, the original is run too, with no input, to learn
+/// whose fault that is.
+///
+/// It is an error if no call was seen though the program has some, or if only the copy dies.
 pub fn check<'a>(
     program: &'a Program,
     options: &CheckOptions,
@@ -226,7 +239,17 @@ fn check_solutions<'a>(
         .filter(|site| runs.iter().any(|run| run.reached.contains(&site.at)))
         .count();
     let violations = runs.iter().flat_map(|run| run.violations.clone()).collect();
-    Ok(Evidence { program, runs, observed, reached, edges, missed, violations, time: started.elapsed() })
+    let mut warnings = Warnings::new(program);
+    warnings.add_solutions(solutions);
+    runs.iter().filter_map(Run::warning).for_each(|warning| warnings.add(&warning));
+    let (time, warnings) = (started.elapsed(), warnings.finish());
+    let evidence = Evidence { program, runs, observed, reached, edges, missed, violations, time, warnings };
+    verdict::refuse_empty_pass(&evidence, options.original)?;
+    Ok(evidence)
+}
+
+fn has_calls(program: &Program) -> bool {
+    !program.labels.calls.is_empty() || !program.labels.callbacks.is_empty()
 }
 
 #[cfg(test)]

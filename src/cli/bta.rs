@@ -42,7 +42,7 @@ pub(crate) struct Bta {
 }
 
 impl Bta {
-    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+    pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = BindingTimeOptions::default();
         (options.rules, options.entry, options.dynamic) = self.division.parts();
         // A value may follow, so that the flags of `specialize` do here too.
@@ -56,6 +56,7 @@ impl Bta {
         (options.analysis, options.against, options.why) =
             (self.analysis.unwrap_or(other), self.against, self.why.clone());
         let times = flowgap::binding_times(program, &options)?;
+        *warnings = times.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::binding_times(&times, style, out))
     }
 }

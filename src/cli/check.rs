@@ -17,7 +17,7 @@ use crate::output::{self, OutputFlags};
 /// RUN the program, and hold the calls it makes against the analyses
 ///
 /// This is the only command that runs your program. It does so with your rights, your standard input and
-/// your working folder.
+/// your working folder. If flowgap's copy of it dies, the original is run too, to learn whose fault that is.
 #[derive(Args)]
 #[command(after_help = "Example:\n  flowgap check program.scm --with guile --timeout 30")]
 pub(crate) struct Check {
@@ -30,6 +30,9 @@ pub(crate) struct Check {
     /// guile, chez, or a command; the file is appended to it, or replaces {}
     #[arg(long, value_name = "COMMAND", help_heading = "Scheme")]
     with: Option<String>,
+    /// Also run the program as it was written, and compare its output and exit status
+    #[arg(long, help_heading = "Scheme")]
+    original: bool,
     /// Stop the program after this long, and keep what was seen
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = flags::seconds)]
     timeout: Duration,
@@ -55,13 +58,14 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+    pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         output::spare_inputs(self.program_output.as_deref(), program.files())?;
         let mut options = CheckOptions::default();
         (options.analyses, options.with, options.timeout) =
             (self.analyses.clone(), self.with.clone(), self.timeout);
         (options.seed, options.steps, options.growth, options.trace) =
             (self.seed, self.steps, self.growth, self.trace);
+        options.original = self.original;
         // The program has a session of its own, so a signal to us must be passed on.
         for &signal in SIGNALS.iter().filter(|_| program.language() == Language::Scheme) {
             signal_hook::flag::register(signal, Arc::clone(&options.interrupt))?;
@@ -72,6 +76,7 @@ impl Check {
             Some(path) => output::replace_file(path, run)?,
             None => run(&mut Harmless::default())?,
         };
+        *warnings = evidence.warnings().to_vec();
         self.output.write(self.format, true, |style, out| report::evidence(&evidence, style, out))?;
         Ok(ExitCode::from(match evidence.holds() {
             false => 1,

@@ -36,12 +36,13 @@ pub(crate) struct Compare {
 }
 
 impl Compare {
-    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+    pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let options = self.pair.options();
         let stop = match flowgap::compare(program, &options) {
             Err(stop) if stop.is_limit() => stop,
             other => {
                 let comparison = other?;
+                *warnings = comparison.warnings().to_vec();
                 return self
                     .output
                     .write(self.format, self.all, |style, out| report::comparison(&comparison, style, out));
@@ -50,6 +51,7 @@ impl Compare {
         let mut fast = AnalyzeOptions::default();
         (fast.analysis, fast.counted) = (options.fast, options.counted);
         let answer = flowgap::analyze(program, &fast)?;
+        *warnings = answer.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| {
             report::fast_only(&answer, options.precise, &stop, style, out)
         })?;

@@ -37,11 +37,12 @@ pub(crate) struct Explain {
 }
 
 impl Explain {
-    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+    pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut question = Question::new(&self.at);
         (question.value, question.result, question.comparison) =
             (self.value.clone(), self.result, self.pair.options());
         let explanation = flowgap::explain(program, &question)?;
+        *warnings = explanation.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::explanation(&explanation, style, out))
     }
 }

@@ -40,17 +40,19 @@ pub(crate) struct ProgramFlags {
 }
 
 impl ProgramFlags {
-    /// Loads the program, works on it, and then prints its warnings.
+    /// Loads the program, works on it, and then prints warnings: those from loading, unless the work puts
+    /// its result's in their place.
     pub(crate) fn with_program<T>(
         &self,
         destination: &OutputFlags,
-        work: impl FnOnce(&Program) -> Result<T, Error>,
+        work: impl FnOnce(&Program, &mut Vec<String>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let program = self.load()?;
         output::spare_inputs(destination.output.as_deref(), program.files())?;
         progress::show("analysing");
-        let result = work(&program);
-        output::to_standard_error(|style, out| report::warnings(&program, style, out));
+        let mut warnings = program.load_warnings();
+        let result = work(&program, &mut warnings);
+        output::to_standard_error(|style, out| report::warning_list(&warnings, style, out));
         result
     }
 

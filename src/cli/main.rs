@@ -54,17 +54,27 @@ fn main() -> ExitCode {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let result = match Cli::parse().command {
-        Command::Compare(own) => own.program.with_program(&own.output, |program| own.run(program)),
-        Command::Analyze(own) => own.program.with_program(&own.output, |program| own.run(program)),
-        Command::Explain(own) => own.program.with_program(&own.output, |program| own.run(program)),
-        Command::Check(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Compare(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
+        Command::Analyze(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
+        Command::Explain(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
+        Command::Check(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
         Command::Corpus(own) => own.run(),
-        Command::Bta(own) => own.program.with_program(&own.output, |program| own.run(program)),
-        Command::Specialize(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Bta(own) => own.program.with_program(&own.output, |program, found| own.run(program, found)),
+        Command::Specialize(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
         Command::Generate(own) => own.run(),
         Command::Completions(own) => own.run(Cli::command()),
-        Command::Expand(own) => own.program.with_program(&own.output, |program| own.run(program)),
-        Command::Constraints(own) => own.program.with_program(&own.output, |program| own.run(program)),
+        Command::Expand(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
+        Command::Constraints(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
     };
     result.unwrap_or_else(|error| {
         output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));

@@ -34,7 +34,7 @@ pub(crate) struct Specialize {
 }
 
 impl Specialize {
-    pub(crate) fn run(&self, program: &Program) -> Result<ExitCode, Error> {
+    pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         output::spare_inputs(
             self.output.output.as_deref(),
             self.static_file.iter().map(|(_, path)| path.as_ref()),
@@ -50,6 +50,7 @@ impl Specialize {
             .chain(self.static_file.iter().map(|(name, path)| (name.clone(), Input::path(path))))
             .collect();
         let residual = flowgap::specialize(program, &options)?;
+        *warnings = residual.warnings().to_vec();
         self.output.write(self.format, true, |style, out| report::residual(&residual, style, out))
     }
 }

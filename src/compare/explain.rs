@@ -6,7 +6,7 @@ use super::emptiness::{self, Emptiness};
 use super::witness::{Link, Merge, Witnesses};
 use super::{CompareOptions, solve_both};
 use crate::constraints::{Region, Rule, Value, Variable};
-use crate::program::{Located, Point, Program, Reader, Source};
+use crate::program::{Located, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, SetId, Solution};
 use crate::source::Error;
 
@@ -91,12 +91,18 @@ pub struct Explanation<'a> {
     /// Why the precise set is empty.
     pub(crate) emptiness: Option<Emptiness>,
     pub(crate) time: Duration,
+    warnings: Vec<String>,
 }
 
 impl Explanation<'_> {
     /// Which answers have the flow that is explained.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// What the user should know before trusting this explanation.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
@@ -179,6 +185,8 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     });
     let (analyses, call) =
         (solutions.each_ref().map(Solution::analysis), calls.first().copied().filter(|_| is_about_targets));
+    let mut warnings = Warnings::new(program);
+    warnings.add_solutions(&solutions);
     Ok(Explanation {
         reader,
         analyses,
@@ -191,6 +199,7 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         contested,
         emptiness,
         time: started.elapsed(),
+        warnings: warnings.finish(),
     })
 }
 

@@ -16,7 +16,7 @@ pub use explain::{Explanation, Question, Verdict, explain};
 use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
-use crate::program::{Counted, Point, Program, Reader, Source};
+use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, Limits, SetId, Solution};
 use crate::source::Error;
 
@@ -97,6 +97,7 @@ pub struct Comparison<'a> {
     pub(crate) causes: Causes,
     /// The fast pass, the precise pass, the comparing, and the causes.
     pub(crate) times: [Duration; 4],
+    warnings: Vec<String>,
 }
 
 /// Runs two analyses side by side and compares their answers.
@@ -170,6 +171,8 @@ impl<'a> Comparison<'a> {
             Causes::default()
         };
         let times = [Duration::ZERO, Duration::ZERO, compared, started.elapsed() - compared];
+        let mut warnings = Warnings::new(program);
+        warnings.add_solutions([&fast, &precise]);
         Ok(Self {
             reader,
             fast,
@@ -182,6 +185,7 @@ impl<'a> Comparison<'a> {
             has_causes,
             causes,
             times,
+            warnings: warnings.finish(),
         })
     }
 
@@ -222,6 +226,11 @@ impl<'a> Comparison<'a> {
     /// The precise analysis's answer.
     pub fn precise(&self) -> &Solution {
         &self.precise
+    }
+
+    /// What the user should know before trusting this comparison.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 

@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use super::division::Division;
 use super::times::{Step, Times};
 use crate::ast::{BinderId, Data, Datum, DatumId, Expr, ExprId, Language};
-use crate::program::{NamedVariable, Program};
+use crate::program::{NamedVariable, Program, Warnings};
 use crate::solve::Analysis;
 use crate::source::{Error, Span};
 use crate::{calculus, scheme};
@@ -86,6 +86,7 @@ pub struct BindingTimes<'a> {
     /// The point that was asked about, and the steps that make it dynamic.
     pub(crate) why: Option<(Span, Vec<Step>)>,
     pub(crate) time: Duration,
+    warnings: Vec<String>,
 }
 
 pub(crate) fn check_analysis(analysis: Analysis) -> Result<(), Error> {
@@ -124,9 +125,12 @@ pub fn binding_times<'a>(
     let solve = |analysis| Times::new(tree, &division, analysis, options.rules == Rules::Bondorf);
     let times = solve(options.analysis)?;
     let points = points(program, &times);
+    let mut irritant_calls = vec![times.irritant_call];
     let cost = options.against.map(|other| {
+        let other_times = solve(other)?;
+        irritant_calls.push(other_times.irritant_call);
         let differing =
-            points.iter().zip(self::points(program, &solve(other)?)).filter(|(own, other)| own.1 != other.1);
+            points.iter().zip(self::points(program, &other_times)).filter(|(own, other)| own.1 != other.1);
         let (finer, coarser) = if other.is_within(options.analysis) {
             (other, options.analysis)
         } else {
@@ -148,7 +152,10 @@ pub fn binding_times<'a>(
         Ok::<_, Error>((located.span.unwrap_or_default(), steps.unwrap_or_default()))
     });
     let (cost, why) = (cost.transpose()?, why.transpose()?);
-    Ok(BindingTimes { program, options: options.clone(), times, points, cost, why, time: started.elapsed() })
+    let mut warnings = Warnings::new(program);
+    warnings.add_irritant_calls(irritant_calls);
+    let (time, warnings) = (started.elapsed(), warnings.finish());
+    Ok(BindingTimes { program, options: options.clone(), times, points, cost, why, time, warnings })
 }
 
 fn points(program: &Program, times: &Times<'_>) -> Vec<(Subject, bool)> {
@@ -180,6 +187,11 @@ impl BindingTimes<'_> {
     /// With `against`, how many variables and operations are dynamic only because of the coarser flows.
     pub fn only_coarser(&self) -> Option<usize> {
         self.cost.as_ref().map(|cost| cost.points.len())
+    }
+
+    /// What the user should know before trusting these binding times.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The program with a `_` on each dynamic operation, and `lift` around the static values that those use.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::{Counted, Located, Point, Program, Reader, Source};
+use super::{Counted, Located, Point, Program, Reader, Source, Warnings, irritants};
 use crate::ast::Expr;
 use crate::constraints::{Value, Variable};
 use crate::solve::{Analysis, Limits, Query, SetId, Solution};
@@ -54,6 +54,14 @@ pub struct Answer<'a> {
     pub(crate) never_applied: SetId,
     pub(crate) unreachable: SetId,
     pub(crate) classes: Option<Vec<Class>>,
+    warnings: Vec<String>,
+}
+
+impl Answer<'_> {
+    /// What the user should know before trusting this answer.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
 }
 
 /// Points that an analysis has made equal.
@@ -76,6 +84,8 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
         _ => program.solve_within(options.analysis, &options.limits)?,
     };
     let time = started.elapsed();
+    let mut warnings = Warnings::new(program);
+    warnings.add_solutions([&solution]);
 
     let (mut reader, mut source) = (Reader::new(program, options.counted), Source::new(&solution));
     let points = program
@@ -113,6 +123,7 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
         never_applied,
         unreachable,
         classes,
+        warnings: warnings.finish(),
     })
 }
 
@@ -124,7 +135,8 @@ fn solve_at(program: &Program, located: &Located, options: &AnalyzeOptions) -> R
         .filter(|&point| program.is_at(point, located))
         .filter_map(|point| program.site(point));
     let operators = sites.flat_map(|site| &site.targets).map(|targets| (targets.operator, targets.region));
-    let (mut variables, regions): (Vec<_>, Vec<_>) = located.holders.iter().copied().chain(operators).unzip();
+    let (mut variables, mut regions): (Vec<_>, Vec<_>) =
+        located.holders.iter().copied().chain(operators).unzip();
     // The report says which of its values escape, which can take much of the program to know.
     let may_escape = |&escaped: &Variable| {
         variables
@@ -134,6 +146,10 @@ fn solve_at(program: &Program, located: &Located, options: &AnalyzeOptions) -> R
     };
     let escaped = program.labels.escaped.filter(may_escape);
     variables.extend(escaped);
+    for (variable, region) in irritants::deciding(program, query.fast()) {
+        variables.push(variable);
+        regions.push(region);
+    }
     query.solve_for(&variables, &regions, &options.limits)
 }
 

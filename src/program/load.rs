@@ -60,7 +60,8 @@ impl Program {
             constraints,
             labels,
             load_time: started.elapsed(),
-            later_notes: Default::default(),
+            options: options.clone(),
+            history: Default::default(),
         })
     }
 }

@@ -2,6 +2,8 @@
 
 mod answer;
 mod calls;
+mod history;
+mod irritants;
 mod load;
 mod locate;
 mod point;
@@ -11,14 +13,13 @@ mod usage;
 mod view;
 mod warning;
 
-use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 pub(crate) use answer::Class;
 pub use answer::{AnalyzeOptions, Answer, analyze};
 pub(crate) use calls::{CallGraph, Node};
+pub(crate) use irritants::IrritantCall;
 pub use load::Options;
 pub(crate) use load::language_of;
 pub(crate) use locate::Located;
@@ -27,6 +28,7 @@ pub use reading::Counted;
 pub(crate) use reading::{Reader, Source};
 pub(crate) use roles::Roles;
 pub use view::{Call, NamedValue, NamedVariable};
+pub(crate) use warning::Warnings;
 
 use crate::ast::{Language, Tree};
 use crate::constraints::{Constraints, Labels};
@@ -41,8 +43,8 @@ pub struct Program {
     pub(crate) constraints: Constraints,
     pub(crate) labels: Labels,
     pub(crate) load_time: Duration,
-    /// The warnings of the work done on it so far.
-    later_notes: Mutex<BTreeSet<String>>,
+    pub(crate) options: Options,
+    history: history::History,
 }
 
 impl Program {
@@ -69,21 +71,23 @@ impl Program {
     /// Like [`solve`](Self::solve), but stops with an error at a limit.
     pub fn solve_within(&self, analysis: Analysis, limits: &Limits) -> Result<Solution, Error> {
         let solution = solve::solve_within(&self.constraints, analysis, limits)?;
-        let notes = [warning::about_budget(self, &solution), warning::about_irritants(self, &solution)];
-        notes.into_iter().flatten().for_each(|note| self.warn(note));
+        // A solution has no warnings of its own, but the history must learn of them.
+        Warnings::new(self).add_solutions([&solution]);
         Ok(solution)
     }
 
-    pub(crate) fn warn(&self, note: String) {
-        self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).insert(printable(&note).into_owned());
+    /// What reading the program gave cause to warn of, such as code that no analysis can see. The warnings
+    /// of each result start with these.
+    pub fn load_warnings(&self) -> Vec<String> {
+        let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
+        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).collect()
     }
 
-    /// What the user should know before trusting an answer: the code that no analysis can see, and
-    /// what the work done on it so far has had no budget for.
+    /// The [`load_warnings`](Self::load_warnings), and those of all the work done on the program so far.
+    ///
+    /// Prefer the warnings of a result, such as [`Answer::warnings`], which do not depend on other work.
     pub fn warnings(&self) -> Vec<String> {
-        let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
-        let of_solvers = self.later_notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).chain(of_solvers).collect()
+        [self.load_warnings(), self.history.warnings()].concat()
     }
 
     /// The program in its core forms, with macros expanded and libraries joined.

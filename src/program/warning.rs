@@ -1,11 +1,56 @@
 //! The warnings that name what an analysis has approximated.
 
+use std::collections::BTreeSet;
+
+use super::{IrritantCall, Program};
 use crate::ast::{Assumption, AssumptionKind};
-use crate::constraints::Targets;
 use crate::solve::Solution;
 use crate::source::printable;
 
 const MAX_NAMES: usize = 12;
+
+/// The warnings of one result, as its work goes on.
+pub(crate) struct Warnings<'a> {
+    program: &'a Program,
+    own: BTreeSet<String>,
+}
+
+impl<'a> Warnings<'a> {
+    pub(crate) fn new(program: &'a Program) -> Self {
+        Self { program, own: BTreeSet::new() }
+    }
+
+    pub(crate) fn add(&mut self, warning: &str) {
+        let warning = printable(warning).into_owned();
+        self.program.history.record(&warning);
+        self.own.insert(warning);
+    }
+
+    pub(crate) fn add_solutions<'s>(&mut self, solutions: impl IntoIterator<Item = &'s Solution>) {
+        let program = self.program;
+        let mut calls = Vec::new();
+        for solution in solutions {
+            if let Some(warning) = about_budget(program, solution) {
+                self.add(&warning);
+            }
+            calls.push(IrritantCall::find(&program.tree, &program.constraints, &program.labels, solution));
+        }
+        self.add_irritant_calls(calls);
+    }
+
+    /// Takes what each analysis found. None misses a flow, so one that finds no call clears the program,
+    /// and the one whose first call comes last has cleared the most.
+    pub(crate) fn add_irritant_calls(&mut self, calls: Vec<Option<IrritantCall>>) {
+        if let Some(call) = calls.into_iter().collect::<Option<Vec<_>>>().into_iter().flatten().max() {
+            self.add(&call.warning(&self.program.sources));
+        }
+    }
+
+    /// The program's warnings from loading, and then these.
+    pub(crate) fn finish(self) -> Vec<String> {
+        self.program.load_warnings().into_iter().chain(self.own).collect()
+    }
+}
 
 /// Leaves one assumption for each name, at its first use, sorted by kind and place.
 pub(super) fn keep_first_uses(assumptions: &mut Vec<Assumption>) {
@@ -35,7 +80,7 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
     (!assumptions.is_empty()).then(|| text + "\n  a definition in an extra file will model a name")
 }
 
-pub(super) fn about_budget(program: &super::Program, solution: &Solution) -> Option<String> {
+fn about_budget(program: &Program, solution: &Solution) -> Option<String> {
     let given_up = program
         .labels
         .variables
@@ -45,17 +90,6 @@ pub(super) fn about_budget(program: &super::Program, solution: &Solution) -> Opt
     (!solution.monomorphic.is_empty()).then(|| {
         format!("{} passed its budget, and treats these monomorphically: {}", solution.analysis(), names())
     })
-}
-
-pub(super) fn about_irritants(program: &super::Program, solution: &Solution) -> Option<String> {
-    let (labels, marker) = (&program.labels, program.labels.system_irritant?);
-    let is_marked = |own: &Targets| solution.is_alive(own.region) && solution.contains(own.operator, marker);
-    let site =
-        labels.calls.iter().chain(&labels.callbacks).find(|site| site.targets.iter().any(is_marked))?;
-    let place = program.sources.place(program.tree.span(site.at));
-    Some(format!(
-        "{place}: this may call an irritant; errors that the system signals are assumed to carry none of the program's values"
-    ))
 }
 
 fn listing(names: Vec<&str>) -> String {

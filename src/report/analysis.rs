@@ -23,7 +23,7 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
     let program = answer.reader.program;
     let times = [("solve", answer.time)];
     match style.format {
-        Format::Json => json::write(program, body(answer)?, &times, style, out),
+        Format::Json => json::write(program, answer.warnings(), body(answer)?, &times, style, out),
         Format::Text => {
             if style.all {
                 check_size(&answer.reader, all_sets(answer))?;

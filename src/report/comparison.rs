@@ -22,7 +22,9 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
     let [fast, precise, compare, causes] = comparison.times;
     let times = [("fast", fast), ("precise", precise), ("compare", compare), ("causes", causes)];
     match style.format {
-        Format::Json => json::write(program, body(comparison, style), &times, style, out),
+        Format::Json => {
+            json::write(program, comparison.warnings(), body(comparison, style), &times, style, out)
+        }
         Format::Text => {
             let mut page = Page { out, style };
             page.table(&summary_rows(comparison), 1)?;

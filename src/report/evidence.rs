@@ -6,14 +6,16 @@ use serde::Serialize;
 
 use super::text::{Page, count, number, share};
 use super::{Format, Style, json, names};
-use crate::check::{Ending, Evidence, Run};
+use crate::check::{Agreement, Ending, Evidence, Original};
 use crate::source::Error;
 
 /// Writes the observed call edges beside each analysis's, and whatever contradicts an analysis.
 pub fn evidence(evidence: &Evidence<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let times = [("run", evidence.time)];
     match style.format {
-        Format::Json => json::write(evidence.program, body(evidence), &times, style, out),
+        Format::Json => {
+            json::write(evidence.program, evidence.warnings(), body(evidence), &times, style, out)
+        }
         Format::Text => {
             let mut page = Page { out, style };
             text(evidence, &mut page)?;
@@ -23,23 +25,45 @@ pub fn evidence(evidence: &Evidence<'_>, style: &Style, out: &mut dyn Write) -> 
     }
 }
 
-/// The ending's name in JSON, and in words.
-fn ending(run: &Run) -> (&'static str, String) {
-    let (name, words) = match run.ending {
-        Ending::Finished => ("finished", "finished"),
-        Ending::Failed(Some(status)) => return ("failed", format!("ended with status {status}")),
-        Ending::Failed(None) => ("failed", "was ended by a signal"),
-        Ending::Timeout => ("timeout", "was stopped at the time limit"),
-        Ending::Interrupted => ("interrupted", "was interrupted"),
-        Ending::StepLimit => ("step-limit", "was stopped at the step limit"),
-        Ending::SizeLimit => ("size-limit", "was stopped at the size limit"),
-        Ending::Stuck => ("stuck", "could not go on"),
-    };
-    (
-        name,
-        words.to_owned()
-            + &run.steps.map_or(String::new(), |steps| format!(" after {}", count(steps as u64, "step"))),
-    )
+fn ending_name(ending: Ending) -> &'static str {
+    match ending {
+        Ending::Finished => "finished",
+        Ending::Failed(_) => "failed",
+        Ending::Timeout => "timeout",
+        Ending::Interrupted => "interrupted",
+        Ending::StepLimit => "step-limit",
+        Ending::SizeLimit => "size-limit",
+        Ending::Stuck => "stuck",
+    }
+}
+
+fn status(ending: Ending) -> Option<i32> {
+    if let Ending::Failed(status) = ending { status } else { None }
+}
+
+/// The end of a sentence on how a run ended.
+fn because(cause: Option<&str>) -> String {
+    cause.map_or(".".to_owned(), |cause| format!(": {cause}"))
+}
+
+fn original_text(original: &Original, page: &mut Page<'_>) -> io::Result<()> {
+    let ending = original.ending.words();
+    match original.agreement {
+        Agreement::Same => return page.line(&format!("The original printed the same, and {ending} too.")),
+        Agreement::SoFar => {
+            return page.line(&format!("The original {ending}. As far as both ran, they agree."));
+        }
+        Agreement::Different => page.heading("The original differs from the copy that was checked")?,
+    }
+    page.line(&format!("  The original {ending}{}", because(original.cause.as_deref())))?;
+    let Some(line) = &original.line else { return Ok(()) };
+    let Some(number) = line.number else { return page.line("  Their outputs part too late to show where.") };
+    page.line(&format!("  Their outputs part at line {number}:"))?;
+    for (whose, text) in [("original:", &line.original), ("copy:    ", &line.copy)] {
+        let shown = text.as_ref().map_or("no more output".to_owned(), |text| format!("{text:?}"));
+        page.line(&format!("    {whose} {shown}"))?;
+    }
+    Ok(())
 }
 
 fn text(evidence: &Evidence<'_>, page: &mut Page<'_>) -> io::Result<()> {
@@ -48,7 +72,13 @@ fn text(evidence: &Evidence<'_>, page: &mut Page<'_>) -> io::Result<()> {
         (1..)
             .zip(&run.trace)
             .try_for_each(|(step, line): (u32, _)| page.line(&format!("{step:>5}. {line}")))?;
-        page.line(&format!("The run ({}) {}.", run.by, ending(run).1))?;
+        let steps =
+            run.steps.map_or(String::new(), |steps| format!(" after {}", count(steps as u64, "step")));
+        let (ending, cause) = (run.ending.words(), because(run.cause.as_deref()));
+        page.line(&format!("The run ({}) {ending}{steps}{cause}", run.by))?;
+        if let Some(original) = &run.original {
+            original_text(original, page)?;
+        }
     }
     let mut rows = [["", "observed"], ["Call edges", &number(evidence.observed() as u64)], ["Missed", ""]]
         .map(|row| row.map(str::to_owned).to_vec());
@@ -93,6 +123,8 @@ pub(super) struct Body<'a> {
     missed: Vec<Missed<'a>>,
     violations: Vec<Violation>,
     runs: Vec<JsonRun<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    original: Option<JsonOriginal<'a>>,
 }
 
 #[derive(Serialize)]
@@ -126,8 +158,46 @@ struct JsonRun<'a> {
     by: &'a str,
     ending: &'static str,
     status: Option<i32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<&'a str>,
     steps: Option<usize>,
     trace: &'a [String],
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct JsonOriginal<'a> {
+    agreement: &'static str,
+    ending: &'static str,
+    status: Option<i32>,
+    cause: Option<&'a str>,
+    output: Option<JsonLine<'a>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct JsonLine<'a> {
+    line: Option<usize>,
+    original: Option<&'a str>,
+    copy: Option<&'a str>,
+}
+
+fn original_json(original: &Original) -> JsonOriginal<'_> {
+    JsonOriginal {
+        agreement: match original.agreement {
+            Agreement::Same => "same",
+            Agreement::SoFar => "so-far",
+            Agreement::Different => "different",
+        },
+        ending: ending_name(original.ending),
+        status: status(original.ending),
+        cause: original.cause.as_deref(),
+        output: original.line.as_ref().map(|line| JsonLine {
+            line: line.number,
+            original: line.original.as_deref(),
+            copy: line.copy.as_deref(),
+        }),
+    }
 }
 
 fn body<'a>(evidence: &'a Evidence<'_>) -> Body<'a> {
@@ -144,9 +214,13 @@ fn body<'a>(evidence: &'a Evidence<'_>) -> Body<'a> {
         at: json::at(program, violation.at),
         text: violation.what,
     });
-    let runs = evidence.runs.iter().map(|run| {
-        let status = if let Ending::Failed(status) = run.ending { status } else { None };
-        JsonRun { by: &run.by, ending: ending(run).0, status, steps: run.steps, trace: &run.trace }
+    let runs = evidence.runs.iter().map(|run| JsonRun {
+        by: &run.by,
+        ending: ending_name(run.ending),
+        status: status(run.ending),
+        cause: run.cause.as_deref(),
+        steps: run.steps,
+        trace: &run.trace,
     });
     Body {
         observed: evidence.observed(),
@@ -160,5 +234,6 @@ fn body<'a>(evidence: &'a Evidence<'_>) -> Body<'a> {
         missed: missed.collect(),
         violations: violations.collect(),
         runs: runs.collect(),
+        original: evidence.runs.iter().find_map(|run| run.original.as_ref()).map(original_json),
     }
 }

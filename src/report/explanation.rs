@@ -79,7 +79,14 @@ pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn W
     }
     let times = [("explain", explanation.time)];
     match style.format {
-        Format::Json => json::write(program, body(explanation, &narrator, &story), &times, style, out),
+        Format::Json => json::write(
+            program,
+            explanation.warnings(),
+            body(explanation, &narrator, &story),
+            &times,
+            style,
+            out,
+        ),
         Format::Dot => Ok(dot::witness(program, &story, out)?),
         Format::Text => {
             let mut page = Page { out, style };

@@ -74,10 +74,10 @@ pub fn fast_only(
                 callbacks,
                 answer: analysis::body(answer)?,
             };
-            json::write(program, body, &[("fast", answer.time)], style, out)
+            json::write(program, answer.warnings(), body, &[("fast", answer.time)], style, out)
         }
         Format::Html => html::summary(&mark, &rows, out),
-        Format::Sarif => sarif::write_log(program, Vec::new(), Some(&mark), out),
+        Format::Sarif => sarif::write_log(answer.warnings(), Vec::new(), Some(&mark), out),
         Format::Dot => {
             writeln!(out, "// {mark}").map_err(Error::from).and_then(|()| analysis(answer, style, out))
         }

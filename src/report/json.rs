@@ -27,7 +27,7 @@ pub(super) struct Versioned<Body> {
 pub(super) struct Envelope<'a, Body> {
     #[serde(flatten)]
     body: Body,
-    warnings: Vec<String>,
+    warnings: &'a [String],
     unknown_code: Vec<UnknownCode<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds: Option<BTreeMap<&'a str, f64>>,
@@ -69,6 +69,7 @@ pub(super) fn end(program: &Program, span: Span) -> String {
 /// Writes `body` with the version, the warnings and, if asked, the front end's time and the other `times`.
 pub(super) fn write(
     program: &Program,
+    warnings: &[String],
     body: impl Serialize,
     times: &[(&str, Duration)],
     style: &Style,
@@ -88,7 +89,7 @@ pub(super) fn write(
     let times = std::iter::once(("front_end", program.load_time)).chain(times.iter().copied());
     let envelope = Envelope {
         body,
-        warnings: program.warnings(),
+        warnings,
         unknown_code: unknown_code.collect(),
         seconds: style.timings.then(|| times.map(|(name, time)| (name, time.as_secs_f64())).collect()),
     };

@@ -80,7 +80,7 @@ pub struct Style {
 
 /// Writes the program in its core forms.
 pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
-    program_text(program, &program.expansion()?, &[], "expand", style, out)
+    program_text(program, &program.load_warnings(), &program.expansion()?, &[], "expand", style, out)
 }
 
 #[derive(Serialize)]
@@ -91,6 +91,7 @@ struct ProgramText<'a> {
 
 fn program_text(
     source: &Program,
+    warnings: &[String],
     program: &str,
     times: &[(&str, std::time::Duration)],
     command: &str,
@@ -99,7 +100,7 @@ fn program_text(
 ) -> Result<(), Error> {
     match style.format {
         Format::Text => Ok(out.write_all(program.as_bytes())?),
-        Format::Json => json::write(source, ProgramText { program }, times, style, out),
+        Format::Json => json::write(source, warnings, ProgramText { program }, times, style, out),
         other => Err(other.unsupported(command)),
     }
 }
@@ -115,9 +116,16 @@ pub fn error(error: &Error, style: &Style, out: &mut dyn Write) -> Result<(), Er
     Ok(())
 }
 
-/// Writes a program's warnings.
-pub fn warnings(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+/// Writes the warnings of one result, such as [`Answer::warnings`](crate::Answer::warnings).
+pub fn warning_list(warnings: &[String], style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let page = text::Page { out, style };
     let heading = page.paint(text::NOTABLE, "warning");
-    Ok(program.warnings().iter().try_for_each(|warning| writeln!(page.out, "{heading}: {warning}"))?)
+    Ok(warnings.iter().try_for_each(|warning| writeln!(page.out, "{heading}: {warning}"))?)
+}
+
+/// Writes [`Program::warnings`], which are those of all the work done on a program so far.
+///
+/// Prefer [`warning_list`], with the warnings of a result.
+pub fn warnings(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    warning_list(&program.warnings(), style, out)
 }

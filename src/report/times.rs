@@ -19,6 +19,7 @@ const SHOWN_POINTS: usize = 10;
 pub fn residual(residual: &Residual<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     super::program_text(
         residual.program,
+        residual.warnings(),
         residual.text(),
         &[("specialize", residual.time)],
         "specialize",
@@ -31,7 +32,7 @@ pub fn residual(residual: &Residual<'_>, style: &Style, out: &mut dyn Write) -> 
 pub fn binding_times(times: &BindingTimes<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let stages = [("binding_times", times.time)];
     match style.format {
-        Format::Json => json::write(times.program, body(times), &stages, style, out),
+        Format::Json => json::write(times.program, times.warnings(), body(times), &stages, style, out),
         Format::Text => {
             let mut page = Page { out, style };
             text(times, &mut page)?;

@@ -15,6 +15,7 @@ pub(crate) use standard::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use standard::procedure_names;
 pub(crate) use unparse::{unparse, unparse_readably, unparse_with};
+pub(crate) use write::needs_escapes;
 
 use crate::ast::{Data, DatumId};
 use crate::source::{Error, Input, Sources, Span};

@@ -170,6 +170,11 @@ impl Writer<'_> {
     }
 }
 
+/// Whether a symbol is written with an escape between its bars, which only R7RS reads.
+pub(crate) fn needs_escapes(name: &str) -> bool {
+    name.contains(|c| c == '|' || c == '\\' || crate::source::steers(c))
+}
+
 fn needs_bars(name: &str) -> bool {
     let is_special = |c| "|\\'`,#{}".contains(c) || lexeme::is_delimiter(c);
     matches!(name, "" | ".")

@@ -67,21 +67,3 @@ fn a_baseline_of_other_programs_is_not_called_a_pass() {
     folder.text("corpus a --no-times --save saved");
     folder.refuses("corpus b --no-times --baseline saved", "nothing was compared");
 }
-
-#[test]
-fn calling_an_irritant_names_the_assumption() {
-    let warnings = |usage: &str| {
-        let text =
-            format!("(define (a) 1) (guard (e (#t ({usage} (car (error-object-irritants e))))) (car a))");
-        Folder::with(&[("p.scm", &text)]).json("compare p.scm")["warnings"].to_string()
-    };
-    assert!(warnings("").contains("p.scm:1:30: this may call an irritant"));
-    assert_eq!(warnings("display"), "[]");
-}
-
-#[test]
-#[ignore = "needs Chez Scheme"]
-fn a_run_that_fails_before_any_call_is_not_called_a_pass() {
-    let outcome = Folder::with(&[("p.scm", "(define (f) 1) (car 0) (f)")]).run("check p.scm --with chez");
-    assert!(outcome.err.contains("nothing was checked"), "{}", outcome.err);
-}

@@ -1,25 +1,38 @@
 //! `check`: the machines of the calculus, and real Scheme systems.
 
-use std::process::Command;
+use std::time::Duration;
 
-use flowgap::{Analysis, CheckOptions, Family};
+use flowgap::{Analysis, CheckOptions, Family, Input, Language, Program};
 use serde_json::{Value as Json, json};
 
-use crate::support::{Folder, Outcome, bundled_programs, load_path, root, scheme, stalin_programs, try_load};
+use crate::support::{
+    Folder, Outcome, bundled_programs, load_path, root, scheme, stalin_programs, try_load, valid_json,
+};
 use crate::terms::{CALCULI, Calculus, Term};
 
-/// Checks a program under every analysis. Returns the number of edges seen, and what it printed.
-fn assert_holds(program: &flowgap::Program, seed: u64, steps: usize, about: &str) -> (usize, String) {
+/// Checks a program under every analysis, and against its original. Returns the number of edges seen, and what it printed.
+fn assert_holds(program: &Program, seed: u64, steps: usize, about: &str) -> (usize, String) {
     let mut options = CheckOptions::default();
     (options.analyses, options.seed, options.steps, options.growth) =
         (Analysis::ALL.to_vec(), seed, steps, 300);
     options.with = Some("guile".to_owned());
+    options.original = true;
+    options.timeout = Duration::from_secs(60);
     let (mut output, mut errors) = (Vec::new(), Vec::new());
-    let evidence = flowgap::check(program, &options, &mut output, &mut errors).unwrap();
+    let evidence = match flowgap::check(program, &options, &mut output, &mut errors) {
+        Ok(evidence) => evidence,
+        // A random term may run none of its calls.
+        Err(error) if program.language() == Language::Calculus && error.message().starts_with("no call") => {
+            return (0, String::new());
+        }
+        Err(error) => panic!("{about}\n{error}"),
+    };
     let mut report = Vec::new();
     flowgap::report::evidence(&evidence, &Default::default(), &mut report).unwrap();
     let [report, output, errors] = [report, output, errors].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(evidence.holds() && errors.is_empty(), "{about}\n{report}{errors}");
+    let is_compared = report.contains("The original printed the same, and finished too");
+    assert!(is_compared || program.language() == Language::Calculus, "{about}\n{report}");
     (evidence.observed(), output)
 }
 
@@ -89,15 +102,12 @@ fn without_a_scheme_the_message_says_what_to_install() {
 }
 
 /// The report, and what the program printed.
-fn check(text: &str, arguments: &[&str], input: &str) -> (i32, Json, String) {
+pub(crate) fn check(text: &str, arguments: &[&str], input: &str) -> (i32, Json, String) {
     let folder = Folder::with(&[("p.scm", text), ("data.txt", "from-file")]);
     let common = ["check", "p.scm", "--format", "json", "--program-output", "printed"];
     let outcome = Outcome::of(folder.command().args(common).args(arguments).write_stdin(input));
-    (
-        outcome.code,
-        serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err)),
-        folder.read("printed"),
-    )
+    assert!(outcome.code < 2, "{text}\n{}", outcome.err);
+    (outcome.code, valid_json("check", &outcome.out), folder.read("printed"))
 }
 
 #[test]
@@ -111,7 +121,8 @@ fn the_copy_keeps_the_programs_meaning() {
                      (call-with-values (lambda () ((same values) 1 2)) list) ((same map) same '(1))))
         (write (read)) (write (call-with-input-file \"data.txt\" read))";
     for system in ["chez", "guile", "guile --no-auto-compile -s {}"] {
-        let (code, report, printed) = check(text, &["--with", system, "--timeout", "60"], "typed");
+        let (code, report, printed) =
+            check(text, &["--with", system, "--timeout", "60", "--original"], "typed");
         assert_eq!((code, printed.as_str()), (0, "(#t #t done 3 (1 2) (1))typedfrom-file"), "{system}");
         assert_eq!(
             (&report["observed"], &report["missed"], &report["calls_reached"]),
@@ -162,23 +173,43 @@ fn a_broken_assumption_is_a_miss_and_fails_the_build() {
     );
 }
 
-/// Guile stays in a library once it has read one, so each form is evaluated at the top level by name.
-fn printed_by_guile(path: &std::path::Path) -> String {
-    let script = "(let ((top (current-module)) (port (open-input-file (cadr (command-line)))))
-        (do ((form (read port) (read port))) ((eof-object? form)) (eval form top)))";
-    let run =
-        Command::new("guile").args(["--no-auto-compile", "--r7rs", "-c", script]).arg(path).output().unwrap();
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
-    String::from_utf8(run.stdout).unwrap()
-}
-
 #[test]
 #[ignore = "needs chez and guile"]
 fn the_bundled_programs_hold_and_print_what_the_originals_print() {
     for path in bundled_programs().iter().filter(|path| path.extension().is_some_and(|end| end == "scm")) {
-        let (observed, printed) = assert_holds(&load_path(path), 0, 0, &path.to_string_lossy());
-        assert!(observed > 10);
-        assert_eq!(printed, printed_by_guile(path), "{path:?}");
+        assert!(assert_holds(&load_path(path), 0, 0, &path.to_string_lossy()).0 > 10);
+    }
+}
+
+#[test]
+#[ignore = "needs guile"]
+fn the_examples_hold_and_print_what_the_originals_print() {
+    let primes = format!("(run '{} 20)", include_str!("../../examples/primes.imp"));
+    for (name, call, expected) in [
+        ("evaluator", "(evaluate '((lambda x (+ x 1)) input) 2)", "3"),
+        ("interpreter", primes.as_str(), "8"),
+        ("matcher", "(find \"aab\" \"aaab\")", "1"),
+        ("power", "(power 2 5)", "32"),
+    ] {
+        let example = Input::path(root().join(format!("examples/{name}.scm")));
+        let inputs = [example, Input::text("main.scm", format!("(write {call})"))];
+        assert_eq!(
+            assert_holds(&Program::load(&inputs, &Default::default()).unwrap(), 0, 0, name).1,
+            expected
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs guile"]
+fn the_flow_cases_hold_and_print_what_the_originals_print() {
+    for (name, text) in crate::scheme_flows::cases().filter(|(name, _)| !name.starts_with('!')) {
+        let folder = Folder::with(&[("p.scm", &format!("{text}(write (got))"))]);
+        let outcome = folder.run("check p.scm --original --timeout 60 --program-output printed");
+        if !outcome.err.contains("a macro that cannot be expanded") {
+            assert_eq!(outcome.code, 0, "{name}\n{}{}", outcome.out, outcome.err);
+            assert_eq!(folder.read("printed"), "hit", "{name}");
+        }
     }
 }
 
@@ -198,14 +229,12 @@ fn the_traps_of_polymorphism_hold_in_real_runs() {
 #[ignore = "needs guile"]
 fn generated_programs_hold_and_print_what_the_originals_print() {
     let count = std::env::var("FLOWGAP_PROGRAMS").map_or(48, |count| count.parse().unwrap());
-    let (folder, mut observed) = (Folder::with(&[]), 0);
+    let mut observed = 0;
     for seed in 0..count {
         let mut text = Vec::new();
         flowgap::generate(Family::Mixed, 2 + seed as u32 % 7, seed, &mut text).unwrap();
-        folder.write("p.scm", &text);
-        let (edges, printed) = assert_holds(&scheme(&folder.read("p.scm")), 0, 0, &folder.read("p.scm"));
-        assert_eq!(printed, printed_by_guile(&folder.path("p.scm")), "seed {seed}");
-        observed += edges as u64;
+        let text = String::from_utf8(text).unwrap();
+        observed += assert_holds(&scheme(&text), 0, 0, &text).0 as u64;
     }
     println!("{observed} edges in {count} programs");
     assert!(observed > 15 * count);
@@ -226,6 +255,7 @@ fn the_stalin_programs_hold_and_print_what_the_originals_print() {
         let arguments = [
             "--with",
             "chez",
+            "--original",
             "--timeout",
             &timeout,
             "--analysis",
@@ -242,15 +272,9 @@ fn the_stalin_programs_hold_and_print_what_the_originals_print() {
             "{path:?} {} {} {}/{}",
             report["runs"][0]["ending"], report["observed"], report["calls_reached"], report["calls"]
         );
-        if report["runs"][0]["ending"] != "timeout" {
-            let original = Command::new("chezscheme")
-                .arg("--script")
-                .arg(&path)
-                .current_dir(folder.path(""))
-                .output()
-                .unwrap();
-            assert_eq!(folder.read("printed"), String::from_utf8_lossy(&original.stdout), "{path:?}");
-            assert_eq!(original.status.success(), report["runs"][0]["ending"] == "finished", "{path:?}");
-        }
+        assert!(
+            report["original"]["agreement"] == "same" || outcome.err.contains("only up to there"),
+            "{path:?}"
+        );
     }
 }

@@ -40,6 +40,8 @@ fn called_positions(name: &str) -> &'static [usize] {
 
 pub(super) struct Instrumented {
     pub(super) text: String,
+    /// What an R7RS system must import for the program.
+    pub(super) imports: String,
     /// What the numbers in events stand for.
     pub(super) sites: Vec<Caller>,
     pub(super) functions: Vec<ExprId>,
@@ -74,12 +76,10 @@ impl Instrumented {
         };
         let unparsed = scheme::unparse_with(tree, &mut |data, expr, form| probes.rewrite(data, expr, form));
 
-        let folder = format!("{}/", events.display()).replace('\\', "\\\\").replace('"', "\\\"");
+        let folder = super::string(&format!("{}/", events.display()));
         let mut text = system.header(&unparsed.imports, tree.foreign_imports.is_some());
-        text += &format!(
-            "(define flowgap~~folder \"{folder}\")\n(define flowgap~~sites {})\n",
-            probes.sites.len()
-        );
+        text +=
+            &format!("(define flowgap~~folder {folder})\n(define flowgap~~sites {})\n", probes.sites.len());
         text += include_str!("runtime.scm");
         for (&name, site) in &probes.stand_ins {
             let name = tree.data.name(name);
@@ -87,7 +87,8 @@ impl Instrumented {
             text +=
                 &format!("(define flowgap~~as-{name} (flowgap~~standard {site} {name} '({positions})))\n");
         }
-        Self { text: text + &unparsed.forms, sites: probes.sites, functions: probes.functions }
+        text += &unparsed.forms;
+        Self { text, imports: unparsed.imports, sites: probes.sites, functions: probes.functions }
     }
 }
 
@@ -150,6 +151,15 @@ impl Instrumenter<'_> {
         if !self.calls.contains(&expr) {
             return data.list(&parts, Span::default());
         }
+        let site = self.site(Caller::Call(expr));
+        let site = number(data, site);
+        // An undefined name may be a macro such as `time`, which is no value and wants its operands in place.
+        if let Expr::Undefined(_) = tree.get(operator) {
+            let nothing = data.add(Datum::Boolean(false), Span::default());
+            let steps =
+                [form(data, "flowgap~~calling", &[site, nothing]), data.list(&parts, Span::default())];
+            return form(data, "begin", &steps);
+        }
         // Whatever may make calls of its own is evaluated before this call names itself.
         let mut bindings = Vec::new();
         for (index, part) in parts.iter_mut().enumerate() {
@@ -158,8 +168,6 @@ impl Instrumenter<'_> {
                 bindings.push(data.list(&[name, std::mem::replace(part, name)], Span::default()));
             }
         }
-        let site = self.site(Caller::Call(expr));
-        let site = number(data, site);
         let steps = [
             data.list(&bindings, Span::default()),
             form(data, "flowgap~~calling", &[site, parts[0]]),

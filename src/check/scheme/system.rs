@@ -1,25 +1,11 @@
-//! The Scheme systems that can run a copy.
+//! The Scheme systems: which one runs a program, and what each must be told first.
 
 use std::path::Path;
 use std::process::Command;
 
-use crate::ast::{Expr, Tree};
-use crate::scheme;
+use super::needs::{self, Need};
+use crate::program::Program;
 use crate::source::Error;
-
-/// What Chez has beyond R5RS, with a meaning near enough for the old programs that use it.
-const ALSO_IN_CHEZ: &[&str] = &[
-    "error",
-    "call/cc",
-    "exit",
-    "file-exists?",
-    "delete-file",
-    "flush-output-port",
-    "make-list",
-    "list-copy",
-    "exact",
-    "inexact",
-];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
@@ -35,7 +21,7 @@ pub(super) struct System {
 }
 
 impl System {
-    pub(super) fn choose(with: Option<&str>, tree: &Tree) -> Result<Self, Error> {
+    pub(super) fn choose(with: Option<&str>, program: &Program) -> Result<Self, Error> {
         let chez = || Self::installed("chez", &["chezscheme", "chez", "petite"], "--script", Dialect::Chez);
         let guile = || {
             Self::installed("guile", &["guile-3.0", "guile"], "--no-auto-compile --r7rs -s", Dialect::Guile)
@@ -44,8 +30,11 @@ impl System {
             Some("chez") => (chez(), "chezscheme"),
             Some("guile") => (guile(), "guile-3.0"),
             Some(command) => return Self::custom(command),
-            None if needs_r7rs(tree) => (guile(), "guile-3.0"),
-            None => (chez().or_else(guile), "chezscheme guile-3.0"),
+            None => match needs::of(program) {
+                Need::R7rs => (guile(), "guile-3.0"),
+                Need::PerhapsR7rs => (guile().or_else(chez), "guile-3.0"),
+                Need::Nothing => (chez().or_else(guile), "chezscheme guile-3.0"),
+            },
         };
         found.ok_or_else(|| Error::new(format!("`check` needs a Scheme to run the program: `apt-get install {packages}`, or name one with --with")))
     }
@@ -94,15 +83,14 @@ impl System {
             Dialect::Chez | Dialect::Other => String::new(),
         }
     }
-}
 
-fn needs_r7rs(tree: &Tree) -> bool {
-    let is_new = |expr| match expr {
-        Expr::Standard(name) => {
-            !scheme::is_in_r5rs(tree.data.name(name)) && !ALSO_IN_CHEZ.contains(&tree.data.name(name))
+    /// A procedure that runs an original, given its files, the folders to search, its features, and
+    /// whether to fold case.
+    pub(super) fn loader(&self) -> Option<&'static str> {
+        match self.dialect {
+            Dialect::Chez => Some(include_str!("load-in-chez.scm")),
+            Dialect::Guile => Some(include_str!("load-in-guile.scm")),
+            Dialect::Other => None,
         }
-        Expr::DefineRecord(_) | Expr::Guard { .. } | Expr::Delay { chained: true, .. } => true,
-        _ => false,
-    };
-    tree.foreign_imports.is_some() || tree.exprs().any(is_new)
+    }
 }

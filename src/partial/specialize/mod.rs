@@ -24,7 +24,7 @@ use super::residual::{self, BlockId};
 use super::times::Times;
 use super::{BindingTimeOptions, Rules};
 use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId, Language, Tree};
-use crate::program::Program;
+use crate::program::{Program, Warnings};
 use crate::solve::Analysis;
 use crate::source::{Error, Fault, Input};
 use crate::{calculus, scheme};
@@ -60,12 +60,18 @@ pub struct Residual<'a> {
     pub(crate) program: &'a Program,
     text: String,
     pub(crate) time: Duration,
+    warnings: Vec<String>,
 }
 
 impl Residual<'_> {
     /// Its source, in the language of the original.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// What the user should know before trusting this program.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
@@ -101,10 +107,11 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let mut data = tree.data.clone();
     let read = |(_, input): &(String, Input)| scheme::datum(input, tree.is_folded, &mut data);
     let arguments = options.static_arguments.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let mut warnings = Warnings::new(program);
     for (name, _) in
         known.iter().zip(&arguments).filter(|&(_, &datum)| data.head_spelling(datum) == Some("quote"))
     {
-        program.warn(format!(
+        warnings.add(&format!(
             "the value of `{name}` is a list that starts with `quote`: a static value needs no quote"
         ));
     }
@@ -120,7 +127,8 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
         );
     }
     let times = Times::new(tree, &division, options.analysis, options.rules == Rules::Bondorf)?;
-    let mut specializer = Specializer { program, times, lessons: Lessons::default(), steps: 0 };
+    warnings.add_irritant_calls(vec![times.irritant_call]);
+    let mut specializer = Specializer { program, times, lessons: Lessons::default(), steps: 0, warnings };
     loop {
         let mut machine = Machine::new(tree, data.clone(), &specializer.times, &specializer.lessons);
         let (main, outcome) = (machine.block, machine.run(division.entry.as_ref(), &arguments));
@@ -131,7 +139,7 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
                     let (place, name) =
                         (program.sources.place(tree.binders[binder].span), tree.binder_name(binder));
                     let why = format!("`bta --analysis {} --why {place}` says why", options.analysis);
-                    program.warn(format!("{place}: `{name}` is dynamic, so a static argument stays in the residual program as data; {why}"));
+                    specializer.warnings.add(&format!("{place}: `{name}` is dynamic, so a static argument stays in the residual program as data; {why}"));
                 }
                 let entry = division.entry.as_ref().map(|entry| tree.binders[entry.binder].name).zip(body);
                 let residual = residual::to_tree(tree, machine.data, &machine.code, main, entry);
@@ -140,7 +148,8 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
                 } else {
                     calculus::unparse(&residual)
                 };
-                return Ok(Residual { program, text, time: started.elapsed() });
+                let warnings = specializer.warnings.finish();
+                return Ok(Residual { program, text, time: started.elapsed(), warnings });
             }
             Err(Stop::Refused(fault)) => return Err(program.sources.error(&fault)),
             Err(stop) => machine.diagnose(&stop),
@@ -251,6 +260,7 @@ struct Specializer<'a> {
     lessons: Lessons,
     /// The steps of all attempts so far.
     steps: usize,
+    warnings: Warnings<'a>,
 }
 
 impl Specializer<'_> {
@@ -273,7 +283,7 @@ impl Specializer<'_> {
                 if is_last || self.times.depends_on_input(binder) {
                     return refuse(span, format!("{problem}: make it dynamic, as with --dynamic {place}"));
                 }
-                program.warn(format!("{place}: {problem}, so it is made dynamic"));
+                self.warnings.add(&format!("{place}: {problem}, so it is made dynamic"));
                 self.times.give_up_variable(binder, false);
             }
             Setback::Endless(expr) if is_last => {
@@ -287,7 +297,7 @@ impl Specializer<'_> {
             }
             Setback::Endless(expr) => {
                 let place = program.sources.place(tree.span(expr));
-                program.warn(format!(
+                self.warnings.add(&format!(
                     "{place}: unfolding {} passed the budget, so its calls are left for run time",
                     function(program, expr)
                 ));

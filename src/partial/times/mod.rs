@@ -17,6 +17,7 @@ use self::rules::{because, node};
 use super::division::Division;
 use crate::ast::{BinderId, Expr, ExprId, Language, Tree};
 use crate::constraints::{self, Labels};
+use crate::program::IrritantCall;
 use crate::solve::{self, Analysis};
 use crate::source::Error;
 
@@ -53,6 +54,7 @@ pub(crate) struct Times<'a> {
     is_cell: SecondaryMap<BinderId, bool>,
     /// What is given for each static parameter of the entry.
     inputs: Vec<Node>,
+    pub(super) irritant_call: Option<IrritantCall>,
 }
 
 impl<'a> Times<'a> {
@@ -73,11 +75,13 @@ impl<'a> Times<'a> {
             })
             .collect();
         let (constraints, labels) = constraints::generate_with_inputs(tree, &inputs);
-        let (graph, models) =
-            rules::constrain(tree, &constraints, &labels, solve::solve(&constraints, analysis)?, is_bondorf);
+        let solution = solve::solve(&constraints, analysis)?;
+        let irritant_call = IrritantCall::find(tree, &constraints, &labels, &solution);
+        let (graph, models) = rules::constrain(tree, &constraints, &labels, solution, is_bondorf);
         let inputs =
             labels.instances.iter().flatten().take(inputs.len()).map(|input| node(input.result)).collect();
-        let mut times = Self { tree, labels, graph, models, is_cell: SecondaryMap::new(), inputs };
+        let mut times =
+            Self { tree, labels, graph, models, is_cell: SecondaryMap::new(), inputs, irritant_call };
         times.assume_the_division(division);
         times.assume_the_assignments();
         times.graph.solve();

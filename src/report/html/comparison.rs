@@ -32,7 +32,7 @@ pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write)
                 h2 { "Summary" }
                 (super::table(&text::summary_rows(comparison)))
                 p { (text::exactness(comparison)) }
-                @for warning in program.warnings() { details { summary { "Warning" } pre { (warning) } } }
+                @for warning in comparison.warnings() { details { summary { "Warning" } pre { (warning) } } }
             }
             section { h2 { "Set sizes" } (plot(comparison)) }
             section.ranking { h2 { "Causes" } (ranking(comparison, &narrator)) }

@@ -11,6 +11,7 @@ mod dialects;
 mod expression;
 mod files;
 mod globals;
+mod guess;
 mod libraries;
 mod macros;
 mod notes;

@@ -4,14 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Expander;
 use super::scopes::{Environment, Meaning};
-use crate::ast::{AssumptionKind, Datum, DatumId, Expr, ExprId};
+use crate::ast::{AssumptionKind, DatumId, Expr, ExprId};
 use crate::source::Fallible;
-
-/// Names that are syntax wherever a system has them. One that ends in `-` stands for all that start so.
-const KNOWN_SYNTAX: &str = "define- let- match- lambda- define* lambda* case-lambda* let1 letrec-values match \
-    and-let* syntax-case with-syntax quasisyntax syntax named-lambda rec cut cute while until dotimes dolist \
-    set!-values inc! dec! push! pop! swap! defstruct defun defvar record-case cases destructuring-bind \
-    module use-modules";
 
 /// A text to search for names, and where they are looked up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,17 +17,6 @@ enum Text {
 }
 
 impl Expander<'_> {
-    /// Whether a form whose head is undefined is more likely a macro's use than a call. It is if it has
-    /// a well-known name, or an operand shaped like bindings or a clause.
-    pub(super) fn seems_to_use_a_macro(&self, form: DatumId) -> bool {
-        let (data, name) = (&self.tree.data, self.tree.data.head_spelling(form).unwrap_or_default());
-        let is_known = |known: &str| name == known || (known.ends_with('-') && name.starts_with(known));
-        let is_clause = |&operand: &DatumId| {
-            data.head(operand).is_some_and(|head| matches!(data.get(head), Datum::List(_) | Datum::Dotted(_)))
-        };
-        KNOWN_SYNTAX.split_whitespace().any(is_known) || data.items(data.parts(form).0).iter().any(is_clause)
-    }
-
     pub(super) fn unexpanded(&mut self, form: DatumId) -> Fallible<ExprId> {
         let data = &self.tree.data;
         let name = data.head_spelling(form).or(data.spelling(form)).unwrap_or_default().to_owned();

@@ -1,5 +1,9 @@
 //! The core tree back to one runnable Scheme program, with no macros or libraries of its own.
 
+mod early;
+mod imports;
+mod records;
+
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
@@ -66,12 +70,14 @@ struct Unparser<'a> {
     trail: Vec<Symbol>,
     last_suffix: FxHashMap<Symbol, u32>,
     standard_names: BTreeSet<&'a str>,
+    used_early: FxHashSet<BinderId>,
 }
 
 impl<'a> Unparser<'a> {
     fn new(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> Self {
         let (names, taken, trail, last_suffix, standard_names) = Default::default();
-        Self { tree, rewrite, data: tree.data.clone(), names, taken, trail, last_suffix, standard_names }
+        let (data, used_early) = (tree.data.clone(), early::used_early(tree));
+        Self { tree, rewrite, data, names, taken, trail, last_suffix, standard_names, used_early }
     }
 
     fn program(&mut self) -> Vec<DatumId> {
@@ -127,21 +133,6 @@ impl<'a> Unparser<'a> {
         }
     }
 
-    fn imports(&mut self) -> DatumId {
-        let libraries = self.standard_names.iter().filter_map(|name| standard::library_of(name));
-        // A program that imports only `(rnrs)`, say, has its standard names from there.
-        let is_r7rs =
-            self.tree.imports_standard || self.tree.foreign_imports.as_ref().is_none_or(Vec::is_empty);
-        let libraries: BTreeSet<_> = libraries.chain(["base"]).filter(|_| is_r7rs).collect();
-        let mut sets = Vec::new();
-        for library in libraries {
-            let name = self.symbol(library);
-            sets.push(self.form("scheme", &[name]));
-        }
-        sets.extend(self.tree.foreign_imports.iter().flatten());
-        self.form("import", &sets)
-    }
-
     /// Gives a variable its own name if that hides nothing, and otherwise a numbered one.
     fn declare(&mut self, binder: BinderId) {
         if self.names[binder].is_some() {
@@ -151,7 +142,7 @@ impl<'a> Unparser<'a> {
         let is_reserved = match standard::lookup(self.data.name(own)) {
             Some(Standard::Keyword(_)) => true,
             Some(Standard::Procedure) => is_global || self.data.name(own) == "memv",
-            None => false,
+            None => self.used_early.contains(&binder) && early::is_system_syntax(self.data.name(own)),
         };
         let mut name = own;
         while (name == own && is_reserved) || !self.taken.insert(name) {
@@ -248,7 +239,7 @@ impl<'a> Unparser<'a> {
             }
             Expr::Let { definitions, body } => self.let_form(tree.list(definitions), body),
             Expr::Body(_) => ("let", [vec![self.list(&[])], self.body(expr)].concat()),
-            Expr::DefineRecord(record) => return self.record(record),
+            Expr::DefineRecord(record) => return self.record_assignment(record),
             Expr::Delay { body, chained } => {
                 (if chained { "delay-force" } else { "delay" }, vec![self.expr(body)])
             }
@@ -342,7 +333,7 @@ impl<'a> Unparser<'a> {
     fn definition(&mut self, item: ExprId) -> Option<DatumId> {
         match self.tree.get(item) {
             Expr::Define { binder, value } => Some(self.define(binder, value)),
-            Expr::DefineRecord(record) => Some(self.record(record)),
+            Expr::DefineRecord(record) => Some(self.record_definition(record)),
             _ => None,
         }
     }
@@ -388,40 +379,5 @@ impl<'a> Unparser<'a> {
             };
             clauses.push(self.list(&parts));
         }
-    }
-
-    fn record(&mut self, record: RecordId) -> DatumId {
-        let Record { binder, fields, procedures, .. } = &self.tree.records[record];
-        let type_name = self.variable(*binder);
-        // R7RS wants a name for everything, even for what the program left out.
-        let stem = self.data.spelling(type_name).unwrap_or_default().to_owned();
-        let unused = |this: &mut Self, role: &str| this.symbol(&format!("{stem}~~{role}"));
-        let mut field_names = FxHashSet::default();
-        let mut specifications: Vec<Vec<DatumId>> = Vec::new();
-        for (position, &field) in fields.iter().enumerate() {
-            let name = if field_names.insert(field) {
-                self.named(field)
-            } else {
-                unused(self, &position.to_string())
-            };
-            specifications.push(vec![name, unused(self, &format!("get{position}"))]);
-        }
-        let (mut constructor, mut predicate) = (vec![unused(self, "make")], unused(self, "is"));
-        for (binder, procedure) in procedures {
-            let name = self.variable(*binder);
-            match procedure {
-                RecordProcedure::Constructor(positions) => {
-                    constructor = std::iter::once(name)
-                        .chain(positions.iter().map(|&at| specifications[at][0]))
-                        .collect();
-                }
-                RecordProcedure::Predicate => predicate = name,
-                RecordProcedure::Accessor(position) => specifications[*position][1] = name,
-                RecordProcedure::Modifier(position) => specifications[*position].push(name),
-            }
-        }
-        let mut parts = vec![type_name, self.list(&constructor), predicate];
-        parts.extend(specifications.iter().map(|specification| self.list(specification)));
-        self.form("define-record-type", &parts)
     }
 }

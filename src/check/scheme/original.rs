@@ -1,0 +1,85 @@
+//! Running the program as it was written, which nothing of the expander's has touched.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::cause;
+use super::process::Outcome;
+use super::system::System;
+use super::transcript::{self, Printed};
+use crate::check::{Agreement, Ending, Original};
+use crate::program::Program;
+use crate::source::{Error, File};
+
+/// The text of a file that runs the inputs in order. Those in memory are written into `scratch`.
+pub(super) fn script(
+    program: &Program,
+    system: &System,
+    imports: &str,
+    scratch: &Path,
+) -> Result<String, Error> {
+    let inputs = inputs(program);
+    let Some(loader) = system.loader() else {
+        return Ok(inputs.iter().map(|file| format!("{}\n", file.text)).collect());
+    };
+    let mut paths = Vec::new();
+    for (index, file) in inputs.iter().enumerate() {
+        // A pipe cannot be read again.
+        if file.identity.as_ref().is_some_and(|path| path.is_file()) {
+            paths.push(PathBuf::from(&file.name));
+        } else {
+            paths.push(scratch.join(format!("input-{index}.scm")));
+            std::fs::write(&paths[index], &file.text)?;
+        }
+    }
+    let beside = program.sources.files().iter().map(File::folder).chain([Path::new("")]);
+    let mut seen = FxHashSet::default();
+    let folders = program.options.library_paths.iter().map(PathBuf::as_path).chain(beside);
+    let folders = folders.filter(|&folder| seen.insert(folder));
+
+    // Standard names are visible without an import, so a program that has none gets the copy's.
+    let imports = if program.tree.foreign_imports.is_some() { "" } else { imports };
+    Ok(format!(
+        "{}({loader} '({}) '({}) '({}) {})\n",
+        system.header(imports, false),
+        absolute(paths.iter().map(PathBuf::as_path))?,
+        absolute(folders)?,
+        program.options.features.iter().map(|name| super::string(name)).collect::<Vec<_>>().join(" "),
+        if program.tree.is_folded { "#t" } else { "#f" },
+    ))
+}
+
+/// The inputs, without those that another includes or loads.
+fn inputs(program: &Program) -> Vec<&File> {
+    let (given, requested): (Vec<_>, Vec<_>) =
+        program.sources.files().iter().partition(|file| file.requested_at.is_none());
+    let mut seen: FxHashSet<_> = requested.iter().filter_map(|file| file.identity.as_ref()).collect();
+    let mut inputs = given.clone();
+    inputs.retain(|file| file.identity.as_ref().is_none_or(|path| seen.insert(path)));
+    // Files that all name one another start with the first.
+    if inputs.is_empty() { given.into_iter().take(1).collect() } else { inputs }
+}
+
+fn absolute<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<String, Error> {
+    let here = std::env::current_dir()?;
+    Ok(paths.map(|path| super::string(&here.join(path).to_string_lossy())).collect::<Vec<_>>().join(" "))
+}
+
+pub(super) fn compare(copy: &Outcome, original: &Outcome) -> Original {
+    let [of_copy, of_original] = [copy, original]
+        .map(|own| Printed { transcript: &own.transcript, is_whole: !own.ending.is_stopped() });
+    let line = transcript::difference(&of_copy, &of_original);
+    let agreement = match (copy.ending, original.ending) {
+        _ if line.is_some() => Agreement::Different,
+        // The copy is the slower, so a failure that the original did not reach is the copy's own.
+        (Ending::Failed(_), Ending::Timeout) => Agreement::Different,
+        (first, second) if first.is_stopped() || second.is_stopped() => Agreement::SoFar,
+        (first, second) if first != second => Agreement::Different,
+        _ => match (copy.cause(), original.cause()) {
+            (Some(first), Some(second)) if !cause::are_alike(&first, &second) => Agreement::Different,
+            _ => Agreement::Same,
+        },
+    };
+    Original { agreement, ending: original.ending, cause: original.cause(), line }
+}
