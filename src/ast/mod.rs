@@ -220,6 +220,8 @@ pub(crate) struct Tree {
     pub(crate) binders: PrimaryMap<BinderId, Binder>,
     pub(crate) abstractions: PrimaryMap<AbstractionId, Abstraction>,
     pub(crate) records: PrimaryMap<RecordId, Record>,
+    /// The Scheme files that were given, without those that another includes or loads.
+    pub(crate) inputs: Vec<Span>,
     /// The top-level forms, in the order they run.
     pub(crate) forms: Vec<ExprId>,
     /// What code outside the program can use. These expressions are never run.

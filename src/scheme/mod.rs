@@ -1,22 +1,20 @@
 //! Scheme text to the core tree, and back. Nothing here knows about constraints.
 
-mod derived;
+mod dialects;
 mod expand;
-mod lexeme;
-mod number;
-mod reader;
-mod standard;
-mod unparse;
-mod write;
+mod modules;
+mod print;
+mod read;
 
-pub(crate) use expand::{Settings, expand};
-pub(crate) use number::integer;
-pub(crate) use standard::is_in_r5rs;
+pub(crate) use dialects::r7rs::is_in_r5rs;
 #[cfg(test)]
-pub(crate) use standard::procedure_names;
-pub(crate) use unparse::{unparse, unparse_readably, unparse_with};
-pub(crate) use write::needs_escapes;
+pub(crate) use dialects::r7rs::procedure_names;
+pub(crate) use expand::{Settings, expand};
+pub(crate) use print::write::needs_escapes;
+pub(crate) use print::{unparse, unparse_readably, unparse_with};
+pub(crate) use read::number::integer;
 
+use self::print::write;
 use crate::ast::{Data, DatumId};
 use crate::source::{Error, Input, Sources, Span};
 
@@ -26,7 +24,7 @@ pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls"]
 /// A file's data, without comments and layout. `None` if it cannot be read.
 pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {
     let (mut data, mut text) = (Data::default(), String::new());
-    for form in reader::read(sources, file, reader::Manner::default(), &mut data).ok()?.forms {
+    for form in read::read(sources, file, read::Manner::default(), &mut data).ok()?.forms {
         write::on_one_line(&data, form, &mut text);
     }
     Some(text)
@@ -36,8 +34,8 @@ pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {
 pub(crate) fn datum(input: &Input, fold_case: bool, data: &mut Data) -> Result<DatumId, Error> {
     let mut sources = Sources::default();
     let file = sources.add(input)?;
-    let manner = reader::Manner { fold_case, dialect: None };
-    match reader::read(&sources, file, manner, data).map_err(|fault| sources.error(&fault))?.forms[..] {
+    let manner = read::Manner { fold_case, dialect: None };
+    match read::read(&sources, file, manner, data).map_err(|fault| sources.error(&fault))?.forms[..] {
         [only] => Ok(only),
         ref all => Err(Error::new(format!("{} must be one datum, and is {}", input.name(), all.len()))),
     }

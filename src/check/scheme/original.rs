@@ -52,13 +52,7 @@ pub(super) fn script(
 
 /// The inputs, without those that another includes or loads.
 fn inputs(program: &Program) -> Vec<&File> {
-    let (given, requested): (Vec<_>, Vec<_>) =
-        program.sources.files().iter().partition(|file| file.requested_at.is_none());
-    let mut seen: FxHashSet<_> = requested.iter().filter_map(|file| file.identity.as_ref()).collect();
-    let mut inputs = given.clone();
-    inputs.retain(|file| file.identity.as_ref().is_none_or(|path| seen.insert(path)));
-    // Files that all name one another start with the first.
-    if inputs.is_empty() { given.into_iter().take(1).collect() } else { inputs }
+    program.tree.inputs.iter().map(|&file| program.sources.file(file)).collect()
 }
 
 fn absolute<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<String, Error> {

@@ -2,7 +2,7 @@
 
 use super::Expander;
 use crate::ast::{BinderId, Clause, DatumId, Expr, ExprId, Formals, Forms};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
 /// The two sides of `(NAME VALUE)`.
@@ -10,7 +10,7 @@ type Binding = (DatumId, DatumId);
 
 impl Expander<'_> {
     /// A function, curried if there are several lists of formals.
-    pub(super) fn lambda(
+    pub(crate) fn lambda(
         &mut self,
         formals: &[DatumId],
         body: &[DatumId],
@@ -23,7 +23,7 @@ impl Expander<'_> {
         Ok(self.tree.abstraction(vec![clause], self.span(form), true))
     }
 
-    pub(super) fn case_lambda(&mut self, clauses: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn case_lambda(&mut self, clauses: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "a clause (FORMALS BODY...)";
         let expand = |&clause: &DatumId| match self.elements(clause, SHAPE)?.split_first() {
             Some((&formals, body)) => self.clause(formals, |this| this.body(body, clause)),
@@ -50,7 +50,7 @@ impl Expander<'_> {
     }
 
     /// Takes `((LEFT RIGHT)...) BODY...` apart.
-    pub(super) fn bindings<'f>(
+    pub(crate) fn bindings<'f>(
         &self,
         operands: &'f [DatumId],
         form: DatumId,
@@ -74,7 +74,7 @@ impl Expander<'_> {
         bindings.iter().map(|&(name, _)| self.bind(name)).collect()
     }
 
-    pub(super) fn let_form(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn let_form(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         let name = operands.first().copied().filter(|&first| self.tree.data.identifier(first).is_some());
         let (bindings, body) = self.bindings(&operands[usize::from(name.is_some())..], form)?;
         let values = self.initial_values(&bindings)?;
@@ -109,7 +109,7 @@ impl Expander<'_> {
         self.tree.application(operator, values, span, false)
     }
 
-    pub(super) fn let_star(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn let_star(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         let (bindings, body) = self.bindings(operands, form)?;
         self.scoped(|this| {
             let mut bound = Vec::new();
@@ -123,7 +123,7 @@ impl Expander<'_> {
         })
     }
 
-    pub(super) fn letrec(
+    pub(crate) fn letrec(
         &mut self,
         keyword: Keyword,
         operands: &[DatumId],
@@ -170,7 +170,7 @@ impl Expander<'_> {
     }
 
     /// `(call-with-values (lambda () value) (lambda formals body))`
-    pub(super) fn with_values(
+    pub(crate) fn with_values(
         &mut self,
         value: ExprId,
         formals: Formals,
@@ -185,7 +185,7 @@ impl Expander<'_> {
         self.call_standard("call-with-values", &[producer, consumer], form)
     }
 
-    pub(super) fn let_values(
+    pub(crate) fn let_values(
         &mut self,
         keyword: Keyword,
         operands: &[DatumId],
@@ -195,7 +195,7 @@ impl Expander<'_> {
         self.bind_values(&bindings, keyword == Keyword::LetStarValues, body, form)
     }
 
-    pub(super) fn receive(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn receive(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         let [formals, value, body @ ..] = operands else {
             return self.malformed(form, "(receive FORMALS VALUE BODY...)");
         };
@@ -224,7 +224,7 @@ impl Expander<'_> {
         })
     }
 
-    pub(super) fn do_loop(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn do_loop(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "(do ((NAME INIT STEP)...) (TEST RESULT...) COMMAND...)";
         let [variables, exit, commands @ ..] = operands else { return self.malformed(form, SHAPE) };
         let (mut bindings, mut steps) = (Vec::new(), Forms::new());
@@ -257,7 +257,7 @@ impl Expander<'_> {
     }
 
     /// Swaps each variable with a temporary on every way into and out of the body.
-    pub(super) fn fluid_let(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn fluid_let(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         let (bindings, body) = self.bindings(operands, form)?;
         let span = self.span(form);
         let (mut saved, mut swaps) = (Vec::new(), Vec::new());
@@ -286,7 +286,7 @@ impl Expander<'_> {
         Ok(saved.into_iter().rfold(wind, |inner, binding| self.tree.let_in(&[binding], inner, span)))
     }
 
-    pub(super) fn parameterize(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn parameterize(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         let (bindings, body) = self.bindings(operands, form)?;
         let sides: Forms = bindings.into_iter().flat_map(|(parameter, value)| [parameter, value]).collect();
         let settings = self.expressions(&sides)?;
@@ -294,7 +294,7 @@ impl Expander<'_> {
         Ok(self.add(Expr::Parameterize { settings, body }, form))
     }
 
-    pub(super) fn assignment(&mut self, name: DatumId, value: ExprId, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn assignment(&mut self, name: DatumId, value: ExprId, form: DatumId) -> Fallible<ExprId> {
         let binder = self.assigned_variable(name)?;
         Ok(self.add(Expr::Assign { binder, value }, form))
     }

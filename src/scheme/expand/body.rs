@@ -6,11 +6,11 @@ use super::Expander;
 use super::notes::Note;
 use super::scopes::Meaning;
 use crate::ast::{BinderId, DatumId, Expr, ExprId, Formals, Forms};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Context {
+pub(crate) enum Context {
     TopLevel,
     /// The top level of a file that is loaded at a time we do not know, if at all.
     Loaded,
@@ -20,7 +20,7 @@ pub(super) enum Context {
 }
 
 /// A form after the first pass.
-pub(super) enum Item {
+pub(crate) enum Item {
     /// `form` is `written` with the macros at its head expanded.
     Expression {
         form: DatumId,
@@ -47,12 +47,12 @@ pub(super) enum Item {
 }
 
 impl Expander<'_> {
-    pub(super) fn top_level(&mut self, forms: &[DatumId], context: Context) -> Fallible<()> {
+    pub(crate) fn top_level(&mut self, forms: &[DatumId], context: Context) -> Fallible<()> {
         let items = self.scan(forms, context)?;
         self.finish_top_level(items)
     }
 
-    pub(super) fn finish_top_level(&mut self, items: Vec<(u32, Item)>) -> Fallible<()> {
+    pub(crate) fn finish_top_level(&mut self, items: Vec<(u32, Item)>) -> Fallible<()> {
         let end = self.scopes.time;
         for (time, item) in items {
             self.scopes.time = time;
@@ -64,7 +64,7 @@ impl Expander<'_> {
     }
 
     /// The body of a binding form.
-    pub(super) fn body(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn body(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         if forms.is_empty() {
             return self.fail(form, "this form needs a body");
         }
@@ -72,7 +72,7 @@ impl Expander<'_> {
     }
 
     /// The forms of a `begin` or a clause. Real systems allow definitions there too.
-    pub(super) fn sequence(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn sequence(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         match self.scopes.is_top_level() {
             true => self.block(forms, Context::Conditional, form),
             false => self.scoped(|this| this.block(forms, Context::Body, form)),
@@ -90,7 +90,7 @@ impl Expander<'_> {
     }
 
     /// The first pass: splices, defines macros, and binds the names that definitions introduce.
-    pub(super) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
+    pub(crate) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
         let mut items = Vec::with_capacity(forms.len());
         let mut pending: Forms = forms.iter().rev().copied().collect();
         // While more forms are pending than this, they come from a `let-syntax` that R7RS would not splice.
@@ -216,7 +216,7 @@ impl Expander<'_> {
     }
 
     /// The variable that a definition of the name at `form` gives a value to.
-    pub(super) fn define_name(&mut self, form: DatumId, context: Context) -> Fallible<BinderId> {
+    pub(crate) fn define_name(&mut self, form: DatumId, context: Context) -> Fallible<BinderId> {
         if context != Context::Body {
             return self.define_global(form, context);
         }
@@ -270,7 +270,7 @@ impl Expander<'_> {
     }
 
     /// Reads `(a b . rest)`, making each name a variable with `bind`.
-    pub(super) fn formals(
+    pub(crate) fn formals(
         &mut self,
         list: DatumId,
         mut bind: impl FnMut(&mut Self, DatumId) -> Fallible<BinderId>,

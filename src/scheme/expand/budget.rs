@@ -6,26 +6,26 @@ const STEPS_PER_BYTE: usize = 4;
 const BASE_MEMORY: usize = 192 << 20;
 const MEMORY_PER_BYTE: usize = 256;
 
-pub(super) struct Budget {
+pub(crate) struct Budget {
     /// How many steps are left.
-    pub(super) steps: usize,
+    pub(crate) steps: usize,
     /// How many bytes the expander's tables may hold.
-    pub(super) memory: usize,
+    pub(crate) memory: usize,
 }
 
 impl Budget {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { steps: BASE_STEPS, memory: BASE_MEMORY }
     }
 
     /// Makes room for a file of this size.
-    pub(super) fn earn(&mut self, bytes: usize) {
+    pub(crate) fn earn(&mut self, bytes: usize) {
         self.steps += STEPS_PER_BYTE * bytes;
         self.memory += MEMORY_PER_BYTE * bytes;
     }
 
     /// Charges for memory that no table accounts for. Returns as much of it as there was.
-    pub(super) fn hold(&mut self, bytes: usize) -> usize {
+    pub(crate) fn hold(&mut self, bytes: usize) -> usize {
         let held = bytes.min(self.memory);
         self.memory -= held;
         held

@@ -2,7 +2,7 @@
 
 use super::Expander;
 use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
 /// One link of a chain. With `held`, that variable holds the test's value.
@@ -13,7 +13,7 @@ struct Branch {
 }
 
 impl Expander<'_> {
-    pub(super) fn if_form(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn if_form(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         if !matches!(operands.len(), 2 | 3) {
             return self.malformed(form, "(if TEST THEN) or (if TEST THEN ELSE)");
         }
@@ -22,7 +22,7 @@ impl Expander<'_> {
         Ok(self.add(Expr::If { test: parts[0], then: parts[1], otherwise }, form))
     }
 
-    pub(super) fn one_armed(
+    pub(crate) fn one_armed(
         &mut self,
         keyword: Keyword,
         operands: &[DatumId],
@@ -36,7 +36,7 @@ impl Expander<'_> {
     }
 
     /// `and` or `or`.
-    pub(super) fn connective(
+    pub(crate) fn connective(
         &mut self,
         keyword: Keyword,
         operands: &[DatumId],
@@ -81,7 +81,7 @@ impl Expander<'_> {
     }
 
     /// The clauses of `cond` or `guard`. `unmatched` is the result if none is taken.
-    pub(super) fn cond(&mut self, clauses: &[DatumId], unmatched: Expr, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn cond(&mut self, clauses: &[DatumId], unmatched: Expr, form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "a clause (TEST BODY...)";
         let (mut branches, mut last) = (Vec::new(), None);
         for &clause in clauses {
@@ -118,7 +118,7 @@ impl Expander<'_> {
         Ok(self.chain(branches, last, form))
     }
 
-    pub(super) fn case(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn case(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "a clause ((DATUM...) BODY...)";
         let [key, clauses @ ..] = operands else { return self.malformed(form, "(case KEY CLAUSE...)") };
         let (value, held) = (self.expression(*key)?, self.temporary("key", form));
@@ -149,7 +149,7 @@ impl Expander<'_> {
         Ok(self.tree.let_in(&[(held, value)], choice, self.span(form)))
     }
 
-    pub(super) fn guard(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn guard(&mut self, operands: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "(guard (NAME CLAUSE...) BODY...)";
         let [header, body @ ..] = operands else { return self.malformed(form, SHAPE) };
         let header = self.elements(*header, SHAPE)?;

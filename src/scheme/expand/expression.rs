@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 use super::Expander;
 use super::scopes::{Lookup, Meaning};
 use crate::ast::{Datum, DatumId, Expr, ExprId};
-use crate::scheme::standard::{self, Keyword, Standard};
-use crate::scheme::write;
+use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
+use crate::scheme::print::write;
 use crate::source::{Fallible, Fault};
 
 impl Expander<'_> {
-    pub(super) fn expression(&mut self, written: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn expression(&mut self, written: DatumId) -> Fallible<ExprId> {
         self.nested(written, |this| {
             let (form, head) = this.expand_head(written)?;
             let expr = match (this.tree.data.get(form), head) {
@@ -32,16 +32,16 @@ impl Expander<'_> {
     }
 
     /// Records that a place in the text means `expr`.
-    pub(super) fn stands_for(&mut self, form: DatumId, expr: ExprId) -> ExprId {
+    pub(crate) fn stands_for(&mut self, form: DatumId, expr: ExprId) -> ExprId {
         self.tree.occurrences.push((self.span(form), expr));
         expr
     }
 
-    pub(super) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<SmallVec<[ExprId; 8]>> {
+    pub(crate) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<SmallVec<[ExprId; 8]>> {
         forms.iter().map(|&form| self.expression(form)).collect()
     }
 
-    pub(super) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
         // Macros share structure, so a constant can be far larger than the work that made it.
         let size = self.tree.data.walk(datum).take(self.budget.steps + 1).count();
         self.spend(size, datum)?;
@@ -85,7 +85,7 @@ impl Expander<'_> {
     fn replaced_keyword(&self, form: DatumId) -> Option<Keyword> {
         let head = self.tree.data.identifier(self.tree.data.head(form)?)?;
         let Lookup::Later(name, _) = self.scopes.lookup(head, self.scopes.here()) else { return None };
-        match standard::lookup(self.tree.data.name(name))? {
+        match r7rs::lookup(self.tree.data.name(name))? {
             Standard::Keyword(keyword) if keyword.is_in_chez() && !self.is_r7rs() => Some(keyword),
             _ => None,
         }
@@ -167,7 +167,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn misplaced_keyword<T>(&self, name: DatumId) -> Fallible<T> {
+    pub(crate) fn misplaced_keyword<T>(&self, name: DatumId) -> Fallible<T> {
         let spelling = self.tree.data.spelling(name).unwrap_or_default();
         self.fail(name, format!("`{spelling}` is syntax, and cannot stand here"))
     }

@@ -8,12 +8,12 @@ use super::body::Context;
 use super::scopes::{Environment, Lookup, Meaning, ModuleId};
 use super::{Expander, Resolved};
 use crate::ast::{AssumptionKind, BinderId, DatumId, Expr, ExprId, Identifier, Symbol};
-use crate::scheme::standard::{self, Standard};
+use crate::scheme::dialects::r7rs::{self, Standard};
 use crate::source::{Fallible, Span};
 
 /// What a top-level name means until the module defines it.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Earlier {
+pub(crate) enum Earlier {
     Nothing,
     Standard(Symbol),
     Imported(BinderId),
@@ -41,50 +41,50 @@ struct Reference {
 
 /// What two identifiers must share for one to match the other as a literal.
 #[derive(PartialEq)]
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Meaning(Meaning),
     Standard(Symbol),
     Unbound(Symbol),
 }
 
 #[derive(Default)]
-pub(super) struct Globals {
+pub(crate) struct Globals {
     table: SecondaryMap<BinderId, Option<Global>>,
     references: Vec<Reference>,
     /// The names of the macros that the program's top level defines.
-    pub(super) program_macros: Vec<DatumId>,
+    pub(crate) program_macros: Vec<DatumId>,
     /// The text of each variable's latest `define`, and where it stands.
-    pub(super) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
+    pub(crate) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
     /// The variables that stand for names which nothing had imported or defined.
-    pub(super) unimported: FxHashSet<BinderId>,
+    pub(crate) unimported: FxHashSet<BinderId>,
     /// Definitions whose names a macro introduced.
     introduced: FxHashMap<(ModuleId, Symbol), BinderId>,
 }
 
 impl Globals {
-    pub(super) fn is_defined(&self, binder: BinderId) -> bool {
+    pub(crate) fn is_defined(&self, binder: BinderId) -> bool {
         self.table[binder].is_none_or(|global| global.defined)
     }
 
     /// The standard procedure that a variable stands for, if nothing has replaced it so far.
-    pub(super) fn standard(&self, binder: BinderId) -> Option<Symbol> {
+    pub(crate) fn standard(&self, binder: BinderId) -> Option<Symbol> {
         match self.table[binder]? {
             Global { earlier: Earlier::Standard(name), defined: false, assigned: false, .. } => Some(name),
             _ => None,
         }
     }
 
-    pub(super) fn checkpoint(&self) -> usize {
+    pub(crate) fn checkpoint(&self) -> usize {
         self.references.len()
     }
 
-    pub(super) fn rewind(&mut self, checkpoint: usize) {
+    pub(crate) fn rewind(&mut self, checkpoint: usize) {
         self.references.truncate(checkpoint);
     }
 }
 
 impl Expander<'_> {
-    pub(super) fn new_global(
+    pub(crate) fn new_global(
         &mut self,
         name: Symbol,
         module: ModuleId,
@@ -99,7 +99,7 @@ impl Expander<'_> {
 
     /// What a name means in a module that neither defines nor imports it.
     fn default_meaning(&self, name: Symbol, module: ModuleId) -> Earlier {
-        let is_standard = standard::lookup(self.tree.data.name(name)) == Some(Standard::Procedure);
+        let is_standard = r7rs::lookup(self.tree.data.name(name)) == Some(Standard::Procedure);
         if is_standard && !self.modules[module].imports_unknown_names {
             Earlier::Standard(name)
         } else {
@@ -108,7 +108,7 @@ impl Expander<'_> {
     }
 
     /// The meaning of an identifier. A free one becomes a top-level variable, yet to be defined.
-    pub(super) fn meaning_in(
+    pub(crate) fn meaning_in(
         &mut self,
         identifier: Identifier,
         environment: Environment,
@@ -126,11 +126,11 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn binding(&self, identifier: Identifier, environment: Environment) -> Binding {
+    pub(crate) fn binding(&self, identifier: Identifier, environment: Environment) -> Binding {
         // We let code use standard names that it has not imported, but they are not bound there.
         let is_unbound_in =
             |module: ModuleId| self.modules[module].imports_standard && !self.modules[module].imports_foreign;
-        let of_name = |name| match standard::lookup(self.tree.data.name(name)) {
+        let of_name = |name| match r7rs::lookup(self.tree.data.name(name)) {
             Some(_) => Binding::Standard(name),
             None => Binding::Unbound(name),
         };
@@ -152,7 +152,7 @@ impl Expander<'_> {
     }
 
     /// The standard procedure that the identifier at `form` stands for, as far as we know yet.
-    pub(super) fn standard_procedure(&self, form: DatumId) -> Option<Symbol> {
+    pub(crate) fn standard_procedure(&self, form: DatumId) -> Option<Symbol> {
         match self.resolve_in(self.tree.data.identifier(form)?, self.scopes.here()) {
             Resolved::Bound(Meaning::Variable(binder)) => self.globals.standard(binder),
             Resolved::Bound(_) => None,
@@ -163,7 +163,7 @@ impl Expander<'_> {
     }
 
     /// Whether `form` is an identifier that has no meaning, as far as we know yet.
-    pub(super) fn is_undefined(&self, form: DatumId) -> bool {
+    pub(crate) fn is_undefined(&self, form: DatumId) -> bool {
         let unbound = match self.meaning(form) {
             Some(Meaning::Variable(binder)) => !self.globals.is_defined(binder),
             Some(_) => false,
@@ -172,7 +172,7 @@ impl Expander<'_> {
         unbound && self.standard_procedure(form).is_none()
     }
 
-    pub(super) fn reference(&mut self, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn reference(&mut self, form: DatumId) -> Fallible<ExprId> {
         match self.meaning_in(self.identifier(form)?, self.scopes.here(), form) {
             Meaning::Variable(binder) => Ok(self.refer(binder, form, false)),
             Meaning::Macro(id) if self.macros[id].is_procedural() => self.unexpanded(form),
@@ -181,7 +181,7 @@ impl Expander<'_> {
     }
 
     /// A variable that unexpanded code names, and so may assign.
-    pub(super) fn mention(&mut self, binder: BinderId, form: DatumId) -> ExprId {
+    pub(crate) fn mention(&mut self, binder: BinderId, form: DatumId) -> ExprId {
         self.tree.binders[binder].writes += 1;
         self.refer(binder, form, true)
     }
@@ -196,7 +196,7 @@ impl Expander<'_> {
         expr
     }
 
-    pub(super) fn assigned_variable(&mut self, name: DatumId) -> Fallible<BinderId> {
+    pub(crate) fn assigned_variable(&mut self, name: DatumId) -> Fallible<BinderId> {
         let Meaning::Variable(binder) = self.meaning_in(self.identifier(name)?, self.scopes.here(), name)
         else {
             return self.misplaced_keyword(name);
@@ -213,7 +213,7 @@ impl Expander<'_> {
     }
 
     /// A variable that may be a standard procedure or `other`, since systems differ on which import wins.
-    pub(super) fn either_import(
+    pub(crate) fn either_import(
         &mut self,
         name: Symbol,
         standard: Symbol,
@@ -233,7 +233,7 @@ impl Expander<'_> {
         binder
     }
 
-    pub(super) fn define_global(&mut self, name: DatumId, context: Context) -> Fallible<BinderId> {
+    pub(crate) fn define_global(&mut self, name: DatumId, context: Context) -> Fallible<BinderId> {
         let (identifier, module, span) = (self.identifier(name)?, self.scopes.module, self.span(name));
         let binder = match self.scopes.bound_here(identifier) {
             Some(Meaning::Variable(own))
@@ -272,7 +272,7 @@ impl Expander<'_> {
     }
 
     /// Hands the meaning of `name` to code outside the program.
-    pub(super) fn export_outside(&mut self, name: DatumId) -> Fallible<()> {
+    pub(crate) fn export_outside(&mut self, name: DatumId) -> Fallible<()> {
         let export = match self.meaning(name) {
             Some(Meaning::Macro(_)) => self.opaque(name)?,
             Some(Meaning::Keyword(_)) => return Ok(()),
@@ -282,7 +282,7 @@ impl Expander<'_> {
         Ok(())
     }
 
-    pub(super) fn export_top_level(&mut self) -> Fallible<()> {
+    pub(crate) fn export_top_level(&mut self) -> Fallible<()> {
         for (binder, global) in self.globals.table.iter() {
             if global.is_some_and(|global| global.defined && global.module == self.program) {
                 let export = self.tree.add(Expr::Variable(binder), self.tree.binders[binder].span);
@@ -295,7 +295,7 @@ impl Expander<'_> {
     }
 
     /// Settles what each reference to a top-level name can see.
-    pub(super) fn link(&mut self) {
+    pub(crate) fn link(&mut self) {
         let mut references = std::mem::take(&mut self.globals.references);
         references.sort_by_key(|reference| reference.time);
         let first_runs = self.first_runs(&references);

@@ -3,7 +3,7 @@
 use super::Expander;
 use super::scopes::Meaning;
 use crate::ast::{Datum, DatumId};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 
 /// Names that are syntax wherever a system has them. One that ends in `-` stands for all that start so.
 /// A macro whose operands are all expressions, as those of `time` are, does no harm as a call.
@@ -25,7 +25,7 @@ const MAX_SEARCH: usize = 1_000;
 
 impl Expander<'_> {
     /// Whether the form has a well-known name, or an operand that looks like bindings or a clause.
-    pub(super) fn seems_to_use_a_macro(&self, form: DatumId) -> bool {
+    pub(crate) fn seems_to_use_a_macro(&self, form: DatumId) -> bool {
         let data = &self.tree.data;
         let name = data.head_spelling(form).unwrap_or_default();
         let is_known = |known: &str| name == known || (known.ends_with('-') && name.starts_with(known));

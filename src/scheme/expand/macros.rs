@@ -9,18 +9,18 @@ use super::pattern::{Match, Pattern, Syntax, Variables};
 use super::scopes::{Environment, Meaning};
 use super::template::Template;
 use crate::ast::{Datum, DatumId, ExprId, Forms, Identifier};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
-pub(super) struct Macro {
+pub(crate) struct Macro {
     /// `None` for a procedural macro, which we cannot run.
     rules: Option<Vec<Rule>>,
-    pub(super) definition: DatumId,
-    pub(super) home: Environment,
+    pub(crate) definition: DatumId,
+    pub(crate) home: Environment,
 }
 
 impl Macro {
-    pub(super) fn is_procedural(&self) -> bool {
+    pub(crate) fn is_procedural(&self) -> bool {
         self.rules.is_none()
     }
 }
@@ -33,7 +33,7 @@ struct Rule {
 
 impl Expander<'_> {
     /// Expands macro uses until the form is none, and gives the meaning of its head then.
-    pub(super) fn expand_head(&mut self, mut form: DatumId) -> Fallible<(DatumId, Option<Meaning>)> {
+    pub(crate) fn expand_head(&mut self, mut form: DatumId) -> Fallible<(DatumId, Option<Meaning>)> {
         loop {
             let head = self.head_meaning(form);
             let Some(Meaning::Macro(id)) = head else { return Ok((form, head)) };
@@ -58,7 +58,7 @@ impl Expander<'_> {
         self.fail(form, format!("no rule of the macro `{name}` matches this form"))
     }
 
-    pub(super) fn define_syntax(&mut self, form: DatumId) -> Fallible<()> {
+    pub(crate) fn define_syntax(&mut self, form: DatumId) -> Fallible<()> {
         const SHAPE: &str = "(define-syntax NAME TRANSFORMER)";
         match self.elements(form, SHAPE)?[..] {
             [_, name, transformer] if self.tree.data.head(name).is_none() => {
@@ -70,7 +70,7 @@ impl Expander<'_> {
     }
 
     /// `(define-macro (NAME ...) ...)`, `(defmacro NAME ...)` and the like.
-    pub(super) fn define_procedural_macro(&mut self, form: DatumId) -> Fallible<()> {
+    pub(crate) fn define_procedural_macro(&mut self, form: DatumId) -> Fallible<()> {
         const SHAPE: &str = "a macro's name and its definition";
         let [_, header, _, ..] = self.elements(form, SHAPE)?[..] else { return self.malformed(form, SHAPE) };
         let definition = self.tree.data.tail(form, 1);
@@ -152,13 +152,13 @@ impl Expander<'_> {
         })
     }
 
-    pub(super) fn let_syntax(&mut self, keyword: Keyword, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn let_syntax(&mut self, keyword: Keyword, form: DatumId) -> Fallible<ExprId> {
         self.with_macros(keyword, form, |this, body| this.body(body, form))
     }
 
     /// R7RS gives a `let-syntax` a body of its own; older systems splice it. One that ends in a
     /// definition is no R7RS body, so it must be meant to be spliced.
-    pub(super) fn ends_in_definition(&mut self, form: DatumId) -> Fallible<bool> {
+    pub(crate) fn ends_in_definition(&mut self, form: DatumId) -> Fallible<bool> {
         use Keyword::*;
         let found = self.nested(form, |this| {
             let (form, Some(Meaning::Keyword(keyword))) = this.expand_head(form)? else { return Ok(false) };
@@ -178,7 +178,7 @@ impl Expander<'_> {
     }
 
     /// Defines the macros in the enclosing scope, under fresh names that only the body uses.
-    pub(super) fn splice_let_syntax(&mut self, keyword: Keyword, form: DatumId) -> Fallible<Forms> {
+    pub(crate) fn splice_let_syntax(&mut self, keyword: Keyword, form: DatumId) -> Fallible<Forms> {
         let parts = self.elements(form, "a list of macros and a body")?;
         let (bindings, body) = self.bindings(&parts[1..], form)?;
         let mut fresh = FxHashMap::default();

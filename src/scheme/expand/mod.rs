@@ -7,16 +7,16 @@ mod bindings;
 mod body;
 mod budget;
 mod conditionals;
-mod dialects;
+
 mod expression;
-mod files;
+
 mod globals;
 mod guess;
-mod libraries;
+
 mod macros;
 mod notes;
 mod opaque;
-mod optionals;
+
 mod pattern;
 mod quasiquote;
 mod records;
@@ -28,12 +28,16 @@ use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 
-use self::body::Context;
-use self::scopes::{Environment, Lookup, MacroId, Meaning, ModuleId, Scopes};
-use super::standard::{self, Keyword, Standard};
+pub(super) use self::body::Context;
+pub(super) use self::globals::Earlier;
+pub(super) use self::notes::Note;
+pub(super) use self::scopes::{Environment, Lookup, Meaning, ModuleId};
+use self::scopes::{MacroId, Scopes};
+use super::modules::{Libraries, Loads, Module};
 use crate::ast::{
     Assumption, AssumptionKind, BinderId, DatumId, Expr, ExprId, Forms, Identifier, Symbol, Tree,
 };
+use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
 use crate::source::{Fallible, Fault, Sources, Span};
 use crate::stack::{MAX_NESTING, deeper};
 
@@ -65,9 +69,9 @@ fn expand_with(
     inputs: &[Span],
     settings: &Settings,
     nested_loads: &[PathBuf],
-) -> Fallible<(Tree, files::Loads)> {
+) -> Fallible<(Tree, Loads)> {
     let mut modules = PrimaryMap::new();
-    let program = modules.push(libraries::Module::default());
+    let program = modules.push(Module::default());
     let mut budget = budget::Budget::new();
     budget.earn(inputs.iter().map(|file| (file.end - file.start) as usize).sum());
     let mut expander = Expander {
@@ -79,8 +83,8 @@ fn expand_with(
         modules,
         macros: PrimaryMap::new(),
         globals: globals::Globals::default(),
-        libraries: libraries::Libraries::default(),
-        loads: files::Loads::default(),
+        libraries: Libraries::default(),
+        loads: Loads::default(),
         own_definers: Vec::new(),
         forms: Vec::new(),
         budget,
@@ -92,31 +96,31 @@ fn expand_with(
     Ok((expander.tree, expander.loads))
 }
 
-struct Expander<'a> {
-    sources: &'a mut Sources,
-    settings: &'a Settings,
-    tree: Tree,
-    scopes: Scopes,
-    program: ModuleId,
-    modules: PrimaryMap<ModuleId, libraries::Module>,
-    macros: PrimaryMap<MacroId, Rc<macros::Macro>>,
-    globals: globals::Globals,
-    libraries: libraries::Libraries,
-    loads: files::Loads,
+pub(crate) struct Expander<'a> {
+    pub(super) sources: &'a mut Sources,
+    pub(super) settings: &'a Settings,
+    pub(super) tree: Tree,
+    pub(super) scopes: Scopes,
+    pub(super) program: ModuleId,
+    pub(super) modules: PrimaryMap<ModuleId, Module>,
+    pub(super) macros: PrimaryMap<MacroId, Rc<macros::Macro>>,
+    pub(super) globals: globals::Globals,
+    pub(super) libraries: Libraries,
+    pub(super) loads: Loads,
     /// Spellings such as `DEFINE` that the program gives a meaning of its own.
-    own_definers: Vec<String>,
+    pub(super) own_definers: Vec<String>,
     /// The finished top-level forms of all modules, with their times.
-    forms: Vec<(u32, ExprId)>,
-    budget: budget::Budget,
-    notes: notes::Notes,
-    nesting: usize,
+    pub(super) forms: Vec<(u32, ExprId)>,
+    pub(super) budget: budget::Budget,
+    pub(super) notes: notes::Notes,
+    pub(super) nesting: usize,
     /// Whether the expression at hand may run later than its top-level form.
-    delayed: bool,
+    pub(super) delayed: bool,
 }
 
 /// What an identifier refers to.
 #[derive(Clone, Copy)]
-enum Resolved {
+pub(crate) enum Resolved {
     Bound(Meaning),
     Free(Symbol, ModuleId),
 }
@@ -146,7 +150,7 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn spend(&mut self, work: usize, form: DatumId) -> Fallible<()> {
+    pub(super) fn spend(&mut self, work: usize, form: DatumId) -> Fallible<()> {
         let message = "expansion does not end, or grows too large: check the macro that is used here";
         if work > self.budget.steps || self.tree.bytes() + self.scopes.bytes() > self.budget.memory {
             return Err(Fault::fatal(self.span(form), message));
@@ -156,7 +160,11 @@ impl Expander<'_> {
     }
 
     /// Does work one level further down, where every recursion over forms must pass.
-    fn nested<T>(&mut self, form: DatumId, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+    pub(super) fn nested<T>(
+        &mut self,
+        form: DatumId,
+        work: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
         self.spend(1, form)?;
         if self.nesting >= MAX_NESTING {
             let message =
@@ -174,7 +182,7 @@ impl Expander<'_> {
     }
 
     /// Does work in a new scope.
-    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
         let outer = self.scopes.here();
         self.scopes.open();
         let result = work(self);
@@ -183,7 +191,7 @@ impl Expander<'_> {
     }
 
     /// Expands code that need not run where it stands.
-    fn delaying<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+    pub(super) fn delaying<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
         let before = std::mem::replace(&mut self.delayed, true);
         let result = work(self);
         self.delayed = before;
@@ -191,12 +199,12 @@ impl Expander<'_> {
     }
 
     /// Whether the code at hand shows that it is R7RS. Other code may be for Guile or Chez as well.
-    fn is_r7rs(&self) -> bool {
+    pub(super) fn is_r7rs(&self) -> bool {
         self.modules[self.scopes.module].imports_standard
     }
 
-    fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Resolved {
-        let keyword = |symbol| match standard::lookup(self.tree.data.name(symbol)) {
+    pub(super) fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Resolved {
+        let keyword = |symbol| match r7rs::lookup(self.tree.data.name(symbol)) {
             Some(Standard::Keyword(keyword)) => Some(keyword),
             _ => None,
         };
@@ -205,7 +213,7 @@ impl Expander<'_> {
             // Code that comes before a macro's definition has the procedure that the macro replaces.
             Lookup::Later(symbol, Meaning::Macro(_))
                 if environment.module == self.program
-                    && standard::lookup(self.tree.data.name(symbol)) == Some(Standard::Procedure)
+                    && r7rs::lookup(self.tree.data.name(symbol)) == Some(Standard::Procedure)
                     && !self.is_r7rs() =>
             {
                 Resolved::Free(symbol, environment.module)
@@ -222,54 +230,54 @@ impl Expander<'_> {
         }
     }
 
-    fn meaning(&self, form: DatumId) -> Option<Meaning> {
+    pub(super) fn meaning(&self, form: DatumId) -> Option<Meaning> {
         match self.resolve_in(self.tree.data.identifier(form)?, self.scopes.here()) {
             Resolved::Bound(meaning) => Some(meaning),
             Resolved::Free(..) => None,
         }
     }
 
-    fn head_meaning(&self, form: DatumId) -> Option<Meaning> {
+    pub(super) fn head_meaning(&self, form: DatumId) -> Option<Meaning> {
         self.meaning(self.tree.data.head(form)?)
     }
 
-    fn is_keyword(&self, form: DatumId, keyword: Keyword) -> bool {
+    pub(super) fn is_keyword(&self, form: DatumId, keyword: Keyword) -> bool {
         self.meaning(form) == Some(Meaning::Keyword(keyword))
     }
 
-    fn span(&self, form: DatumId) -> Span {
+    pub(super) fn span(&self, form: DatumId) -> Span {
         self.tree.data.span(form)
     }
 
-    fn fail<T>(&self, form: DatumId, message: impl Into<String>) -> Fallible<T> {
+    pub(super) fn fail<T>(&self, form: DatumId, message: impl Into<String>) -> Fallible<T> {
         Err(Fault::new(self.span(form), message))
     }
 
-    fn malformed<T>(&self, form: DatumId, shape: &str) -> Fallible<T> {
+    pub(super) fn malformed<T>(&self, form: DatumId, shape: &str) -> Fallible<T> {
         self.fail(form, format!("bad syntax: expected {shape}"))
     }
 
     /// The elements of a form that must be a proper list, of the given shape.
-    fn elements(&self, form: DatumId, shape: &str) -> Fallible<Forms> {
+    pub(super) fn elements(&self, form: DatumId, shape: &str) -> Fallible<Forms> {
         self.tree.data.elements(form).map_or_else(|| self.malformed(form, shape), Ok)
     }
 
-    fn identifier(&self, form: DatumId) -> Fallible<Identifier> {
+    pub(super) fn identifier(&self, form: DatumId) -> Fallible<Identifier> {
         self.tree.data.identifier(form).map_or_else(|| self.malformed(form, "a name"), Ok)
     }
 
-    fn add(&mut self, expr: Expr, form: DatumId) -> ExprId {
+    pub(super) fn add(&mut self, expr: Expr, form: DatumId) -> ExprId {
         self.tree.add(expr, self.span(form))
     }
 
     /// A variable for the name at `form`, not yet in scope.
-    fn binder(&mut self, form: DatumId) -> Fallible<BinderId> {
+    pub(super) fn binder(&mut self, form: DatumId) -> Fallible<BinderId> {
         let name = self.identifier(form)?.symbol;
         Ok(self.tree.binder(name, self.span(form), true))
     }
 
     /// A variable of the innermost scope, which is not the top level, for the name at `form`.
-    fn bind(&mut self, form: DatumId) -> Fallible<BinderId> {
+    pub(super) fn bind(&mut self, form: DatumId) -> Fallible<BinderId> {
         let (identifier, binder) = (self.identifier(form)?, self.binder(form)?);
         if self.scopes.bound_here(identifier).is_some() {
             return self.fail(form, format!("`{}` is bound twice here", self.tree.binder_name(binder)));
@@ -278,19 +286,19 @@ impl Expander<'_> {
         Ok(binder)
     }
 
-    fn temporary(&mut self, name: &str, form: DatumId) -> BinderId {
+    pub(super) fn temporary(&mut self, name: &str, form: DatumId) -> BinderId {
         let name = self.tree.data.intern(name);
         self.tree.binder(name, self.span(form), false)
     }
 
     /// A call of a standard procedure that a derived form stands for.
-    fn call_standard(&mut self, name: &str, operands: &[ExprId], form: DatumId) -> ExprId {
+    pub(super) fn call_standard(&mut self, name: &str, operands: &[ExprId], form: DatumId) -> ExprId {
         let name = self.tree.data.intern(name);
         let operator = self.add(Expr::Standard(name), form);
         self.tree.application(operator, operands, self.span(form), false)
     }
 
-    fn assume(&mut self, kind: AssumptionKind, name: String, span: Span) {
+    pub(super) fn assume(&mut self, kind: AssumptionKind, name: String, span: Span) {
         self.tree.assumptions.push(Assumption { kind, name, span });
     }
 }

@@ -9,7 +9,7 @@ use crate::source::Span;
 const MAX_PLACES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Note {
+pub(crate) enum Note {
     Folded,
     JoinedName,
     NoClause,
@@ -18,14 +18,14 @@ pub(super) enum Note {
 }
 
 #[derive(Default)]
-pub(super) struct Notes {
+pub(crate) struct Notes {
     given: FxHashSet<(Span, String)>,
     /// For each kind: how many there were, and the position of the last that was written out.
     counts: FxHashMap<Note, (usize, usize)>,
 }
 
 impl Expander<'_> {
-    pub(super) fn note(&mut self, kind: Note, span: Span, text: &str) {
+    pub(crate) fn note(&mut self, kind: Note, span: Span, text: &str) {
         if !self.notes.given.insert((span, text.to_owned())) {
             return;
         }
@@ -37,7 +37,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn finish_notes(&mut self) {
+    pub(crate) fn finish_notes(&mut self) {
         for &(count, last) in self.notes.counts.values().filter(|(count, _)| *count > MAX_PLACES) {
             self.tree.notes[last] += &format!(" (and {} more like this)", count - MAX_PLACES);
         }

@@ -17,7 +17,7 @@ enum Text {
 }
 
 impl Expander<'_> {
-    pub(super) fn unexpanded(&mut self, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn unexpanded(&mut self, form: DatumId) -> Fallible<ExprId> {
         let data = &self.tree.data;
         let name = data.head_spelling(form).or(data.spelling(form)).unwrap_or_default().to_owned();
         // Taking every standard name in it to be redefined would merge the whole program, so only one in
@@ -37,7 +37,7 @@ impl Expander<'_> {
 
     /// Unknown code that has every variable named in `form`, in a macro that it names, or in what the
     /// functions of a procedural macro quote.
-    pub(super) fn opaque(&mut self, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn opaque(&mut self, form: DatumId) -> Fallible<ExprId> {
         let here = self.scopes.here();
         let mut pending = vec![(Text::Code(form, here), false)];
         let (mut texts_seen, mut binders_seen, mut variables) =

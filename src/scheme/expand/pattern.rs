@@ -5,15 +5,15 @@ use rustc_hash::FxHashMap;
 use super::Expander;
 use super::scopes::{Environment, Meaning};
 use crate::ast::{Data, Datum, DatumId, Forms, Identifier, Items};
-use crate::scheme::number;
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
+use crate::scheme::read::number;
 use crate::source::{Fallible, Fault};
 use crate::stack::deeper;
 
 /// How deeply a pattern or a template may nest. Compiled ones are trees, which drop by recursion.
 const MAX_DEPTH: usize = 2_000;
 
-pub(super) enum Pattern {
+pub(crate) enum Pattern {
     Wildcard,
     Variable(usize),
     Literal(Identifier),
@@ -22,7 +22,7 @@ pub(super) enum Pattern {
 }
 
 /// `(before... repeated ... after... . tail)`, or a vector without the tail.
-pub(super) struct Sequence {
+pub(crate) struct Sequence {
     is_vector: bool,
     before: Vec<Pattern>,
     /// The pattern before the ellipsis, and its variables.
@@ -33,7 +33,7 @@ pub(super) struct Sequence {
 
 /// What a pattern variable matched.
 #[derive(Clone)]
-pub(super) enum Match {
+pub(crate) enum Match {
     One(DatumId),
     /// Each of these, without a node apiece: the common case of `x ...`.
     Run(Items),
@@ -41,12 +41,12 @@ pub(super) enum Match {
 }
 
 /// What the patterns and templates of one `syntax-rules` have in common.
-pub(super) struct Syntax<'a> {
-    pub(super) expander: &'a Expander<'a>,
-    pub(super) data: &'a Data,
+pub(crate) struct Syntax<'a> {
+    pub(crate) expander: &'a Expander<'a>,
+    pub(crate) data: &'a Data,
     /// A custom ellipsis.
-    pub(super) ellipsis: Option<Identifier>,
-    pub(super) literals: &'a [Identifier],
+    pub(crate) ellipsis: Option<Identifier>,
+    pub(crate) literals: &'a [Identifier],
 }
 
 impl Syntax<'_> {
@@ -60,7 +60,7 @@ impl Syntax<'_> {
         }
     }
 
-    pub(super) fn is_ellipsis(&self, datum: DatumId) -> bool {
+    pub(crate) fn is_ellipsis(&self, datum: DatumId) -> bool {
         self.data.identifier(datum).is_some_and(|identifier| {
             let is_named = match self.ellipsis {
                 Some(custom) => identifier == custom,
@@ -70,7 +70,7 @@ impl Syntax<'_> {
         })
     }
 
-    pub(super) fn check_depth(&self, datum: DatumId, depth: usize) -> Fallible<()> {
+    pub(crate) fn check_depth(&self, datum: DatumId, depth: usize) -> Fallible<()> {
         let message = match self.data.get(datum) {
             Datum::Cycle(_) => "code cannot be circular".to_owned(),
             _ if depth > MAX_DEPTH => format!("this macro is nested more than {MAX_DEPTH} levels deep"),
@@ -82,15 +82,15 @@ impl Syntax<'_> {
 
 /// The variables of one rule's pattern.
 #[derive(Default)]
-pub(super) struct Variables {
-    pub(super) numbers: FxHashMap<Identifier, usize>,
+pub(crate) struct Variables {
+    pub(crate) numbers: FxHashMap<Identifier, usize>,
     /// For each variable, the ellipses that follow it, outermost first.
-    pub(super) ellipses: Vec<Vec<DatumId>>,
+    pub(crate) ellipses: Vec<Vec<DatumId>>,
     enclosing: Vec<DatumId>,
 }
 
 impl Variables {
-    pub(super) fn compile(&mut self, syntax: &Syntax<'_>, datum: DatumId, depth: usize) -> Fallible<Pattern> {
+    pub(crate) fn compile(&mut self, syntax: &Syntax<'_>, datum: DatumId, depth: usize) -> Fallible<Pattern> {
         syntax.check_depth(datum, depth)?;
         let data = syntax.data;
         let fail = |message| Err(Fault::new(data.span(datum), message));
@@ -143,7 +143,7 @@ impl Variables {
 
 impl Expander<'_> {
     /// Matches `form` against a pattern of a macro defined in `home`.
-    pub(super) fn matches(
+    pub(crate) fn matches(
         &mut self,
         pattern: &Pattern,
         form: DatumId,

@@ -3,7 +3,7 @@
 use super::Expander;
 use super::scopes::Meaning;
 use crate::ast::{Datum, DatumId, ExprId, Forms};
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
 enum Element {
@@ -13,7 +13,7 @@ enum Element {
 }
 
 impl Expander<'_> {
-    pub(super) fn quasiquote(&mut self, template: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn quasiquote(&mut self, template: DatumId) -> Fallible<ExprId> {
         self.computed(template, 0)?.map_or_else(|| self.constant(template), Ok)
     }
 

@@ -29,7 +29,7 @@ impl Expander<'_> {
         Ok(parts)
     }
 
-    pub(super) fn define_record(&mut self, form: DatumId, context: Context) -> Fallible<ExprId> {
+    pub(crate) fn define_record(&mut self, form: DatumId, context: Context) -> Fallible<ExprId> {
         let parts = self.standard_parts(form)?;
         let [_, name, constructor, predicate, ref specifications @ ..] = parts[..] else {
             return self.malformed(form, SHAPE);

@@ -10,16 +10,16 @@ use smallvec::SmallVec;
 
 use crate::ast::{BinderId, Identifier, Mark, Symbol};
 use crate::id::id;
-use crate::scheme::standard::Keyword;
+use crate::scheme::dialects::r7rs::Keyword;
 
-id!(pub(super) MacroId);
+id!(pub(crate) MacroId);
 id!(
     /// The program's top level, or a library's.
-    pub(super) ModuleId
+    pub(crate) ModuleId
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Variable(BinderId),
     Keyword(Keyword),
     Macro(MacroId),
@@ -27,12 +27,12 @@ pub(super) enum Meaning {
 
 /// A module's top level and the outermost `depth` open scopes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Environment {
-    pub(super) module: ModuleId,
+pub(crate) struct Environment {
+    pub(crate) module: ModuleId,
     depth: u32,
 }
 
-pub(super) enum Lookup {
+pub(crate) enum Lookup {
     Bound(Meaning),
     /// Only a later top-level form binds it.
     Later(Symbol, Meaning),
@@ -67,10 +67,10 @@ impl Locals {
     }
 }
 
-pub(super) struct Scopes {
-    pub(super) module: ModuleId,
+pub(crate) struct Scopes {
+    pub(crate) module: ModuleId,
     /// The number of the top-level form being expanded.
-    pub(super) time: u32,
+    pub(crate) time: u32,
     top: FxHashMap<(ModuleId, Identifier), History>,
     local: Locals,
     /// The local bindings in order, with their depths, for undoing them.
@@ -81,43 +81,43 @@ pub(super) struct Scopes {
 }
 
 impl Scopes {
-    pub(super) fn new(module: ModuleId) -> Self {
+    pub(crate) fn new(module: ModuleId) -> Self {
         let (top, local) = Default::default();
         Self { module, time: 0, top, local, trail: Vec::new(), depth: 0, marks: Vec::new() }
     }
 
-    pub(super) fn here(&self) -> Environment {
+    pub(crate) fn here(&self) -> Environment {
         Environment { module: self.module, depth: self.depth }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         (self.top.len() + self.local.marked.len()) * 2 * size_of::<(Identifier, History)>()
             + size_of_val(&self.marks[..])
     }
 
-    pub(super) fn is_top_level(&self) -> bool {
+    pub(crate) fn is_top_level(&self) -> bool {
         self.depth == 0
     }
 
-    pub(super) fn open(&mut self) {
+    pub(crate) fn open(&mut self) {
         self.depth += 1;
     }
 
     /// Closes every scope that was opened inside `outer`.
-    pub(super) fn return_to(&mut self, outer: Environment) {
+    pub(crate) fn return_to(&mut self, outer: Environment) {
         self.depth = outer.depth;
         while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > outer.depth) {
             self.local.entry(identifier).pop();
         }
     }
 
-    pub(super) fn new_mark(&mut self, covered: Mark, environment: Environment) -> Mark {
+    pub(crate) fn new_mark(&mut self, covered: Mark, environment: Environment) -> Mark {
         self.marks.push((covered, environment));
         Mark(self.marks.len() as u32)
     }
 
     /// Binds in the innermost scope; at top level, from the current form on.
-    pub(super) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
+    pub(crate) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
         if self.is_top_level() {
             let history = self.top.entry((self.module, identifier)).or_default();
             history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
@@ -128,17 +128,17 @@ impl Scopes {
     }
 
     /// Makes `meaning` the only one that a top-level identifier ever has.
-    pub(super) fn bind_throughout(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
+    pub(crate) fn bind_throughout(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
         self.top.insert((module, identifier), History::from_buf([(0, meaning)]));
     }
 
     /// Gives a top-level identifier the meaning that it has before any form binds it.
-    pub(super) fn bind_at_start(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
+    pub(crate) fn bind_at_start(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
         self.top.entry((module, identifier)).or_default().insert(0, (0, meaning));
     }
 
     /// The latest meaning that the innermost scope itself gives to `identifier`.
-    pub(super) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
+    pub(crate) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
         let latest = match self.is_top_level() {
             true => self.top.get(&(self.module, identifier))?.last(),
             false => self.local.get(identifier)?.last().filter(|(depth, _)| *depth == self.depth),
@@ -146,7 +146,7 @@ impl Scopes {
         latest.map(|&(_, meaning)| meaning)
     }
 
-    pub(super) fn lookup(&self, mut identifier: Identifier, mut environment: Environment) -> Lookup {
+    pub(crate) fn lookup(&self, mut identifier: Identifier, mut environment: Environment) -> Lookup {
         let up_to = |history: &History, limit| {
             history[..history.partition_point(|&(key, _)| key <= limit)].last().map(|&(_, meaning)| meaning)
         };

@@ -9,7 +9,7 @@ use crate::ast::{Datum, DatumId, Identifier, Items, Mark};
 use crate::source::{Fallible, Fault, Span};
 use crate::stack::deeper;
 
-pub(super) struct Template {
+pub(crate) struct Template {
     root: Part,
     /// For each occurrence of a pattern variable, that variable's number.
     occurrences: Vec<usize>,
@@ -40,7 +40,7 @@ struct Compiler<'a> {
 }
 
 impl Template {
-    pub(super) fn compile(syntax: &Syntax<'_>, variables: &Variables, datum: DatumId) -> Fallible<Template> {
+    pub(crate) fn compile(syntax: &Syntax<'_>, variables: &Variables, datum: DatumId) -> Fallible<Template> {
         let mut compiler = Compiler { syntax, variables, occurrences: Vec::new() };
         let root = compiler.part(datum, false, 0)?;
         if let Some(&(_, at, _)) = compiler.occurrences.iter().find(|&&(_, _, needed)| needed > 0) {
@@ -168,7 +168,7 @@ struct Filling<'a> {
 
 impl Expander<'_> {
     /// Fills in a template of a macro defined in `home`, for the use `form`.
-    pub(super) fn fill(
+    pub(crate) fn fill(
         &mut self,
         template: &Template,
         found: &[Match],

@@ -27,7 +27,7 @@ const CONTROL_NAMES: &str = "nul soh stx etx eot enq ack bel bs ht lf vt ff cr s
     em sub esc fs gs rs us sp";
 
 /// The character that `text` names after `#\`.
-pub(super) fn character(text: &str) -> Option<char> {
+pub(crate) fn character(text: &str) -> Option<char> {
     let mut characters = text.chars();
     let (first, rest) = (characters.next()?, characters.as_str());
     let controls = CONTROL_NAMES.split(' ').zip('\0'..);
@@ -47,17 +47,17 @@ pub(super) fn character(text: &str) -> Option<char> {
     }
 }
 
-pub(super) fn scalar(digits: &str, radix: u32) -> Option<char> {
+pub(crate) fn scalar(digits: &str, radix: u32) -> Option<char> {
     char::from_u32(u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?)
 }
 
 /// What ends an identifier, a number or a character name.
-pub(super) fn is_delimiter(c: char) -> bool {
+pub(crate) fn is_delimiter(c: char) -> bool {
     matches!(c, '(' | ')' | '[' | ']' | '"' | ';') || is_blank(c)
 }
 
 /// White space, with the marks that old editors and joined files leave behind.
-pub(super) fn is_blank(c: char) -> bool {
+pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{FEFF}' | '\x1a')
 }
 

@@ -2,22 +2,22 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Expander;
-use super::files::Reading;
-use super::notes::Note;
 use crate::ast::{AssumptionKind, BinderId, DatumId, fold_case};
-use crate::scheme::reader::{self, Manner};
-use crate::scheme::standard::{self, Standard};
+use crate::scheme::dialects::r7rs::{self, Standard};
+use crate::scheme::expand::Expander;
+use crate::scheme::expand::Note;
+use crate::scheme::modules::Reading;
+use crate::scheme::read::{self, Manner};
 use crate::source::{Fallible, Fault, Span};
 
 const MAX_HINTS: usize = 5;
 
 impl Expander<'_> {
     /// Reads a file, in lower case if that is asked for or its definitions are written as `(DEFINE …`.
-    pub(super) fn read_forms(&mut self, file: Span, mut manner: Manner) -> Fallible<Vec<DatumId>> {
+    pub(crate) fn read_forms(&mut self, file: Span, mut manner: Manner) -> Fallible<Vec<DatumId>> {
         manner.fold_case |= self.settings.fold_case;
         let mut first = self.tree.data.next_id();
-        let mut text = reader::read(self.sources, file, manner, &mut self.tree.data)?;
+        let mut text = read::read(self.sources, file, manner, &mut self.tree.data)?;
         if let Some(sign) = self.capital_definition(&text.forms).filter(|_| !manner.fold_case)
             && !self.sources.text(file).contains("#!no-fold-case")
         {
@@ -28,8 +28,7 @@ impl Expander<'_> {
             self.note(Note::Folded, self.span(sign), &why);
             self.tree.is_folded = true;
             first = self.tree.data.next_id();
-            text =
-                reader::read(self.sources, file, Manner { fold_case: true, ..manner }, &mut self.tree.data)?;
+            text = read::read(self.sources, file, Manner { fold_case: true, ..manner }, &mut self.tree.data)?;
         }
         if let Some(name) = text.joined_name {
             self.note(
@@ -49,7 +48,7 @@ impl Expander<'_> {
         let has_capitals = |name: &str| name.bytes().any(|byte| byte.is_ascii_uppercase());
         let is_definer = |name: &str| {
             name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("def"))
-                && matches!(standard::lookup(&name.to_ascii_lowercase()), Some(Standard::Keyword(_)))
+                && matches!(r7rs::lookup(&name.to_ascii_lowercase()), Some(Standard::Keyword(_)))
         };
         forms.iter().copied().find(|&form| {
             let Some(keyword) = data.head_spelling(form).filter(|&name| is_definer(name)) else {
@@ -66,7 +65,7 @@ impl Expander<'_> {
     }
 
     /// The dialect that a top-level form belongs to, and whether the file makes no sense without it.
-    pub(super) fn dialect_of(&self, form: DatumId) -> Option<(&'static str, bool)> {
+    pub(crate) fn dialect_of(&self, form: DatumId) -> Option<(&'static str, bool)> {
         let data = &self.tree.data;
         let is_named_by_list =
             || data.items(data.parts(form).0).get(1).is_some_and(|&name| data.head(name).is_some());
@@ -81,7 +80,7 @@ impl Expander<'_> {
         self.is_undefined(data.head(form)?).then_some(dialect)
     }
 
-    pub(super) fn check_dialect(&mut self, form: DatumId) -> Fallible<()> {
+    pub(crate) fn check_dialect(&mut self, form: DatumId) -> Fallible<()> {
         match self.dialect_of(form) {
             Some((dialect, true)) => Err(Fault::fatal(
                 self.span(form),
@@ -97,7 +96,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn note_dialect(&mut self, form: DatumId, dialect: &str) {
+    pub(crate) fn note_dialect(&mut self, form: DatumId, dialect: &str) {
         if !self.tree.notes.iter().any(|note| note.contains(dialect)) {
             let place = self.sources.place(self.span(form));
             self.tree.notes.push(format!(
@@ -107,7 +106,7 @@ impl Expander<'_> {
     }
 
     /// Notes the names that would be defined if case were folded.
-    pub(super) fn hint_at_case(&mut self) {
+    pub(crate) fn hint_at_case(&mut self) {
         let tree = &self.tree;
         let is_name = |kind| matches!(kind, AssumptionKind::UndefinedName | AssumptionKind::UnexpandedMacro);
         let mut undefined = FxHashMap::<String, (Span, &str, Vec<BinderId>)>::default();
@@ -132,8 +131,7 @@ impl Expander<'_> {
                 tree.binders[twin].is_global || form_at(tree.binders[twin].span) == form_at(*span)
             };
             let own = twins.iter().filter(is_near).map(|&twin| tree.binder_name(twin));
-            let twin =
-                own.chain(standard::lookup(lower).map(|_| lower.as_str())).find(|twin| twin != name)?;
+            let twin = own.chain(r7rs::lookup(lower).map(|_| lower.as_str())).find(|twin| twin != name)?;
             let place = self.sources.place(*span);
             Some((
                 *span,

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Expander;
-use super::body::Context;
-use super::globals::Earlier;
-use super::notes::Note;
-use super::scopes::{Meaning, ModuleId};
 use crate::ast::{AssumptionKind, Datum, DatumId, Forms, Identifier, Symbol};
-use crate::scheme::standard::{self, Keyword, Standard};
+use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
+use crate::scheme::expand::Context;
+use crate::scheme::expand::Earlier;
+use crate::scheme::expand::Expander;
+use crate::scheme::expand::Note;
+use crate::scheme::expand::{Meaning, ModuleId};
 use crate::source::{Fallible, Fault};
 
 /// What `cond-expand` takes to be true, besides the user's own features.
@@ -18,13 +18,13 @@ const FEATURES: &[&str] =
     &["r7rs", "exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios", "flowgap"];
 
 #[derive(Default)]
-pub(super) struct Module {
+pub(crate) struct Module {
     /// It imports all of a library that we lack, which may have its own `map`, say.
-    pub(super) imports_unknown_names: bool,
+    pub(crate) imports_unknown_names: bool,
     /// It imports something of a library that we lack.
-    pub(super) imports_foreign: bool,
+    pub(crate) imports_foreign: bool,
     /// It imports a library that we have, and so is R7RS.
-    pub(super) imports_standard: bool,
+    pub(crate) imports_standard: bool,
     imported: FxHashSet<Symbol>,
 }
 
@@ -46,7 +46,7 @@ enum State {
 }
 
 #[derive(Default)]
-pub(super) struct Libraries {
+pub(crate) struct Libraries {
     states: FxHashMap<Name, State>,
     /// The libraries that the inputs declare, in order.
     declared: Vec<(Name, DatumId)>,
@@ -55,7 +55,7 @@ pub(super) struct Libraries {
 
 impl Expander<'_> {
     /// Declares the libraries among the inputs, so that their order does not matter. Returns the rest.
-    pub(super) fn declare_libraries(&mut self, forms: &[DatumId]) -> Fallible<Vec<DatumId>> {
+    pub(crate) fn declare_libraries(&mut self, forms: &[DatumId]) -> Fallible<Vec<DatumId>> {
         let (libraries, rest): (Vec<_>, _) = forms.iter().partition(|&&form| self.is_library(form));
         libraries.into_iter().try_for_each(|form| self.declare_library(form))?;
         Ok(rest)
@@ -72,7 +72,7 @@ impl Expander<'_> {
             .map_or_else(|| self.malformed(form, SHAPE), |&name| self.library_name(name))
     }
 
-    pub(super) fn declare_library(&mut self, form: DatumId) -> Fallible<()> {
+    pub(crate) fn declare_library(&mut self, form: DatumId) -> Fallible<()> {
         let name = self.declared_name(form)?;
         if self.libraries.states.insert(name.clone(), State::Declared(form)).is_some() {
             return self.fail(form, format!("the library ({}) is defined twice", name.join(" ")));
@@ -94,7 +94,7 @@ impl Expander<'_> {
     }
 
     /// Expands the libraries that nothing has imported, and hands their exports to outside code.
-    pub(super) fn export_unimported_libraries(&mut self) -> Fallible<()> {
+    pub(crate) fn export_unimported_libraries(&mut self) -> Fallible<()> {
         let declared = std::mem::take(&mut self.libraries.declared);
         let mut roots = Vec::new();
         for (name, form) in declared {
@@ -160,7 +160,7 @@ impl Expander<'_> {
         Ok((module, inner_names))
     }
 
-    pub(super) fn import(&mut self, form: DatumId) -> Fallible<()> {
+    pub(crate) fn import(&mut self, form: DatumId) -> Fallible<()> {
         self.tree.foreign_imports.get_or_insert_default();
         for &set in &self.elements(form, "(import IMPORT-SET...)")?[1..] {
             let imported = self.import_set(set)?;
@@ -217,7 +217,7 @@ impl Expander<'_> {
             // A portable library's `define-record-type` or `receive` is the one we know.
             Export::Unknown(original)
                 if original == name
-                    && matches!(standard::lookup(self.tree.data.name(name)), Some(Standard::Keyword(_))) =>
+                    && matches!(r7rs::lookup(self.tree.data.name(name)), Some(Standard::Keyword(_))) =>
             {
                 return;
             }
@@ -291,7 +291,7 @@ impl Expander<'_> {
         let name = self.library_name(form)?;
         let known = |names| Ok(Imported { names, is_foreign: false, has_more: false });
         if let Some(names) = standard_exports(&name).filter(|_| !self.libraries.states.contains_key(&name)) {
-            let export = |name| match (self.tree.data.intern(name), standard::lookup(name)) {
+            let export = |name| match (self.tree.data.intern(name), r7rs::lookup(name)) {
                 (symbol, Some(Standard::Keyword(keyword))) => {
                     (symbol, Export::Meaning(Meaning::Keyword(keyword)))
                 }
@@ -341,7 +341,7 @@ impl Expander<'_> {
     }
 
     /// The forms of the first clause whose requirement holds.
-    pub(super) fn cond_expand(&mut self, form: DatumId) -> Fallible<Forms> {
+    pub(crate) fn cond_expand(&mut self, form: DatumId) -> Fallible<Forms> {
         const SHAPE: &str = "a clause (REQUIREMENT FORM...)";
         for &clause in &self.elements(form, "(cond-expand CLAUSE...)")?[1..] {
             let parts = self.elements(clause, SHAPE)?;
@@ -394,7 +394,7 @@ struct Imported {
 
 fn standard_exports(name: &[String]) -> Option<Vec<&'static str>> {
     match name {
-        [scheme, library] if scheme == "scheme" => standard::exports(library),
+        [scheme, library] if scheme == "scheme" => r7rs::exports(library),
         _ => None,
     }
 }

@@ -1,7 +1,7 @@
 //! Formals with `#!optional`, `#!rest` and `#!key`. They become a rest list, which the body takes apart.
 
-use super::Expander;
 use crate::ast::{BinderId, Clause, Datum, DatumId, Expr, ExprId, Formals};
+use crate::scheme::expand::Expander;
 use crate::source::Fallible;
 
 #[derive(Clone, Copy)]
@@ -13,12 +13,12 @@ enum Section {
 }
 
 impl Expander<'_> {
-    pub(super) fn has_markers(&self, formals: DatumId) -> bool {
+    pub(crate) fn has_markers(&self, formals: DatumId) -> bool {
         let data = &self.tree.data;
         data.items(data.parts(formals).0).iter().any(|&item| matches!(data.get(item), Datum::Token(_)))
     }
 
-    pub(super) fn clause_with_markers(
+    pub(crate) fn clause_with_markers(
         &mut self,
         formals: DatumId,
         body: impl FnOnce(&mut Self) -> Fallible<ExprId>,

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::lexeme;
 use crate::ast::{Data, Datum, DatumId};
+use crate::scheme::read::{lexeme, number};
 use crate::stack::deeper;
 
 const WIDTH: usize = 100;
@@ -13,19 +13,19 @@ const WIDTH: usize = 100;
 const MAX_INDENT: usize = 60;
 
 /// Lays a form out over as many lines as it needs, and ends the last.
-pub(super) fn pretty(data: &Data, form: DatumId, out: &mut String) {
+pub(crate) fn pretty(data: &Data, form: DatumId, out: &mut String) {
     let line_start = out.len();
     Writer { data, out, line_start, limit: usize::MAX, labels: FxHashMap::default() }.layout(form, 0);
     out.push('\n');
 }
 
-pub(super) fn on_one_line(data: &Data, form: DatumId, out: &mut String) {
+pub(crate) fn on_one_line(data: &Data, form: DatumId, out: &mut String) {
     Writer { data, out, line_start: 0, limit: usize::MAX, labels: FxHashMap::default() }.flat(form);
     out.push('\n');
 }
 
 /// The start of a datum, for a message.
-pub(super) fn abridged(data: &Data, datum: DatumId) -> String {
+pub(crate) fn abridged(data: &Data, datum: DatumId) -> String {
     let mut out = String::new();
     Writer { data, out: &mut out, line_start: 0, limit: WIDTH, labels: FxHashMap::default() }.flat(datum);
     if out.len() > WIDTH {
@@ -179,6 +179,6 @@ fn needs_bars(name: &str) -> bool {
     let is_special = |c| "|\\'`,#{}".contains(c) || lexeme::is_delimiter(c);
     matches!(name, "" | ".")
         || name.contains(is_special)
-        || super::number::is_number(name)
+        || number::is_number(name)
         || crate::source::printable(name) != name
 }

@@ -1,16 +1,18 @@
 //! The core tree back to one runnable Scheme program, with no macros or libraries of its own.
 
+mod derived;
 mod early;
 mod imports;
 mod records;
+pub(super) mod write;
 
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::standard::{self, Standard};
-use super::{derived, write};
+use crate::scheme::dialects::r7rs::{self, Standard};
+
 use crate::ast::*;
 use crate::source::Span;
 use crate::stack::deeper;
@@ -139,7 +141,7 @@ impl<'a> Unparser<'a> {
             return;
         }
         let Binder { name: own, is_global, .. } = self.tree.binders[binder];
-        let is_reserved = match standard::lookup(self.data.name(own)) {
+        let is_reserved = match r7rs::lookup(self.data.name(own)) {
             Some(Standard::Keyword(_)) => true,
             Some(Standard::Procedure) => is_global || self.data.name(own) == "memv",
             None => self.used_early.contains(&binder) && early::is_system_syntax(self.data.name(own)),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Unparser;
 use crate::ast::{DatumId, Expr};
-use crate::scheme::standard;
+use crate::scheme::dialects::r7rs;
 
 impl Unparser<'_> {
     pub(super) fn imports(&mut self) -> DatumId {
@@ -45,7 +45,7 @@ impl Unparser<'_> {
 fn by_library<'a>(names: impl Iterator<Item = &'a str>) -> BTreeMap<&'static str, Vec<&'a str>> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for name in names {
-        if let Some(library) = standard::library_of(name) {
+        if let Some(library) = r7rs::library_of(name) {
             groups.entry(library).or_default().push(name);
         }
     }

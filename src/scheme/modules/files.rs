@@ -5,24 +5,24 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::Expander;
-use super::body::Context;
 use crate::ast::{Datum, DatumId, Dialect, Forms};
-use crate::scheme::reader::Manner;
+use crate::scheme::expand::Context;
+use crate::scheme::expand::Expander;
+use crate::scheme::read::Manner;
 use crate::source::{Fallible, Fault, Input, Span};
 
 /// One reading of a file. A file that is read twice has the same places both times.
-pub(super) struct Reading {
-    pub(super) data: std::ops::Range<DatumId>,
-    pub(super) file: Span,
-    pub(super) dialect: Option<Dialect>,
+pub(crate) struct Reading {
+    pub(crate) data: std::ops::Range<DatumId>,
+    pub(crate) file: Span,
+    pub(crate) dialect: Option<Dialect>,
     /// The datum that asked for it.
-    pub(super) request: Option<DatumId>,
+    pub(crate) request: Option<DatumId>,
 }
 
 #[derive(Default)]
-pub(super) struct Loads {
-    pub(super) readings: Vec<Reading>,
+pub(crate) struct Loads {
+    pub(crate) readings: Vec<Reading>,
     /// The files whose forms are part of the top level already.
     done: FxHashSet<PathBuf>,
     /// The loads inside other forms, whose files are still to be read.
@@ -30,14 +30,14 @@ pub(super) struct Loads {
     /// The time of the first form that came from those files.
     first_time: Option<u32>,
     /// Those files, and whether they define macros.
-    pub(super) nested: Vec<PathBuf>,
-    pub(super) define_macros: bool,
+    pub(crate) nested: Vec<PathBuf>,
+    pub(crate) define_macros: bool,
     /// Whether a file is loaded twice, so that its forms run again after later ones.
-    pub(super) is_repeated: bool,
+    pub(crate) is_repeated: bool,
 }
 
 impl Loads {
-    pub(super) fn has_read(&self, datum: DatumId) -> bool {
+    pub(crate) fn has_read(&self, datum: DatumId) -> bool {
         self.reading(datum).is_some()
     }
 
@@ -48,14 +48,14 @@ impl Loads {
     }
 
     /// Whether the form with this time may run at any moment, since a nested `load` brought it in.
-    pub(super) fn is_loaded_at(&self, time: u32) -> bool {
+    pub(crate) fn is_loaded_at(&self, time: u32) -> bool {
         self.first_time.is_some_and(|first| time >= first)
     }
 }
 
 impl Expander<'_> {
     /// The forms of the inputs. A file that another input includes or loads counts only there.
-    pub(super) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
+    pub(crate) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
         let files = inputs
             .iter()
             .map(|&file| self.read_forms(file, Manner::default()))
@@ -84,6 +84,7 @@ impl Expander<'_> {
             }
         }
         let kept = (0..inputs.len()).filter(|&index| kept[index]);
+        self.tree.inputs = kept.clone().map(|index| inputs[index]).collect();
         self.loads.done = kept.clone().filter_map(|index| identity(inputs[index])).collect();
         Ok(kept.flat_map(|index| files[index].iter().copied()).collect())
     }
@@ -120,7 +121,7 @@ impl Expander<'_> {
     }
 
     /// Reads a file that `form` asks for.
-    pub(super) fn read_file(
+    pub(crate) fn read_file(
         &mut self,
         path: PathBuf,
         fold_case: bool,
@@ -153,7 +154,7 @@ impl Expander<'_> {
             .any(|reading| self.sources.file(reading.file).identity == identity)
     }
 
-    pub(super) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {
+    pub(crate) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {
         let mut forms = Forms::new();
         for &name in &self.elements(form, "(include FILE...)")?[1..] {
             let Datum::String(_) = self.tree.data.get(name) else {
@@ -195,7 +196,7 @@ impl Expander<'_> {
     }
 
     /// The forms that a top-level `load` stands for.
-    pub(super) fn load_in_place(&mut self, form: DatumId) -> Fallible<Option<Forms>> {
+    pub(crate) fn load_in_place(&mut self, form: DatumId) -> Fallible<Option<Forms>> {
         let Some(path) = self.loaded_file(form) else { return Ok(None) };
         let name = self.tree.data.items(self.tree.data.parts(form).0)[1];
         if self.is_being_read(&path, name) {
@@ -208,20 +209,20 @@ impl Expander<'_> {
     }
 
     /// Whether `form` loads a known file, which then joins the top level.
-    pub(super) fn load_later(&mut self, form: DatumId) -> bool {
+    pub(crate) fn load_later(&mut self, form: DatumId) -> bool {
         let file = self.loaded_file(form);
         self.loads.pending.extend(file.clone().map(|path| (path, form)));
         self.tree.nested_load = self.tree.nested_load.or(file.as_ref().map(|_| self.span(form)));
         file.is_some()
     }
 
-    pub(super) fn load_nested(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
+    pub(crate) fn load_nested(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
         self.loads.first_time.get_or_insert(self.scopes.time + 1);
         self.loads.nested.push(path.clone());
         self.load_once(path, form)
     }
 
-    pub(super) fn finish_loads(&mut self) -> Fallible<()> {
+    pub(crate) fn finish_loads(&mut self) -> Fallible<()> {
         while let Some((path, form)) = self.loads.pending.pop_front() {
             let forms = self.load_nested(path, form)?;
             self.top_level(&forms, Context::Loaded)?;

@@ -1,29 +1,31 @@
 //! Text to data, with spans. It keeps its own stack, so nesting costs no recursion.
 
+pub(super) mod lexeme;
+pub(super) mod number;
+
 use rustc_hash::FxHashMap;
 
-use super::{lexeme, number};
 use crate::ast::{Data, Datum, DatumId, Dialect, Identifier, fold_case};
 use crate::source::{Fallible, Fault, Sources, Span, steers};
 use crate::stack::MAX_NESTING;
 
 /// How a text is to be read, until it says otherwise.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Manner {
-    pub(super) fold_case: bool,
-    pub(super) dialect: Option<Dialect>,
+pub(crate) struct Manner {
+    pub(crate) fold_case: bool,
+    pub(crate) dialect: Option<Dialect>,
 }
 
-pub(super) struct Text {
-    pub(super) forms: Vec<DatumId>,
+pub(crate) struct Text {
+    pub(crate) forms: Vec<DatumId>,
     /// The dialect that it shows, or else the one that it was read in.
-    pub(super) dialect: Option<Dialect>,
+    pub(crate) dialect: Option<Dialect>,
     /// The first name that is partly between bars, if the dialect does not say how to read that.
-    pub(super) joined_name: Option<Span>,
+    pub(crate) joined_name: Option<Span>,
 }
 
 /// Reads every datum of the file that `file` spans.
-pub(super) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Data) -> Fallible<Text> {
+pub(crate) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Data) -> Fallible<Text> {
     let mut reader = Reader {
         text: sources.text(file),
         base: file.start,

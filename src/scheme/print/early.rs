@@ -57,7 +57,7 @@ mod tests {
     use std::io::Write;
     use std::process::Command;
 
-    use crate::scheme::standard;
+    use crate::scheme::dialects::r7rs;
 
     #[test]
     #[ignore = "needs chez and guile"]
@@ -78,10 +78,7 @@ mod tests {
             let printed = String::from_utf8(printed).unwrap();
             assert!(printed.contains("with-syntax"), "{system}");
             for name in printed.split_whitespace() {
-                assert!(
-                    standard::lookup(name).is_some() || super::is_system_syntax(name),
-                    "{system}: {name}"
-                );
+                assert!(r7rs::lookup(name).is_some() || super::is_system_syntax(name), "{system}: {name}");
             }
         }
     }

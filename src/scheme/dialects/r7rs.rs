@@ -8,7 +8,7 @@ macro_rules! keywords {
     ($($keyword:ident $name:literal)*) => {
         /// Syntax that the expander knows.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(super) enum Keyword { $($keyword),* }
+        pub(crate) enum Keyword { $($keyword),* }
         const KEYWORDS: &[(&str, Keyword)] = &[$(($name, Keyword::$keyword)),*];
     };
 }
@@ -30,7 +30,7 @@ keywords! {
 
 impl Keyword {
     /// Whether Chez has it without an import, though it is not classic. Guile has some of these.
-    pub(super) fn is_in_chez(self) -> bool {
+    pub(crate) fn is_in_chez(self) -> bool {
         use Keyword::*;
         matches!(
             self,
@@ -49,7 +49,7 @@ impl Keyword {
 
     /// Whether old systems have it too. An old program may use any other keyword's name for a variable of its own,
     /// and may do so before the line that defines it.
-    pub(super) fn is_classic(self) -> bool {
+    pub(crate) fn is_classic(self) -> bool {
         use Keyword::*;
         matches!(
             self,
@@ -79,12 +79,12 @@ impl Keyword {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Standard {
+pub(crate) enum Standard {
     Keyword(Keyword),
     Procedure,
 }
 
-pub(super) fn lookup(name: &str) -> Option<Standard> {
+pub(crate) fn lookup(name: &str) -> Option<Standard> {
     static NAMES: LazyLock<FxHashMap<&str, Standard>> = LazyLock::new(|| {
         let exported = LIBRARIES.iter().flat_map(|(_, names)| names.split_whitespace());
         let procedures = exported.chain(UNEXPORTED.split(' ')).map(|name| (name, Standard::Procedure));
@@ -94,7 +94,7 @@ pub(super) fn lookup(name: &str) -> Option<Standard> {
 }
 
 /// The names that `(scheme LIBRARY)` exports.
-pub(super) fn exports(library: &str) -> Option<Vec<&'static str>> {
+pub(crate) fn exports(library: &str) -> Option<Vec<&'static str>> {
     let &(_, own) = LIBRARIES.iter().find(|(name, _)| *name == library)?;
     let mut names: Vec<_> = own.split_whitespace().collect();
     if library == "r5rs" {
@@ -114,7 +114,7 @@ pub(crate) fn is_in_r5rs(name: &str) -> bool {
 }
 
 /// The library to import `name` from.
-pub(super) fn library_of(name: &str) -> Option<&'static str> {
+pub(crate) fn library_of(name: &str) -> Option<&'static str> {
     LIBRARIES
         .iter()
         .find(|(_, names)| names.split_whitespace().any(|other| other == name))

@@ -40,7 +40,7 @@ impl Real {
 }
 
 /// Whether `text` is a number in R7RS, or in R5RS with its `#` digits and exponent letters.
-pub(super) fn is_number(text: &str) -> bool {
+pub(crate) fn is_number(text: &str) -> bool {
     matches!(text.as_bytes().first(), Some(b'0'..=b'9' | b'+' | b'-' | b'.' | b'#'))
         && (text.bytes().all(|byte| byte.is_ascii_digit())
             || Numeral::split(&text.to_ascii_lowercase()).is_some())
@@ -61,7 +61,7 @@ pub(crate) fn integer(text: &str) -> Option<BigInt> {
 }
 
 /// Whether two numerals stand for numbers that are `eqv?`.
-pub(super) fn is_same(left: &str, right: &str) -> bool {
+pub(crate) fn is_same(left: &str, right: &str) -> bool {
     left == right || value(left).is_some_and(|left| Some(left) == value(right))
 }
 
