@@ -37,7 +37,7 @@ mod solve;
 mod source;
 mod stack;
 
-pub use ast::Language;
+pub use ast::{Dialect, Language};
 pub use check::{CheckOptions, Evidence, check};
 pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};

@@ -1,6 +1,6 @@
 //! Data: what the reader makes, what macros rewrite, and what constants are.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntitySet, PrimaryMap};
 use lasso::{Rodeo, Spur};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
@@ -72,6 +72,8 @@ pub(crate) enum Datum {
     Bytevector(Items),
     /// A reference to a datum that contains it.
     Cycle(DatumId),
+    /// A value with no written form that a transformer has put into syntax, by its number in the evaluator.
+    Embedded(u32),
 }
 
 pub(crate) type Forms = SmallVec<[DatumId; 8]>;
@@ -83,12 +85,20 @@ pub(crate) struct Data {
     names: Rodeo<Spur, FxBuildHasher>,
     /// Data that a label names, and that may therefore be shared.
     pub(crate) labelled: FxHashSet<DatumId>,
+    /// Data that a macro has added. They have the span of its use, and are no points of any report.
+    pub(crate) added: EntitySet<DatumId>,
 }
 
 impl Default for Data {
     fn default() -> Self {
         let names = Rodeo::with_hasher(FxBuildHasher);
-        Self { nodes: PrimaryMap::new(), items: Vec::new(), names, labelled: FxHashSet::default() }
+        Self {
+            nodes: PrimaryMap::new(),
+            items: Vec::new(),
+            names,
+            labelled: FxHashSet::default(),
+            added: EntitySet::new(),
+        }
     }
 }
 

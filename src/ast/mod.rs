@@ -35,9 +35,17 @@ pub enum Language {
 }
 
 /// Which Scheme a file is written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dialect {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// R7RS-small, with `define-library`.
     R7rs,
+    /// R6RS, with `library`.
+    R6rs,
+    /// GNU Guile 3, with `define-module`.
+    Guile,
+    /// Chez Scheme, which extends R6RS.
+    Chez,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -157,12 +165,38 @@ pub(crate) struct Clause {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Formals {
     pub(crate) required: Vec<BinderId>,
+    /// Those that are given by position, and then those that are given by keyword.
+    pub(crate) optional: Vec<Optional>,
+    pub(crate) keys: Keys,
     pub(crate) rest: Option<BinderId>,
 }
 
+/// A parameter of Guile's `lambda*` that a call may leave out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Optional {
+    pub(crate) binder: BinderId,
+    /// The token that names it in a call, such as `#:size`.
+    pub(crate) keyword: Option<Symbol>,
+    /// The parameters before it are in scope here.
+    pub(crate) default: ExprId,
+}
+
+/// Which keyword arguments a function takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Keys {
+    #[default]
+    None,
+    Listed,
+    Any,
+}
+
 impl Formals {
+    pub(crate) fn new(required: Vec<BinderId>, rest: Option<BinderId>) -> Self {
+        Self { required, rest, ..Self::default() }
+    }
+
     pub(crate) fn binders(&self) -> impl Iterator<Item = BinderId> {
-        self.required.iter().copied().chain(self.rest)
+        self.required.iter().copied().chain(self.optional.iter().map(|own| own.binder)).chain(self.rest)
     }
 }
 
@@ -170,10 +204,22 @@ impl Formals {
 pub(crate) struct Record {
     /// The variable that holds the type itself.
     pub(crate) binder: BinderId,
+    pub(crate) style: RecordStyle,
+    pub(crate) parent: Option<RecordId>,
+    /// Its own fields, without those of its parent.
     pub(crate) fields: Vec<Symbol>,
     pub(crate) procedures: Vec<(BinderId, RecordProcedure)>,
     /// Where each procedure is named. Its variable may have been defined elsewhere before.
     pub(crate) places: Vec<Span>,
+}
+
+/// The kind of definition that made a record type, which the type's other uses may rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RecordStyle {
+    Srfi9,
+    R6rs,
+    /// An R6RS condition type, with the standard type without fields that it descends from.
+    Condition(Symbol),
 }
 
 impl Record {
@@ -182,7 +228,8 @@ impl Record {
     }
 }
 
-/// What a record type's procedure does, with fields given by position.
+/// What a record type's procedure does, with fields given by position. A constructor counts the
+/// fields of the ancestors too, the eldest's first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum RecordProcedure {
     Constructor(Vec<usize>),
@@ -285,6 +332,14 @@ impl Tree {
 
     pub(crate) fn expr_ids(&self) -> impl Iterator<Item = ExprId> {
         self.exprs.keys()
+    }
+
+    /// The fields of a record type and its ancestors, the eldest's first, each by its type and position.
+    pub(crate) fn all_fields(&self, record: RecordId) -> Vec<(RecordId, usize)> {
+        let lineage: Vec<_> = std::iter::successors(Some(record), |&own| self.records[own].parent).collect();
+        let fields =
+            |&own: &RecordId| (0..self.records[own].fields.len()).map(move |position| (own, position));
+        lineage.iter().rev().flat_map(fields).collect()
     }
 
     pub(crate) fn method_name(&self, method: ExprId) -> Symbol {

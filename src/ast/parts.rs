@@ -34,7 +34,12 @@ impl Tree {
             | Expr::Delay { body: only, .. }
             | Expr::Select { object: only, .. } => smallvec![only],
             Expr::Abstraction(abstraction) => {
-                self.abstractions[abstraction].clauses.iter().map(|clause| clause.body).collect()
+                let clauses = self.abstractions[abstraction].clauses.iter();
+                clauses
+                    .flat_map(|clause| {
+                        clause.formals.optional.iter().map(|own| own.default).chain([clause.body])
+                    })
+                    .collect()
             }
             Expr::Application { operator, operands, .. } => around(&[operator], operands, &[]),
             Expr::If { test, then, otherwise } => smallvec![test, then, otherwise],

@@ -214,7 +214,7 @@ impl Parser<'_> {
 
     /// A function of `parameter`, whose scope was opened before `body`.
     fn function(&mut self, parameter: BinderId, body: ExprId, start: Span) -> ExprId {
-        let clause = Clause { formals: Formals { required: vec![parameter], rest: None }, body };
+        let clause = Clause { formals: Formals::new(vec![parameter], None), body };
         let function = self.tree.abstraction(vec![clause], start.to(self.previous), true);
         self.written(function)
     }

@@ -278,7 +278,7 @@ impl Copier<'_> {
                 let meanings: Vec<_> =
                     old.into_iter().zip(new.iter().copied().map(Meaning::Renamed)).collect();
                 let body = self.with(&meanings, |this| this.copy(clauses[0].body))?;
-                let clauses = vec![Clause { formals: Formals { required: vec![new[0]], rest: None }, body }];
+                let clauses = vec![Clause { formals: Formals::new(vec![new[0]], None), body }];
                 Expr::Abstraction(self.new.tree.abstractions.push(Abstraction {
                     itself: new.get(1).copied(),
                     clauses,

@@ -59,7 +59,7 @@ impl Generator<'_> {
             Datum::Character(_) => Kind::Character,
             Datum::String(_) => Kind::String,
             Datum::Identifier(_) => Kind::Symbol,
-            Datum::Token(_) => Kind::Atom,
+            Datum::Token(_) | Datum::Embedded(_) => Kind::Atom,
             Datum::List(items) if items.len() == 0 => Kind::Null,
             Datum::List(_) | Datum::Dotted(_) => Kind::Pair,
             Datum::Vector(_) => Kind::Vector,

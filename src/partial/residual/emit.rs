@@ -259,7 +259,7 @@ impl Emitter<'_> {
             let mut required: Vec<_> =
                 self.code.blocks[block].parameters.iter().map(|&name| self.binder(name)).collect();
             let rest = required.pop_if(|_| self.code.blocks[block].has_rest);
-            clauses.push(Clause { formals: Formals { required, rest }, body: self.block(block) });
+            clauses.push(Clause { formals: Formals::new(required, rest), body: self.block(block) });
         }
         if !self.is_term() {
             return self.tree.abstraction(clauses, NOWHERE, true);
@@ -271,7 +271,7 @@ impl Emitter<'_> {
         }
         parameters.into_iter().rfold(body, |body, parameter| {
             self.tree.abstraction(
-                vec![Clause { formals: Formals { required: vec![parameter], rest: None }, body }],
+                vec![Clause { formals: Formals::new(vec![parameter], None), body }],
                 NOWHERE,
                 true,
             )
@@ -326,12 +326,8 @@ impl Emitter<'_> {
                     .zip(&record.procedures)
                     .map(|(&binder, (_, procedure))| (binder, procedure.clone()))
                     .collect();
-                let record = self.tree.records.push(Record {
-                    places: Vec::new(),
-                    binder: names[0],
-                    fields: record.fields.clone(),
-                    procedures,
-                });
+                let record =
+                    self.tree.records.push(Record { binder: names[0], procedures, ..record.clone() });
                 return (self.add(Expr::DefineRecord(record)), Work::Binding);
             }
             Operation::If => {

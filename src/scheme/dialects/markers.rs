@@ -69,7 +69,7 @@ impl Expander<'_> {
         let (body, span) = (body(self)?, self.span(formals));
         let body =
             bindings.into_iter().rfold(body, |inner, binding| self.tree.let_in(&[binding], inner, span));
-        Ok(Clause { formals: Formals { required, rest: Some(all) }, body })
+        Ok(Clause { formals: Formals::new(required, Some(all)), body })
     }
 
     fn name_and_default(&mut self, item: DatumId) -> Fallible<(DatumId, ExprId)> {

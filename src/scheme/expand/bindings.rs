@@ -102,7 +102,7 @@ impl Expander<'_> {
         form: DatumId,
     ) -> ExprId {
         let (span, written) = (self.span(form), self.tree.binders[function].written);
-        let clause = Clause { formals: Formals { required: binders, rest: None }, body };
+        let clause = Clause { formals: Formals::new(binders, None), body };
         let abstraction = self.tree.abstraction(vec![clause], span, written);
         let items = [self.tree.define(function, abstraction), self.add(Expr::Variable(function), form)];
         let operator = self.tree.body(&items, span);

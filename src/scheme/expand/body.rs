@@ -263,7 +263,7 @@ impl Expander<'_> {
             temporary
         };
         let required = targets.required.iter().map(|&binder| stand_in(binder)).collect();
-        let formals = Formals { required, rest: targets.rest.map(stand_in) };
+        let formals = Formals::new(required, targets.rest.map(stand_in));
         let assign = self.tree.sequence(&assignments, self.span(form));
         steps.push(self.with_values(value, formals, assign, form));
         Ok(self.tree.sequence(&steps, self.span(form)))
@@ -279,6 +279,6 @@ impl Expander<'_> {
         let names = Forms::from_slice(self.tree.data.items(names));
         self.spend(names.len(), list)?;
         let required = names.iter().map(|&name| bind(self, name)).collect::<Fallible<_>>()?;
-        Ok(Formals { required, rest: rest.map(|name| bind(self, name)).transpose()? })
+        Ok(Formals::new(required, rest.map(|name| bind(self, name)).transpose()?))
     }
 }

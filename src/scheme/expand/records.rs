@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::body::Context;
-use crate::ast::{Datum, DatumId, Expr, ExprId, Forms, Record, RecordProcedure};
+use crate::ast::{Datum, DatumId, Expr, ExprId, Forms, Record, RecordProcedure, RecordStyle};
 use crate::source::Fallible;
 
 const SHAPE: &str = "(define-record-type NAME (CONSTRUCTOR FIELD...) PREDICATE (FIELD ACCESSOR MODIFIER)...)";
@@ -78,7 +78,14 @@ impl Expander<'_> {
             self.tree.binders[binder].writes += 1;
             procedures.push((binder, procedure));
         }
-        let record = self.tree.records.push(Record { binder, fields, procedures, places });
+        let record = self.tree.records.push(Record {
+            binder,
+            style: RecordStyle::Srfi9,
+            parent: None,
+            fields,
+            procedures,
+            places,
+        });
         Ok(self.add(Expr::DefineRecord(record), form))
     }
 }

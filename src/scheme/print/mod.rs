@@ -372,10 +372,8 @@ impl<'a> Unparser<'a> {
             let parts = match held {
                 None => self.exprs(&[test, then]),
                 Some(binder) => {
-                    let receiver = self.clause(&Clause {
-                        formals: Formals { required: vec![binder], rest: None },
-                        body: then,
-                    });
+                    let receiver =
+                        self.clause(&Clause { formals: Formals::new(vec![binder], None), body: then });
                     vec![self.expr(test), self.symbol("=>"), self.form("lambda", &receiver)]
                 }
             };

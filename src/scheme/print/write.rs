@@ -136,6 +136,7 @@ impl Writer<'_> {
             Datum::Dotted(items) => self.sequence("(", data.items(items), true),
             Datum::Vector(items) => self.sequence("#(", data.items(items), false),
             Datum::Bytevector(items) => self.sequence("#u8(", data.items(items), false),
+            Datum::Embedded(_) => self.out.push_str("#f"),
             Datum::Cycle(target) => deeper(|| self.flat(target)),
         }
     }
