@@ -4,6 +4,7 @@ mod datum;
 mod parts;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+use rustc_hash::FxHashMap;
 
 pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol, fold_case};
 pub(crate) use parts::GuardClause;
@@ -137,6 +138,8 @@ pub(crate) struct Binder {
     pub(crate) span: Span,
     /// False for the temporaries of derived forms.
     pub(crate) written: bool,
+    /// A procedural macro or an installed library made it, so it is no point of any report.
+    pub(crate) is_added: bool,
     /// How many definitions and assignments it has.
     pub(crate) writes: u32,
     /// A top-level variable that the program defines or assigns, or a term's free variable.
@@ -256,11 +259,15 @@ pub(crate) enum AssumptionKind {
     Evaluation,
     /// A standard procedure that is given more arguments than its model takes.
     ExtraArguments,
+    /// A library declaration that is not standard.
+    Declaration,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Tree {
     pub(crate) language: Language,
+    /// The Scheme that the program is for, if it shows that or the user has said so.
+    pub(crate) dialect: Option<Dialect>,
     pub(crate) data: Data,
     exprs: PrimaryMap<ExprId, (Expr, Span)>,
     lists: ListPool<ExprId>,
@@ -275,6 +282,9 @@ pub(crate) struct Tree {
     pub(crate) exports: Vec<ExprId>,
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
+    /// The code by which the dialect's own system finds a `Standard` or an `Undefined`, where its name is not
+    /// enough: `(@ (ice-9 rdelim) read-line)`, say.
+    pub(crate) spellings: FxHashMap<ExprId, DatumId>,
     /// Whether it imports any library that we have.
     pub(crate) imports_standard: bool,
     /// The expressions that the user wrote, by the text that each stands for.
@@ -365,7 +375,15 @@ impl Tree {
     }
 
     pub(crate) fn binder(&mut self, name: Symbol, span: Span, written: bool) -> BinderId {
-        self.binders.push(Binder { name, span, written, writes: 0, is_global: false, foreign: false })
+        self.binders.push(Binder {
+            name,
+            span,
+            written,
+            is_added: false,
+            writes: 0,
+            is_global: false,
+            foreign: false,
+        })
     }
 
     /// Whether a name of the program's is the one that the user means, who may spell it as a folded file does.

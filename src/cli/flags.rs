@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
 use flowgap::{
-    Analysis, CompareOptions, Counted, Error, Input, Language, Limits, Options, Program, Rules, report,
+    Analysis, CompareOptions, Counted, Dialect, Error, Input, Language, Limits, Options, Program, Rules,
+    report,
 };
 
 use crate::output::{self, OutputFlags};
@@ -37,6 +38,15 @@ pub(crate) struct ProgramFlags {
     /// Read identifiers in lower case, as older Scheme systems do
     #[arg(long)]
     fold_case: bool,
+    /// The dialect of the files that do not show their own
+    #[arg(long)]
+    dialect: Option<DialectName>,
+    /// Take a file that cannot be read for a missing library, and any bad form for unknown code
+    #[arg(long)]
+    keep_going: bool,
+    /// Do not search where an installed Scheme keeps its libraries
+    #[arg(long)]
+    no_installed: bool,
 }
 
 impl ProgramFlags {
@@ -62,6 +72,9 @@ impl ProgramFlags {
         options.features.clone_from(&self.features);
         options.open = self.open;
         options.fold_case = self.fold_case;
+        options.dialect = self.dialect.map(Dialect::from);
+        options.keep_going = self.keep_going;
+        options.no_installed = self.no_installed;
         options.language = self.lang.map(Language::from).or(self.term.as_ref().map(|_| Language::Calculus));
         let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
         inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
@@ -209,6 +222,25 @@ impl From<Lang> for Language {
             Lang::Scheme => Language::Scheme,
             Lang::Lam => Language::Calculus,
             Lang::Facts => Language::Facts,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DialectName {
+    R7rs,
+    R6rs,
+    Guile,
+    Chez,
+}
+
+impl From<DialectName> for Dialect {
+    fn from(name: DialectName) -> Self {
+        match name {
+            DialectName::R7rs => Dialect::R7rs,
+            DialectName::R6rs => Dialect::R6rs,
+            DialectName::Guile => Dialect::Guile,
+            DialectName::Chez => Dialect::Chez,
         }
     }
 }

@@ -32,7 +32,10 @@ pub(super) fn fingerprint(program: &Program, options: &Options) -> String {
     hash.update(
         format!("{} {} {}\n", options.open, options.fold_case, options.features.join(" ")).as_bytes(),
     );
-    for file in program.sources.files() {
+    if let Some(dialect) = options.dialect {
+        hash.update(format!("{dialect:?}\n").as_bytes());
+    }
+    for file in program.sources.files().iter().filter(|file| !file.is_installed || file.identity.is_some()) {
         let bare = match program.language() {
             Language::Scheme => scheme::without_layout(&program.sources, file.span()),
             Language::Calculus => calculus::without_layout(&file.text),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::ast::Language;
+use crate::ast::{Dialect, Language};
 use crate::program::Options;
 use crate::source::{Error, Fault, Input, Sources, Span};
 use crate::{calculus, scheme};
@@ -31,6 +31,8 @@ struct Manifest {
     #[serde(rename = "version")]
     _version: u32,
     exclude: Vec<Spanned<PathBuf>>,
+    /// For the programs that name none.
+    dialect: Option<DialectName>,
     program: Vec<Listed>,
 }
 
@@ -48,6 +50,11 @@ struct Listed {
     open: bool,
     #[serde(default)]
     fold_case: bool,
+    dialect: Option<DialectName>,
+    #[serde(default)]
+    keep_going: bool,
+    #[serde(default)]
+    no_installed: bool,
     entry: Option<String>,
     #[serde(rename = "static")]
     known: Option<Spanned<Vec<String>>>,
@@ -59,6 +66,15 @@ enum Lang {
     Scheme,
     Lam,
     Facts,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum DialectName {
+    R7rs,
+    R6rs,
+    Guile,
+    Chez,
 }
 
 /// The programs, sorted by name.
@@ -124,6 +140,9 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             features: listed.features,
             open: listed.open,
             fold_case: listed.fold_case,
+            dialect: listed.dialect.or(manifest.dialect).map(dialect),
+            keep_going: listed.keep_going,
+            no_installed: listed.no_installed,
         };
         places.push((listed.name.get_ref().clone(), listed.name.span()));
         entries.push(Entry {
@@ -146,7 +165,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
         entries.push(Entry {
             name: parts.join("/"),
             inputs: vec![input.clone()],
-            options: Options::default(),
+            options: Options { dialect: manifest.dialect.map(dialect), ..Options::default() },
             division: None,
         });
     }
@@ -155,5 +174,14 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
     match twice.and_then(|pair| places.into_iter().rfind(|(name, _)| *name == pair[0].name)) {
         Some((_, place)) => Err(error_at(place, "another program has this name")),
         None => Ok(entries),
+    }
+}
+
+fn dialect(name: DialectName) -> Dialect {
+    match name {
+        DialectName::R7rs => Dialect::R7rs,
+        DialectName::R6rs => Dialect::R6rs,
+        DialectName::Guile => Dialect::Guile,
+        DialectName::Chez => Dialect::Chez,
     }
 }

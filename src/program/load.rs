@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::{Program, warning};
-use crate::ast::Language;
+use crate::ast::{Dialect, Language};
 use crate::constraints::{self, facts};
 use crate::source::{Error, Input, Sources};
 use crate::{calculus, scheme};
@@ -23,6 +23,12 @@ pub struct Options {
     pub open: bool,
     /// Whether to read Scheme identifiers in lower case, as older systems do.
     pub fold_case: bool,
+    /// The dialect of the Scheme files that do not show their own.
+    pub dialect: Option<Dialect>,
+    /// Whether a file that cannot be read, or a form that cannot be expanded, is always unknown code and no error.
+    pub keep_going: bool,
+    /// Whether to leave out the folders where an installed Scheme system keeps its libraries.
+    pub no_installed: bool,
 }
 
 impl Program {
@@ -35,13 +41,23 @@ impl Program {
             facts::read(&files.iter().filter_map(Input::as_path).collect::<Vec<_>>(), &mut sources)?
         } else {
             let spans = files.iter().map(|file| sources.add(file)).collect::<Result<Vec<_>, _>>()?;
-            let Options { library_paths, features, open, fold_case, .. } = options.clone();
+            let Options {
+                library_paths, features, open, fold_case, dialect, keep_going, no_installed, ..
+            } = options.clone();
             let tree = match language {
                 Language::Calculus => calculus::parse(&sources, &spans),
                 _ => scheme::expand(
                     &mut sources,
                     &spans,
-                    &scheme::Settings { library_paths, features, open, fold_case },
+                    &scheme::Settings {
+                        library_paths,
+                        features,
+                        open,
+                        fold_case,
+                        dialect,
+                        keep_going,
+                        no_installed,
+                    },
                 ),
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;

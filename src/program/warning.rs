@@ -70,6 +70,7 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
                 "macros not expanded, which may read and set each variable they name"
             }
             AssumptionKind::Evaluation => "evaluation, assumed not to name the program's variables",
+            AssumptionKind::Declaration => "library declarations that are not standard",
             AssumptionKind::ExtraArguments => "standard procedures with more arguments than they take",
         };
         text += &format!(

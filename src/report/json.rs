@@ -82,6 +82,7 @@ pub(super) fn write(
             AssumptionKind::UnexpandedMacro => "macro",
             AssumptionKind::Evaluation => "evaluation",
             AssumptionKind::ExtraArguments => "arguments",
+            AssumptionKind::Declaration => "declaration",
         },
         name: &assumption.name,
         at: at(program, assumption.span),

@@ -53,6 +53,8 @@ pub(crate) struct File {
     pub(crate) name: String,
     /// The canonical path, for a file on disk.
     pub(crate) identity: Option<PathBuf>,
+    /// Whether it is a Scheme system's or our own, and so not the user's.
+    pub(crate) is_installed: bool,
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
@@ -129,13 +131,18 @@ impl Sources {
         self.files.push(File {
             name: self.distinct_name(name),
             identity,
-
+            is_installed: false,
             text,
             base: span.start,
             line_starts,
             continuations,
         });
         Ok(span)
+    }
+
+    pub(crate) fn mark_installed(&mut self, file: Span) {
+        let index = self.file_index(file);
+        self.files[index].is_installed = true;
     }
 
     /// Forgets all files but the first `count`.

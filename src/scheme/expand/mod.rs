@@ -35,7 +35,7 @@ pub(super) use self::scopes::{Environment, Lookup, Meaning, ModuleId};
 use self::scopes::{MacroId, Scopes};
 use super::modules::{Libraries, Loads, Module};
 use crate::ast::{
-    Assumption, AssumptionKind, BinderId, DatumId, Expr, ExprId, Forms, Identifier, Symbol, Tree,
+    Assumption, AssumptionKind, BinderId, DatumId, Dialect, Expr, ExprId, Forms, Identifier, Symbol, Tree,
 };
 use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
 use crate::source::{Fallible, Fault, Sources, Span};
@@ -50,6 +50,9 @@ pub(crate) struct Settings {
     pub(crate) features: Vec<String>,
     pub(crate) open: bool,
     pub(crate) fold_case: bool,
+    pub(crate) dialect: Option<Dialect>,
+    pub(crate) keep_going: bool,
+    pub(crate) no_installed: bool,
 }
 
 /// Expands the files that `inputs` span as one program.
@@ -92,6 +95,7 @@ fn expand_with(
         nesting: 0,
         delayed: false,
     };
+    expander.tree.dialect = settings.dialect;
     expander.expand_program(inputs, nested_loads)?;
     Ok((expander.tree, expander.loads))
 }
@@ -273,7 +277,9 @@ impl Expander<'_> {
     /// A variable for the name at `form`, not yet in scope.
     pub(super) fn binder(&mut self, form: DatumId) -> Fallible<BinderId> {
         let name = self.identifier(form)?.symbol;
-        Ok(self.tree.binder(name, self.span(form), true))
+        let binder = self.tree.binder(name, self.span(form), true);
+        self.tree.binders[binder].is_added = self.tree.data.added.contains(form);
+        Ok(binder)
     }
 
     /// A variable of the innermost scope, which is not the top level, for the name at `form`.

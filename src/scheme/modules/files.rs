@@ -58,7 +58,7 @@ impl Expander<'_> {
     pub(crate) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
         let files = inputs
             .iter()
-            .map(|&file| self.read_forms(file, Manner::default()))
+            .map(|&file| self.read_forms(file, Manner { fold_case: false, dialect: self.settings.dialect }))
             .collect::<Fallible<Vec<_>>>()?;
         let identity = |file: Span| self.sources.file(file).identity.clone();
         let parts: Vec<Vec<_>> = files
