@@ -112,6 +112,17 @@ impl Data {
         self.names.contains(text)
     }
 
+    pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
+        self.names.get(text)
+    }
+
+    /// Interns what is left of each name that has the prefix.
+    pub(crate) fn intern_without(&mut self, prefix: &str) {
+        let rests: Vec<_> =
+            self.names.strings().filter_map(|name| name.strip_prefix(prefix)).map(str::to_owned).collect();
+        rests.iter().for_each(|rest| _ = self.intern(rest));
+    }
+
     pub(crate) fn name(&self, symbol: Symbol) -> &str {
         self.names.resolve(&symbol)
     }
@@ -122,6 +133,12 @@ impl Data {
 
     pub(crate) fn replace(&mut self, id: DatumId, datum: Datum) {
         self.nodes[id].0 = datum;
+    }
+
+    /// Makes a datum one that a macro adds at its use.
+    pub(crate) fn move_to_use(&mut self, id: DatumId, span: Span) {
+        self.nodes[id].1 = span;
+        self.added.insert(id);
     }
 
     pub(crate) fn get(&self, id: DatumId) -> Datum {
@@ -213,7 +230,7 @@ impl Data {
             Datum::Dotted(items) => Datum::Dotted(items.slice(count..items.len())),
             _ => return id,
         };
-        self.add(rest, self.span(id))
+        self.add_like(rest, id)
     }
 
     /// The elements of a proper list.

@@ -2,6 +2,7 @@
 
 mod datum;
 mod parts;
+mod rewriting;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 use rustc_hash::FxHashMap;

@@ -1,6 +1,7 @@
 //! Scheme text to the core tree, and back. Nothing here knows about constraints.
 
 mod dialects;
+mod eval;
 mod expand;
 mod modules;
 mod print;

@@ -61,23 +61,29 @@ impl From<std::io::Error> for Error {
 }
 
 /// An error inside a front end, which has spans but has not looked up their text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fault {
     pub(crate) span: Span,
     pub(crate) message: String,
     /// No other reading of the form can help: a limit was passed, or a file is broken.
     pub(crate) fatal: bool,
+    /// A macro has refused its use in so many words.
+    pub(crate) is_deliberate: bool,
 }
 
 pub(crate) type Fallible<T> = Result<T, Box<Fault>>;
 
 impl Fault {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { span, message: message.into(), fatal: false })
+        Box::new(Self { span, message: message.into(), fatal: false, is_deliberate: false })
     }
 
     pub(crate) fn fatal(span: Span, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { span, message: message.into(), fatal: true })
+        Box::new(Self { fatal: true, ..*Self::new(span, message) })
+    }
+
+    pub(crate) fn deliberate(span: Span, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self { is_deliberate: true, ..*Self::new(span, message) })
     }
 }
 

@@ -83,11 +83,6 @@ impl Expander<'_> {
         Ok((item, self.literal(absent, item)))
     }
 
-    fn literal(&mut self, datum: Datum, form: DatumId) -> ExprId {
-        let datum = self.tree.data.add(datum, self.span(form));
-        self.add(Expr::Constant(datum), form)
-    }
-
     /// `(if (pair? list) (accessor list) otherwise)`
     fn part_or(&mut self, list: BinderId, accessor: &str, otherwise: ExprId, form: DatumId) -> ExprId {
         let [test, then] = ["pair?", accessor].map(|name| {

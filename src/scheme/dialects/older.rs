@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ast::{AssumptionKind, BinderId, DatumId, fold_case};
+use crate::ast::{AssumptionKind, BinderId, DatumId, Dialect, fold_case};
 use crate::scheme::dialects::r7rs::{self, Standard};
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::Note;
@@ -18,7 +18,9 @@ impl Expander<'_> {
         manner.fold_case |= self.settings.fold_case;
         let mut first = self.tree.data.next_id();
         let mut text = read::read(self.sources, file, manner, &mut self.tree.data)?;
-        if let Some(sign) = self.capital_definition(&text.forms).filter(|_| !manner.fold_case)
+        if let Some(sign) = self
+            .capital_definition(&text.forms)
+            .filter(|_| !manner.fold_case && matches!(text.dialect, None | Some(Dialect::R7rs)))
             && !self.sources.text(file).contains("#!no-fold-case")
         {
             let spelling = self.tree.data.head_spelling(sign).unwrap_or_default();
@@ -37,6 +39,10 @@ impl Expander<'_> {
                 "this is read as one name, as Chez does; in R7RS a bar ends a name",
             );
         }
+        if self.sources.file(file).is_installed {
+            self.tree.data.set_added_from(first);
+        }
+        self.intern_unprefixed();
         let data = first..self.tree.data.next_id();
         self.loads.readings.push(Reading { data, file, dialect: text.dialect, request: None });
         Ok(text.forms)
@@ -65,16 +71,11 @@ impl Expander<'_> {
     }
 
     /// The dialect that a top-level form belongs to, and whether the file makes no sense without it.
-    pub(crate) fn dialect_of(&self, form: DatumId) -> Option<(&'static str, bool)> {
+    fn dialect_of(&self, form: DatumId) -> Option<(&'static str, bool)> {
         let data = &self.tree.data;
-        let is_named_by_list =
-            || data.items(data.parts(form).0).get(1).is_some_and(|&name| data.head(name).is_some());
         let dialect = match data.head_spelling(form)? {
-            "library" if is_named_by_list() => ("an R6RS library", true),
-            "define-module" if is_named_by_list() => ("a Guile module", true),
             "define-module" | "select-module" => ("a Gauche module", true),
-            "use-modules" => ("an import of Guile modules", false),
-            "module" => ("a module of Racket, Chicken, Chez or Bigloo", false),
+            "module" => ("a module of Racket, Chicken or Bigloo, or without --dialect one of Chez", false),
             _ => return None,
         };
         self.is_undefined(data.head(form)?).then_some(dialect)
@@ -84,9 +85,7 @@ impl Expander<'_> {
         match self.dialect_of(form) {
             Some((dialect, true)) => Err(Fault::fatal(
                 self.span(form),
-                format!(
-                    "this is {dialect}, which flowgap does not expand: of modules it reads only `define-library`"
-                ),
+                format!("this is {dialect}, which flowgap does not expand"),
             )),
             Some((dialect, false)) => {
                 self.note_dialect(form, dialect);
@@ -96,7 +95,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(crate) fn note_dialect(&mut self, form: DatumId, dialect: &str) {
+    fn note_dialect(&mut self, form: DatumId, dialect: &str) {
         if !self.tree.notes.iter().any(|note| note.contains(dialect)) {
             let place = self.sources.place(self.span(form));
             self.tree.notes.push(format!(
@@ -109,6 +108,9 @@ impl Expander<'_> {
     pub(crate) fn hint_at_case(&mut self) {
         let tree = &self.tree;
         let is_name = |kind| matches!(kind, AssumptionKind::UndefinedName | AssumptionKind::UnexpandedMacro);
+        if tree.dialect.is_some_and(|own| own != Dialect::R7rs) {
+            return;
+        }
         let mut undefined = FxHashMap::<String, (Span, &str, Vec<BinderId>)>::default();
         for own in tree.assumptions.iter().filter(|own| is_name(own.kind)) {
             undefined.entry(fold_case(&own.name)).or_insert((own.span, &own.name, Vec::new()));
@@ -117,8 +119,10 @@ impl Expander<'_> {
             return;
         }
 
-        for (binder, own) in
-            tree.binders.iter().filter(|&(binder, own)| own.written && self.globals.is_defined(binder))
+        for (binder, own) in tree
+            .binders
+            .iter()
+            .filter(|&(binder, own)| own.written && !own.is_added && self.globals.is_defined(binder))
         {
             let folded = fold_case(tree.data.name(own.name));
             undefined.get_mut(&folded).into_iter().for_each(|(.., twins)| twins.push(binder));

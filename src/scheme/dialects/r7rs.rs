@@ -2,12 +2,12 @@
 
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 macro_rules! keywords {
     ($($keyword:ident $name:literal)*) => {
         /// Syntax that the expander knows.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Keyword { $($keyword),* }
         const KEYWORDS: &[(&str, Keyword)] = &[$(($name, Keyword::$keyword)),*];
     };
@@ -93,24 +93,36 @@ pub(crate) fn lookup(name: &str) -> Option<Standard> {
     NAMES.get(name).copied()
 }
 
+/// What `cond-expand` takes to be true.
+pub(crate) const FEATURES: &str = "r7rs exact-closed exact-complex ieee-float full-unicode ratios flowgap";
+
+/// The word after `scheme` in the name of a standard library.
+pub(crate) fn library(name: &[String]) -> Option<&'static str> {
+    let [scheme, word] = name else { return None };
+    LIBRARIES.iter().map(|&(own, _)| own).find(|own| scheme == "scheme" && own == word)
+}
+
 /// The names that `(scheme LIBRARY)` exports.
-pub(crate) fn exports(library: &str) -> Option<Vec<&'static str>> {
-    let &(_, own) = LIBRARIES.iter().find(|(name, _)| *name == library)?;
-    let mut names: Vec<_> = own.split_whitespace().collect();
-    if library == "r5rs" {
-        let newer: Vec<_> = NOT_IN_R5RS.split_whitespace().collect();
-        let older =
-            LIBRARIES.iter().filter(|(name, _)| !matches!(*name, "r5rs" | "time" | "process-context"));
-        names.extend(
-            older.flat_map(|(_, names)| names.split_whitespace()).filter(|name| !newer.contains(name)),
+pub(crate) fn exports(library: &str) -> &'static FxHashSet<&'static str> {
+    static EXPORTS: LazyLock<FxHashMap<&str, FxHashSet<&str>>> = LazyLock::new(|| {
+        let mut exports: FxHashMap<_, FxHashSet<_>> =
+            LIBRARIES.iter().map(|&(name, own)| (name, own.split_whitespace().collect())).collect();
+        let newer: FxHashSet<_> = NOT_IN_R5RS.split_whitespace().collect();
+        let older = LIBRARIES.iter().filter(|(name, _)| !matches!(*name, "time" | "process-context"));
+        exports.insert(
+            "r5rs",
+            older
+                .flat_map(|(_, names)| names.split_whitespace())
+                .filter(|name| !newer.contains(name))
+                .collect(),
         );
-    }
-    Some(names)
+        exports
+    });
+    &EXPORTS[library]
 }
 
 pub(crate) fn is_in_r5rs(name: &str) -> bool {
-    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| exports("r5rs").unwrap_or_default());
-    NAMES.contains(&name) || library_of(name).is_none()
+    exports("r5rs").contains(name) || library_of(name).is_none()
 }
 
 /// The library to import `name` from.

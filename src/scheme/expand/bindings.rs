@@ -293,9 +293,4 @@ impl Expander<'_> {
         let (settings, body) = (self.tree.store(&settings), self.body(body, form)?);
         Ok(self.add(Expr::Parameterize { settings, body }, form))
     }
-
-    pub(crate) fn assignment(&mut self, name: DatumId, value: ExprId, form: DatumId) -> Fallible<ExprId> {
-        let binder = self.assigned_variable(name)?;
-        Ok(self.add(Expr::Assign { binder, value }, form))
-    }
 }

@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::Expander;
 use super::notes::Note;
 use super::scopes::Meaning;
+use super::{Expander, Native};
 use crate::ast::{BinderId, DatumId, Expr, ExprId, Formals, Forms};
+use crate::scheme::dialects;
 use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
@@ -46,23 +47,14 @@ pub(crate) enum Item {
     Done(ExprId),
 }
 
+enum Scanned {
+    Item(Item),
+    Forms { forms: Forms, is_doubtful: bool },
+}
+
+const LONG_SCAN: usize = 1_000;
+
 impl Expander<'_> {
-    pub(crate) fn top_level(&mut self, forms: &[DatumId], context: Context) -> Fallible<()> {
-        let items = self.scan(forms, context)?;
-        self.finish_top_level(items)
-    }
-
-    pub(crate) fn finish_top_level(&mut self, items: Vec<(u32, Item)>) -> Fallible<()> {
-        let end = self.scopes.time;
-        for (time, item) in items {
-            self.scopes.time = time;
-            let form = self.finish(item)?;
-            self.forms.push((time, form));
-        }
-        self.scopes.time = end;
-        Ok(())
-    }
-
     /// The body of a binding form.
     pub(crate) fn body(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         if forms.is_empty() {
@@ -81,56 +73,85 @@ impl Expander<'_> {
 
     fn block(&mut self, forms: &[DatumId], context: Context, form: DatumId) -> Fallible<ExprId> {
         let items = self.scan(forms, context)?;
-        let defines = context == Context::Body
-            && items.iter().any(|(_, item)| !matches!(item, Item::Expression { .. }));
+        let defines =
+            context == Context::Body && items.iter().any(|item| !matches!(item, Item::Expression { .. }));
         let exprs =
-            items.into_iter().map(|(_, item)| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
+            items.into_iter().map(|item| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
         let span = self.span(form);
         Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
     }
 
-    /// The first pass: splices, defines macros, and binds the names that definitions introduce.
-    pub(crate) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<(u32, Item)>> {
-        let mut items = Vec::with_capacity(forms.len());
+    /// The first pass: splices, defines macros, and binds the names that definitions introduce. The items of a
+    /// top level are not returned, but join the top-level forms.
+    pub(crate) fn scan(&mut self, forms: &[DatumId], context: Context) -> Fallible<Vec<Item>> {
+        let is_top = matches!(context, Context::TopLevel | Context::Loaded);
+        let mut items = Vec::with_capacity(if is_top { 0 } else { forms.len() });
         let mut pending: Forms = forms.iter().rev().copied().collect();
         // While more forms are pending than this, they come from a `let-syntax` that R7RS would not splice.
         let mut doubtful_above = usize::MAX;
+        let mut unwritten = 0;
         while let Some(written) = pending.pop() {
             self.spend(1, written)?;
             if pending.len() < doubtful_above {
                 doubtful_above = usize::MAX;
             }
-            self.scopes.time += u32::from(matches!(context, Context::TopLevel | Context::Loaded));
-            let (form, head) = self.expand_head(written)?;
+            if is_top {
+                self.top.clock += 1;
+                self.scopes.time = self.top.clock;
+            }
             let ends_body = context == Context::Body && pending.is_empty();
-            let context =
-                if doubtful_above == usize::MAX { context } else { self.doubt(form, head, context) };
-            if let Some(spliced) = self.splice(form, head, context, ends_body)? {
-                if matches!(head, Some(Meaning::Keyword(Keyword::LetSyntax | Keyword::LetrecSyntax)))
-                    && doubtful_above == usize::MAX
-                    && !self.ends_in_definition(form)?
-                {
-                    doubtful_above = pending.len();
+            let item = match self.scan_form(written, context, ends_body, doubtful_above != usize::MAX) {
+                Ok(Scanned::Forms { forms, is_doubtful }) => {
+                    if is_doubtful && doubtful_above == usize::MAX {
+                        doubtful_above = pending.len();
+                    }
+                    unwritten += forms.len();
+                    pending.extend(forms.into_iter().rev());
+                    continue;
                 }
-                self.budget.hold(size_of_val(&spliced[..]));
-                pending.extend(spliced.into_iter().rev());
-                continue;
-            }
-            let item = match head {
-                Some(Meaning::Keyword(Keyword::Define)) => self.define(form, context)?,
-                Some(Meaning::Keyword(Keyword::DefineValues)) => self.define_values(form, context)?,
-                Some(Meaning::Keyword(Keyword::DefineRecordType)) => {
-                    Item::Done(self.define_record(form, context)?)
+                Ok(Scanned::Item(item)) => item,
+                Err(fault) => {
+                    self.forgive(written, fault).map(|()| Item::Expression { form: written, written })?
                 }
-                _ if context == Context::Body => Item::Expression { form, written },
-                _ => self.check_dialect(form).map(|()| Item::Expression { form, written })?,
             };
-            if form != written || items.len() >= forms.len() {
-                self.budget.hold(size_of::<Item>());
+            // Only a scan that goes on and on holds its items for long.
+            if unwritten > LONG_SCAN {
+                self.budget.hold(2 * size_of::<Item>());
             }
-            items.push((self.scopes.time, item));
+            if is_top { self.add_form(item) } else { items.push(item) }
         }
         Ok(items)
+    }
+
+    fn scan_form(
+        &mut self,
+        written: DatumId,
+        context: Context,
+        ends_body: bool,
+        is_doubtful: bool,
+    ) -> Fallible<Scanned> {
+        let (form, head) = self.expand_head(written)?;
+        if self.failures.contains_key(&form) {
+            return Ok(Scanned::Item(Item::Expression { form, written }));
+        }
+        let context = if is_doubtful { self.doubt(form, head, context) } else { context };
+        if let Some(forms) = self.splice(form, head, context, ends_body)? {
+            let is_doubtful =
+                matches!(head, Some(Meaning::Keyword(Keyword::LetSyntax | Keyword::LetrecSyntax)))
+                    && self.module().dialect.is_none()
+                    && !self.module().is_installed
+                    && !self.ends_in_definition(form)?;
+            return Ok(Scanned::Forms { forms, is_doubtful });
+        }
+        Ok(Scanned::Item(match head {
+            Some(Meaning::Keyword(Keyword::Define)) => self.define(form, context)?,
+            Some(Meaning::Keyword(Keyword::DefineValues)) => self.define_values(form, context)?,
+            Some(Meaning::Keyword(Keyword::DefineRecordType)) => {
+                Item::Done(self.define_record(form, context)?)
+            }
+            _ if context == Context::Body => Item::Expression { form, written },
+            _ => self.check_dialect(form).map(|()| Item::Expression { form, written })?,
+        }))
     }
 
     /// The context for a form that Guile and Chez splice, but whose definition R7RS would keep local.
@@ -161,8 +182,18 @@ impl Expander<'_> {
         ends_body: bool,
     ) -> Fallible<Option<Forms>> {
         use Keyword::*;
-        let Some(Meaning::Keyword(keyword)) = head else {
-            return if context == Context::TopLevel { self.load_in_place(form) } else { Ok(None) };
+        let keyword = match (head, self.native(head)) {
+            (Some(Meaning::Keyword(Let)), _) if context == Context::TopLevel => {
+                return dialects::top_level_call(self, form);
+            }
+            (Some(Meaning::Keyword(keyword)), _) => keyword,
+            (_, Some(Native::Definition(define))) => return define(self, form, context).map(Some),
+            _ if context != Context::TopLevel => return Ok(None),
+            _ => {
+                return self
+                    .load_in_place(form)?
+                    .map_or_else(|| dialects::top_level_call(self, form), |forms| Ok(Some(forms)));
+            }
         };
         let mut forms = Forms::new();
         match keyword {
@@ -170,15 +201,15 @@ impl Expander<'_> {
             CondExpand => forms = self.cond_expand(form)?,
             Include | IncludeCi => forms = self.include(form, keyword == IncludeCi)?,
             DefineSyntax => self.define_syntax(form)?,
-            DefineMacro | Defmacro | DefineSyntaxRule => self.define_procedural_macro(form)?,
+            DefineMacro | Defmacro | DefineSyntaxRule => self.define_macro(keyword, form)?,
             LetSyntax | LetrecSyntax
                 if !ends_body && (!self.is_r7rs() || self.ends_in_definition(form)?) =>
             {
                 forms = self.splice_let_syntax(keyword, form)?;
             }
-            Import if context == Context::TopLevel || context == Context::Loaded => self.import(form)?,
+            Import => self.import(form)?,
             DefineLibrary if context == Context::TopLevel || context == Context::Loaded => {
-                self.declare_library(form)?
+                self.declare_library(form, self.scopes.module == self.program)?
             }
             _ => return Ok(None),
         }
@@ -230,7 +261,7 @@ impl Expander<'_> {
     }
 
     /// The second pass.
-    fn finish(&mut self, item: Item) -> Fallible<ExprId> {
+    pub(super) fn finish(&mut self, item: Item) -> Fallible<ExprId> {
         let (binder, value, form) = match item {
             Item::Expression { form, written } if form == written => return self.expression(form),
             Item::Expression { form, written } => {
@@ -241,7 +272,10 @@ impl Expander<'_> {
             Item::Variable { binder, value: Some(value), form } => (binder, self.expression(value)?, form),
             Item::Variable { binder, value: None, form } => (binder, self.add(Expr::Unspecified, form), form),
             Item::Procedure { binder, formals, body, form } => {
-                let function = self.lambda(&formals, &body, form)?;
+                let function = match self.lambda(&formals, &body, form) {
+                    Err(fault) => self.forgive(form, fault).and_then(|()| self.unexpanded(form)),
+                    function => function,
+                }?;
                 (binder, self.stands_for(form, function), form)
             }
         };

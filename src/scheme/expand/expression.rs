@@ -2,38 +2,53 @@
 
 use smallvec::SmallVec;
 
-use super::Expander;
 use super::scopes::{Lookup, Meaning};
-use crate::ast::{Datum, DatumId, Expr, ExprId};
+use super::{Expander, Native};
+use crate::ast::{Datum, DatumId, Dialect, Expr, ExprId};
 use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
+use crate::scheme::eval::Value;
 use crate::scheme::print::write;
 use crate::source::{Fallible, Fault};
 
 impl Expander<'_> {
     pub(crate) fn expression(&mut self, written: DatumId) -> Fallible<ExprId> {
         self.nested(written, |this| {
-            let (form, head) = this.expand_head(written)?;
-            let expr = match (this.tree.data.get(form), head) {
-                (_, Some(Meaning::Keyword(keyword))) => this.special_form(keyword, form),
-                (_, Some(Meaning::Macro(_))) => this.unexpanded(form),
-                (Datum::Identifier(_), _) => this.reference(form),
-                // Old programs leave the empty list unquoted.
-                (Datum::List(items), _) if items.len() == 0 => this.constant(form),
-                (Datum::List(_), _) if let Some(keyword) = this.replaced_keyword(form) => {
-                    this.both_readings(keyword, form)
-                }
-                (Datum::List(_) | Datum::Dotted(_), _) => this.application(form),
-                (Datum::Cycle(_), _) => Err(Fault::fatal(this.span(form), "code cannot be circular")),
-                _ => this.constant(form),
+            let expr = match this.expanded_expression(written) {
+                Err(fault) => this.forgive(written, fault).and_then(|()| this.unexpanded(written)),
+                expr => expr,
             }?;
-            this.stands_for(form, expr);
-            Ok(if form == written { expr } else { this.stands_for(written, expr) })
+            Ok(this.stands_for(written, expr))
         })
+    }
+
+    fn expanded_expression(&mut self, written: DatumId) -> Fallible<ExprId> {
+        let (form, head) = self.expand_head(written)?;
+        let expr = match (self.tree.data.get(form), head) {
+            _ if !self.failures.is_empty() && self.failures.contains_key(&form) => self.unexpanded(form),
+            (_, Some(Meaning::Keyword(keyword))) => self.special_form(keyword, form),
+            (_, Some(Meaning::Macro(_))) => match self.native(head) {
+                Some(Native::Expression(expand)) => expand(self, form),
+                Some(Native::Definition(_)) => self.sequence(&[form], form),
+                _ => self.unexpanded(form),
+            },
+            (Datum::Identifier(_), _) => self.reference(form),
+            // Old programs leave the empty list unquoted.
+            (Datum::List(items), _) if items.len() == 0 => self.constant(form),
+            (Datum::List(_), _) if let Some(keyword) = self.replaced_keyword(form) => {
+                self.both_readings(keyword, form)
+            }
+            (Datum::List(_) | Datum::Dotted(_), _) => self.application(form),
+            (Datum::Cycle(_), _) => Err(Fault::fatal(self.span(form), "code cannot be circular")),
+            _ => self.constant(form),
+        }?;
+        Ok(if form == written { expr } else { self.stands_for(form, expr) })
     }
 
     /// Records that a place in the text means `expr`.
     pub(crate) fn stands_for(&mut self, form: DatumId, expr: ExprId) -> ExprId {
-        self.tree.occurrences.push((self.span(form), expr));
+        if !self.tree.data.added.contains(form) {
+            self.tree.occurrences.push((self.span(form), expr));
+        }
         expr
     }
 
@@ -43,50 +58,126 @@ impl Expander<'_> {
 
     pub(crate) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
         // Macros share structure, so a constant can be far larger than the work that made it.
-        let size = self.tree.data.walk(datum).take(self.budget.steps + 1).count();
+        let (mut size, mut embedded) = (0, None);
+        for part in self.tree.data.walk(datum).take(self.budget.steps + 1) {
+            size += 1;
+            if let Datum::Embedded(number) = self.tree.data.get(part) {
+                embedded = Some((part, self.transformers.machine.embedded(number)));
+            }
+        }
         self.spend(size, datum)?;
-        Ok(self.add(Expr::Constant(datum), datum))
+        let expr = match embedded {
+            Some((part, Value::Unspecified)) if part == datum => Expr::Unspecified,
+            None | Some((_, Value::Unspecified)) => Expr::Constant(datum),
+            _ if self.situation.transformer_home.is_some() || self.situation.is_for_expansion => {
+                Expr::Constant(datum)
+            }
+            _ => {
+                let fault = Fault::new(
+                    self.span(datum),
+                    "a macro has put a value with no written form into the program",
+                );
+                self.failures.insert(datum, Some(fault));
+                return self.unexpanded(datum);
+            }
+        };
+        Ok(self.add(expr, datum))
+    }
+
+    pub(crate) fn literal(&mut self, datum: Datum, form: DatumId) -> ExprId {
+        let datum = self.tree.data.add(datum, self.span(form));
+        self.add(Expr::Constant(datum), form)
     }
 
     fn application(&mut self, form: DatumId) -> Fallible<ExprId> {
         if self.load_later(form) {
             return Ok(self.add(Expr::Unspecified, form));
         }
-        let is_undefined = self.tree.data.head(form).is_some_and(|head| self.is_undefined(head));
-        if is_undefined && self.seems_to_use_a_macro(form) {
+        // Where the dialect is known so is its syntax, unless a library is missing.
+        let module = self.module();
+        let may_be_macro = |head| {
+            let is_open = (matches!(module.dialect, None | Some(Dialect::R7rs)) && module.builtin.is_none())
+                || module.imports_missing();
+            (is_open || self.tree.data.spelling(head).is_some_and(|name| name.starts_with('#')))
+                && self.is_undefined(head)
+        };
+        let call = |this: &mut Self| {
+            let parts =
+                this.elements(form, "a call, which has no dot").and_then(|parts| this.expressions(&parts))?;
+            Ok(this.tree.application(
+                parts[0],
+                &parts[1..],
+                this.span(form),
+                !this.tree.data.added.contains(form),
+            ))
+        };
+        if !self.tree.data.head(form).is_some_and(may_be_macro) {
+            return call(self);
+        }
+        if self.seems_to_use_a_macro(form) {
             return self.unexpanded(form);
         }
-        let parts = self.attempt(|this| {
-            this.elements(form, "a call, which has no dot").and_then(|parts| this.expressions(&parts))
-        })?;
-        match parts {
-            Ok(parts) => Ok(self.tree.application(parts[0], &parts[1..], self.span(form), true)),
-            // An undefined name whose operands are no expressions is a macro that we do not have.
-            Err(_) if is_undefined => self.unexpanded(form),
-            Err(fault) => Err(fault),
-        }
+        // An undefined name whose operands are no expressions is a macro that we do not have.
+        self.attempt(call)?.or_else(|_| self.unexpanded(form))
     }
 
     /// Does work that another reading may replace. The outer error is one that no reading can help.
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<Fallible<T>> {
-        let (references, assumptions) = (self.globals.checkpoint(), self.tree.assumptions.len());
-        match work(self) {
-            Err(fault) if fault.fatal => Err(fault),
-            Err(fault) => {
-                self.globals.rewind(references);
-                self.tree.assumptions.truncate(assumptions);
-                Ok(Err(fault))
+    pub(crate) fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<Fallible<T>> {
+        match self.situated(|own| own.is_guessing = true, work) {
+            Err(fault) if fault.fatal || fault.is_deliberate => Err(fault),
+            result => {
+                self.top.has_dead_code |= result.is_err();
+                Ok(result)
             }
-            done => Ok(done),
         }
+    }
+
+    fn set(&mut self, target: DatumId, value: DatumId, form: DatumId) -> Fallible<ExprId> {
+        let name = self.written_name(target)?.unwrap_or(target);
+        if let Some(expansion) = self.assigned_macro(name, form)? {
+            return self.expression(expansion);
+        }
+        // SRFI 17, which Guile has without an import.
+        if let (Some([getter, operands @ ..]), Some(Dialect::Guile)) =
+            (self.tree.data.elements(name).as_deref(), self.system())
+        {
+            let (expansion, head) = self.expand_head(name)?;
+            if expansion != name && head.is_none() {
+                return self.nested(form, |this| this.set(expansion, value, form));
+            }
+            let setter = self.code("(setter %0)", &[*getter], form);
+            let call = self.tree.data.list(&[&[setter], operands, &[value]].concat(), self.span(form));
+            self.tree.data.added.insert(call);
+            return self.expression(call);
+        }
+        let value = self.expression(value)?;
+        self.assignment(name, value, form)
+    }
+
+    /// The operands of a `syntax-error`, as words.
+    pub(crate) fn message(&self, operands: &[DatumId]) -> String {
+        let show = |&datum| match self.tree.data.get(datum) {
+            Datum::String(text) => self.tree.data.name(text).to_owned(),
+            _ => write::abridged(&self.tree.data, datum),
+        };
+        operands.iter().map(show).collect::<Vec<_>>().join(" ")
     }
 
     /// The syntax that starts `form` in Guile or Chez, if only a later definition makes that name a variable.
     fn replaced_keyword(&self, form: DatumId) -> Option<Keyword> {
         let head = self.tree.data.identifier(self.tree.data.head(form)?)?;
-        let Lookup::Later(name, _) = self.scopes.lookup(head, self.scopes.here()) else { return None };
+        let Lookup::Later(name, ..) = self.scopes.lookup(head, self.scopes.here()) else { return None };
         match r7rs::lookup(self.tree.data.name(name))? {
-            Standard::Keyword(keyword) if keyword.is_in_chez() && !self.is_r7rs() => Some(keyword),
+            Standard::Keyword(keyword)
+                if keyword.is_in_chez()
+                    && self.scopes.module == self.program
+                    && self.module().dialect.is_none() =>
+            {
+                Some(keyword)
+            }
             _ => None,
         }
     }
@@ -118,10 +209,7 @@ impl Expander<'_> {
             (Lambda, [formals, body @ ..]) => self.lambda(&[*formals], body, form),
             (Lambda, _) => self.malformed(form, "(lambda FORMALS BODY...)"),
             (CaseLambda, _) => self.case_lambda(operands, form),
-            (Set, &[name, value]) => {
-                let value = self.expression(value)?;
-                self.assignment(name, value, form)
-            }
+            (Set, &[target, value]) => self.set(target, value, form),
             (Set, _) => self.malformed(form, "(set! NAME VALUE)"),
             (Begin, _) => self.sequence(operands, form),
             (If, _) => self.if_form(operands, form),
@@ -154,16 +242,11 @@ impl Expander<'_> {
                 true => self.sequence(&[form], form),
                 false => self.fail(form, "a definition cannot stand where a value is needed"),
             },
-            (SyntaxError, _) => {
-                let show = |&datum| match self.tree.data.get(datum) {
-                    Datum::String(text) => self.tree.data.name(text).to_owned(),
-                    _ => write::abridged(&self.tree.data, datum),
-                };
-                Err(Fault::fatal(self.span(form), operands.iter().map(show).collect::<Vec<_>>().join(" ")))
-            }
+            (SyntaxError, _) => Err(Fault::deliberate(self.span(form), self.message(operands))),
+            (SyntaxRules, _) => self.rules_as_procedure(form),
             (DefineLibrary | Import, _) => self.fail(form, "this form belongs at the top level of a file"),
             (Unquote | UnquoteSplicing, _) => self.fail(form, "an unquote belongs inside a quasiquote"),
-            (Else | Arrow | Ellipsis | Underscore | SyntaxRules, _) => self.misplaced_keyword(parts[0]),
+            (Else | Arrow | Ellipsis | Underscore, _) => self.misplaced_keyword(parts[0]),
         }
     }
 

@@ -1,46 +1,57 @@
-//! Top-level variables. Whether a name is defined, standard or unknown is clear only when every form
-//! has been seen, so references are recorded as they come and linked at the end.
+//! Top-level variables. Whether a name is defined, imported, standard or unknown is clear only when every
+//! form has been seen. So each module has a stand-in for each name that it uses before defining it, and
+//! references are recorded as they come.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::body::Context;
+use super::body::{Context, Item};
 use super::scopes::{Environment, Lookup, Meaning, ModuleId};
 use super::{Expander, Resolved};
-use crate::ast::{AssumptionKind, BinderId, DatumId, Expr, ExprId, Identifier, Symbol};
-use crate::scheme::dialects::r7rs::{self, Standard};
-use crate::source::{Fallible, Span};
+use crate::ast::{BinderId, DatumId, Dialect, Expr, ExprId, Identifier, Symbol};
+use crate::scheme::modules::{Home, Origin, Source};
+use crate::source::Fallible;
 
-/// What a top-level name means until the module defines it.
+/// What a top-level name means until its module defines it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Earlier {
-    Nothing,
-    Standard(Symbol),
+    Nothing(Symbol, Home),
+    Standard(Symbol, Home),
     Imported(BinderId),
 }
 
 #[derive(Clone, Copy)]
-struct Global {
-    module: ModuleId,
-    earlier: Earlier,
-    defined: bool,
-    assigned: bool,
+pub(super) struct Global {
+    pub(super) module: ModuleId,
+    /// Whether a macro introduced its name, which therefore has no earlier meaning.
+    is_introduced: bool,
+    pub(super) defined: bool,
+    pub(super) assigned: bool,
     /// The time of the first definition that is sure to run.
-    replaced_at: Option<u32>,
+    pub(super) replaced_at: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Access {
+    Read,
+    Assign,
+    /// A name in unexpanded code, which need not be a variable at all.
+    Mention,
 }
 
 #[derive(Clone, Copy)]
-struct Reference {
-    expr: ExprId,
-    binder: BinderId,
-    time: u32,
-    delayed: bool,
-    /// A name in unexpanded code, which need not be a variable at all.
-    is_mention: bool,
+pub(super) struct Reference {
+    pub(super) expr: ExprId,
+    pub(super) binder: BinderId,
+    pub(super) time: u32,
+    pub(super) is_delayed: bool,
+    pub(super) access: Access,
+    /// Whether it reaches the variable through an import.
+    pub(super) is_imported: bool,
 }
 
 /// What two identifiers must share for one to match the other as a literal.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Binding {
     Meaning(Meaning),
     Standard(Symbol),
@@ -49,14 +60,13 @@ pub(crate) enum Binding {
 
 #[derive(Default)]
 pub(crate) struct Globals {
-    table: SecondaryMap<BinderId, Option<Global>>,
-    references: Vec<Reference>,
+    pub(super) table: SecondaryMap<BinderId, Option<Global>>,
+    pub(super) references: Vec<Reference>,
+    stand_ins: FxHashMap<(ModuleId, Symbol), BinderId>,
     /// The names of the macros that the program's top level defines.
-    pub(crate) program_macros: Vec<DatumId>,
+    pub(super) program_macros: Vec<DatumId>,
     /// The text of each variable's latest `define`, and where it stands.
-    pub(crate) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
-    /// The variables that stand for names which nothing had imported or defined.
-    pub(crate) unimported: FxHashSet<BinderId>,
+    pub(super) definitions: FxHashMap<BinderId, (DatumId, Environment)>,
     /// Definitions whose names a macro introduced.
     introduced: FxHashMap<(ModuleId, Symbol), BinderId>,
 }
@@ -65,45 +75,83 @@ impl Globals {
     pub(crate) fn is_defined(&self, binder: BinderId) -> bool {
         self.table[binder].is_none_or(|global| global.defined)
     }
-
-    /// The standard procedure that a variable stands for, if nothing has replaced it so far.
-    pub(crate) fn standard(&self, binder: BinderId) -> Option<Symbol> {
-        match self.table[binder]? {
-            Global { earlier: Earlier::Standard(name), defined: false, assigned: false, .. } => Some(name),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn checkpoint(&self) -> usize {
-        self.references.len()
-    }
-
-    pub(crate) fn rewind(&mut self, checkpoint: usize) {
-        self.references.truncate(checkpoint);
-    }
 }
 
 impl Expander<'_> {
-    pub(crate) fn new_global(
-        &mut self,
-        name: Symbol,
-        module: ModuleId,
-        earlier: Earlier,
-        span: Span,
-    ) -> BinderId {
-        let binder = self.tree.binder(name, span, true);
+    fn new_global(&mut self, name: Symbol, module: ModuleId, is_introduced: bool, form: DatumId) -> BinderId {
+        let binder = self.tree.binder(name, self.span(form), true);
         self.globals.table[binder] =
-            Some(Global { module, earlier, defined: false, assigned: false, replaced_at: None });
+            Some(Global { module, is_introduced, defined: false, assigned: false, replaced_at: None });
         binder
     }
 
-    /// What a name means in a module that neither defines nor imports it.
-    fn default_meaning(&self, name: Symbol, module: ModuleId) -> Earlier {
-        let is_standard = r7rs::lookup(self.tree.data.name(name)) == Some(Standard::Procedure);
-        if is_standard && !self.modules[module].imports_unknown_names {
-            Earlier::Standard(name)
-        } else {
-            Earlier::Nothing
+    /// The variable for a name that a module has not defined so far.
+    pub(crate) fn stand_in(&mut self, module: ModuleId, name: Symbol, form: DatumId) -> BinderId {
+        if let Some(&binder) = self.globals.stand_ins.get(&(module, name)) {
+            return binder;
+        }
+        let binder = self.new_global(name, module, false, form);
+        self.globals.stand_ins.insert((module, name), binder);
+        binder
+    }
+
+    /// What a top-level variable means before its definition, or for good if it has none.
+    pub(crate) fn earlier(&self, binder: BinderId) -> Earlier {
+        let name = self.tree.binders[binder].name;
+        match self.globals.table[binder].filter(|global| !global.is_introduced) {
+            Some(global) => self.earlier_in(global.module, name),
+            None => Earlier::Nothing(name, Home::Here),
+        }
+    }
+
+    fn earlier_in(&self, module: ModuleId, name: Symbol) -> Earlier {
+        match self.origin(module, name) {
+            Origin::Variable(other) => match self.globals.table[other] {
+                // A local `import` binds a name to a stand-in.
+                Some(global)
+                    if !global.defined
+                        && self.modules.all[global.module].name.is_none()
+                        && global.module != module =>
+                {
+                    self.earlier(other)
+                }
+                _ => Earlier::Imported(other),
+            },
+            Origin::Standard(name, home) => Earlier::Standard(name, home),
+            Origin::Foreign(name, home) => Earlier::Nothing(name, home),
+            Origin::Syntax(_) => Earlier::Nothing(name, Home::Here),
+            Origin::Unbound(owner, own) => {
+                let is_assigned =
+                    |binder: &&BinderId| self.globals.table[**binder].is_some_and(|global| global.assigned);
+                let assigned = self
+                    .globals
+                    .stand_ins
+                    .get(&(owner, own))
+                    .filter(|_| (owner, own) != (module, name))
+                    .filter(is_assigned);
+                // Many systems do not rename what a macro defines at top level.
+                match assigned.or(self.globals.introduced.get(&(owner, own))) {
+                    Some(&other) => Earlier::Imported(other),
+                    None => Earlier::Nothing(own, self.home_inside(owner)),
+                }
+            }
+        }
+    }
+
+    /// Guile itself has whatever one of its installed modules uses and we do not see defined.
+    pub(super) fn home_inside(&self, module: ModuleId) -> Home {
+        let module = &self.modules.all[module];
+        module
+            .name
+            .filter(|_| module.is_installed && module.dialect == Some(Dialect::Guile))
+            .map_or(Home::Here, Home::Inside)
+    }
+
+    /// The variable that a stand-in is for, as far as we know yet. Any other variable is itself.
+    pub(crate) fn target(&self, binder: BinderId) -> BinderId {
+        match self.globals.is_defined(binder) {
+            false if let Earlier::Imported(other) = self.earlier(binder) => other,
+            _ => binder,
         }
     }
 
@@ -116,84 +164,97 @@ impl Expander<'_> {
     ) -> Meaning {
         match self.resolve_in(identifier, environment) {
             Resolved::Bound(meaning) => meaning,
-            Resolved::Free(name, module) => {
-                let binder =
-                    self.new_global(name, module, self.default_meaning(name, module), self.span(form));
-                self.scopes.bind_at_start(module, Identifier::plain(name), Meaning::Variable(binder));
-                self.globals.unimported.insert(binder);
-                Meaning::Variable(binder)
-            }
+            Resolved::Free(name, module) => Meaning::Variable(self.stand_in(module, name, form)),
         }
     }
 
-    pub(crate) fn binding(&self, identifier: Identifier, environment: Environment) -> Binding {
-        // We let code use standard names that it has not imported, but they are not bound there.
-        let is_unbound_in =
-            |module: ModuleId| self.modules[module].imports_standard && !self.modules[module].imports_foreign;
-        let of_name = |name| match r7rs::lookup(self.tree.data.name(name)) {
-            Some(_) => Binding::Standard(name),
-            None => Binding::Unbound(name),
+    /// What the identifier at `form` stands for, if no definition has given it a value so far.
+    fn unwritten_meaning(&self, form: DatumId) -> Option<Earlier> {
+        let binder = match self.resolve_in(self.tree.data.identifier(form)?, self.scopes.here()) {
+            Resolved::Bound(Meaning::Variable(binder)) => binder,
+            Resolved::Bound(_) => return None,
+            Resolved::Free(name, module) => match self.globals.stand_ins.get(&(module, name)) {
+                Some(&binder) => binder,
+                None => return Some(self.earlier_in(module, name)),
+            },
         };
-        match (self.scopes.lookup(identifier, environment), self.resolve_in(identifier, environment)) {
-            (Lookup::Free(name, module), _) if is_unbound_in(module) => Binding::Unbound(name),
-            (_, Resolved::Free(name, _)) => of_name(name),
-            (_, Resolved::Bound(Meaning::Variable(binder)))
-                if let Some(global) = self.globals.table[binder]
-                    && !global.defined =>
-            {
-                let name = self.tree.binders[binder].name;
-                if self.globals.unimported.contains(&binder) && is_unbound_in(global.module) {
-                    return Binding::Unbound(name);
-                }
-                self.globals.standard(binder).map_or_else(|| of_name(name), Binding::Standard)
+        let global = self.globals.table[binder].filter(|global| !global.defined)?;
+        Some(self.earlier(binder))
+            .filter(|earlier| !global.assigned || matches!(earlier, Earlier::Nothing(..)))
+    }
+
+    pub(crate) fn binding(&self, identifier: Identifier, environment: Environment) -> Binding {
+        // We let R7RS code use standard names that it has not imported, but they are not bound there.
+        if let Lookup::Free(name, module) = self.scopes.lookup(identifier, environment)
+            && let imports = &self.modules.all[module].imports
+            && self.modules.all[module].dialect == Some(Dialect::R7rs)
+            && !imports.is_empty()
+            && imports.iter().all(|import| matches!(import.source, Source::Standard(_) | Source::Module(_)))
+            && self.imported(module, name).is_none()
+        {
+            return Binding::Unbound(name);
+        }
+        let earlier = match self.resolve_in(identifier, environment) {
+            Resolved::Free(name, module) => self.earlier_in(module, name),
+            Resolved::Bound(Meaning::Variable(binder)) if !self.globals.is_defined(binder) => {
+                self.earlier(binder)
             }
-            (_, Resolved::Bound(meaning)) => Binding::Meaning(meaning),
+            Resolved::Bound(meaning) => return Binding::Meaning(meaning),
+        };
+        match earlier {
+            Earlier::Nothing(name, _) => Binding::Unbound(name),
+            Earlier::Standard(name, _) => Binding::Standard(name),
+            Earlier::Imported(binder) => Binding::Meaning(Meaning::Variable(binder)),
         }
     }
 
     /// The standard procedure that the identifier at `form` stands for, as far as we know yet.
     pub(crate) fn standard_procedure(&self, form: DatumId) -> Option<Symbol> {
-        match self.resolve_in(self.tree.data.identifier(form)?, self.scopes.here()) {
-            Resolved::Bound(Meaning::Variable(binder)) => self.globals.standard(binder),
-            Resolved::Bound(_) => None,
-            Resolved::Free(name, module) => {
-                (self.default_meaning(name, module) != Earlier::Nothing).then_some(name)
-            }
-        }
+        if let Earlier::Standard(name, _) = self.unwritten_meaning(form)? { Some(name) } else { None }
     }
 
     /// Whether `form` is an identifier that has no meaning, as far as we know yet.
     pub(crate) fn is_undefined(&self, form: DatumId) -> bool {
-        let unbound = match self.meaning(form) {
-            Some(Meaning::Variable(binder)) => !self.globals.is_defined(binder),
-            Some(_) => false,
-            None => self.tree.data.identifier(form).is_some(),
-        };
-        unbound && self.standard_procedure(form).is_none()
+        matches!(self.unwritten_meaning(form), Some(Earlier::Nothing(..)))
     }
 
     pub(crate) fn reference(&mut self, form: DatumId) -> Fallible<ExprId> {
         match self.meaning_in(self.identifier(form)?, self.scopes.here(), form) {
-            Meaning::Variable(binder) => Ok(self.refer(binder, form, false)),
-            Meaning::Macro(id) if self.macros[id].is_procedural() => self.unexpanded(form),
-            Meaning::Keyword(_) | Meaning::Macro(_) => self.misplaced_keyword(form),
+            Meaning::Variable(binder) => Ok(self.refer(binder, form)),
+            Meaning::Macro(id) if !self.macros[id].has_rules() => self.unexpanded(form),
+            Meaning::Keyword(_) | Meaning::Macro(_) | Meaning::Module(_) => self.misplaced_keyword(form),
         }
+    }
+
+    pub(crate) fn refer(&mut self, binder: BinderId, form: DatumId) -> ExprId {
+        self.access(Expr::Variable(binder), binder, Access::Read, form)
     }
 
     /// A variable that unexpanded code names, and so may assign.
     pub(crate) fn mention(&mut self, binder: BinderId, form: DatumId) -> ExprId {
-        self.tree.binders[binder].writes += 1;
-        self.refer(binder, form, true)
+        self.tree.binders[binder].writes += u32::from(self.globals.table[binder].is_none());
+        self.access(Expr::Variable(binder), binder, Access::Mention, form)
     }
 
-    fn refer(&mut self, binder: BinderId, form: DatumId, is_mention: bool) -> ExprId {
-        let expr = self.add(Expr::Variable(binder), form);
+    fn access(&mut self, expr: Expr, binder: BinderId, access: Access, form: DatumId) -> ExprId {
+        let expr = self.add(expr, form);
         if self.globals.table[binder].is_some() {
-            let reference =
-                Reference { expr, binder, time: self.scopes.time, delayed: self.delayed, is_mention };
-            self.globals.references.push(reference);
+            let (time, is_delayed) = (self.scopes.time, self.situation.is_delayed);
+            self.globals.references.push(Reference {
+                expr,
+                binder,
+                time,
+                is_delayed,
+                access,
+                is_imported: false,
+            });
         }
         expr
+    }
+
+    pub(crate) fn assignment(&mut self, name: DatumId, value: ExprId, form: DatumId) -> Fallible<ExprId> {
+        let binder = self.assigned_variable(name)?;
+        Ok(self.access(Expr::Assign { binder, value }, binder, Access::Assign, form))
     }
 
     pub(crate) fn assigned_variable(&mut self, name: DatumId) -> Fallible<BinderId> {
@@ -205,6 +266,7 @@ impl Expander<'_> {
         if let Some(global) = &mut self.globals.table[binder] {
             if !global.defined && !global.assigned {
                 self.tree.binders[binder].span = span;
+                self.tree.binders[binder].is_added = self.tree.data.added.contains(name);
             }
             global.assigned = true;
             self.tree.binders[binder].is_global = true;
@@ -212,70 +274,59 @@ impl Expander<'_> {
         Ok(binder)
     }
 
-    /// A variable that may be a standard procedure or `other`, since systems differ on which import wins.
-    pub(crate) fn either_import(
-        &mut self,
-        name: Symbol,
-        standard: Symbol,
-        other: BinderId,
-        set: DatumId,
-    ) -> BinderId {
-        let binder = self.new_global(name, self.scopes.module, Earlier::Standard(standard), self.span(set));
+    /// Makes a name mean both what the imports give and `other`.
+    pub(crate) fn import_both(&mut self, name: Symbol, other: BinderId, set: DatumId) {
+        let binder = self.stand_in(self.scopes.module, name, set);
+        self.define_binder(binder, Identifier::plain(name), set, Context::Conditional);
         self.tree.binders[binder].written = false;
-        self.tree.binders[binder].is_global = true;
-        if let Some(global) = &mut self.globals.table[binder] {
-            global.defined = true;
-            global.assigned = true;
-        }
-        let value = self.refer(other, set, false);
+        let value = self.refer(other, set);
         let definition = self.tree.define(binder, value);
-        self.forms.push((self.scopes.time, definition));
-        binder
+        self.add_form(Item::Done(definition));
     }
 
     pub(crate) fn define_global(&mut self, name: DatumId, context: Context) -> Fallible<BinderId> {
-        let (identifier, module, span) = (self.identifier(name)?, self.scopes.module, self.span(name));
+        let (identifier, module) = (self.identifier(name)?, self.scopes.module);
+        let is_own =
+            |binder: BinderId| self.globals.table[binder].is_some_and(|global| global.module == module);
         let binder = match self.scopes.bound_here(identifier) {
-            Some(Meaning::Variable(own))
-                if self.globals.table[own].is_some_and(|global| global.module == module) =>
-            {
-                own
+            Some(Meaning::Variable(own)) if is_own(own) => own,
+            None if identifier == Identifier::plain(identifier.symbol) => {
+                self.stand_in(module, identifier.symbol, name)
             }
-            Some(Meaning::Variable(imported)) => {
-                let binder = self.new_global(identifier.symbol, module, Earlier::Imported(imported), span);
-                self.scopes.bind_throughout(module, identifier, Meaning::Variable(binder));
-                binder
+            _ if identifier == Identifier::plain(identifier.symbol) => {
+                self.new_global(identifier.symbol, module, false, name)
             }
             _ => {
-                let is_plain = identifier == Identifier::plain(identifier.symbol);
-                let earlier =
-                    if is_plain { self.default_meaning(identifier.symbol, module) } else { Earlier::Nothing };
-                let binder = self.new_global(identifier.symbol, module, earlier, span);
-                self.scopes.bind(identifier, Meaning::Variable(binder));
-                if !is_plain {
-                    self.globals.introduced.insert((module, identifier.symbol), binder);
-                }
+                let binder = self.new_global(identifier.symbol, module, true, name);
+                self.globals.introduced.insert((module, identifier.symbol), binder);
                 binder
             }
         };
-        if let Some(global) = &mut self.globals.table[binder] {
-            if !std::mem::replace(&mut global.defined, true) {
-                self.tree.binders[binder].span = span;
-            }
-            self.tree.binders[binder].is_global = true;
-            match context {
-                Context::TopLevel => global.replaced_at = global.replaced_at.or(Some(self.scopes.time)),
-                _ => global.assigned = true,
-            }
-        }
+        self.define_binder(binder, identifier, name, context);
         Ok(binder)
+    }
+
+    fn define_binder(&mut self, binder: BinderId, identifier: Identifier, name: DatumId, context: Context) {
+        let span = self.span(name);
+        let Some(global) = &mut self.globals.table[binder] else { return };
+        if !global.defined {
+            global.defined = true;
+            self.scopes.bind(identifier, Meaning::Variable(binder));
+            self.tree.binders[binder].span = span;
+            self.tree.binders[binder].is_added = self.tree.data.added.contains(name);
+        }
+        self.tree.binders[binder].is_global = true;
+        match context {
+            Context::TopLevel => global.replaced_at = global.replaced_at.or(Some(self.scopes.time)),
+            _ => global.assigned = true,
+        }
     }
 
     /// Hands the meaning of `name` to code outside the program.
     pub(crate) fn export_outside(&mut self, name: DatumId) -> Fallible<()> {
         let export = match self.meaning(name) {
             Some(Meaning::Macro(_)) => self.opaque(name)?,
-            Some(Meaning::Keyword(_)) => return Ok(()),
+            Some(Meaning::Keyword(_) | Meaning::Module(_)) => return Ok(()),
             _ => self.reference(name)?,
         };
         self.tree.exports.push(export);
@@ -292,139 +343,5 @@ impl Expander<'_> {
         std::mem::take(&mut self.globals.program_macros)
             .into_iter()
             .try_for_each(|name| self.export_outside(name))
-    }
-
-    /// Settles what each reference to a top-level name can see.
-    pub(crate) fn link(&mut self) {
-        let mut references = std::mem::take(&mut self.globals.references);
-        references.sort_by_key(|reference| reference.time);
-        let first_runs = self.first_runs(&references);
-        // A continuation or a second `load` can run an old top-level form again, after a later definition.
-        let captures = ["call/cc", "call-with-current-continuation"]
-            .map(|name| Earlier::Standard(self.tree.data.intern(name)));
-        let may_rerun = self.loads.is_repeated
-            || references.iter().any(|r| {
-                self.globals.table[r.binder].is_some_and(|global| captures.contains(&global.earlier))
-            });
-
-        for reference in references {
-            let Reference { expr, binder, time, delayed, is_mention } = reference;
-            let Some(global) = self.globals.table[binder] else { continue };
-            let (name, span) = (self.tree.binders[binder].name, self.tree.span(expr));
-            let first_run = first_runs.get(&time).copied().unwrap_or(time);
-            // Chez settles what a standard name means when it reads a form, and Guile when the form runs.
-            let is_settled = matches!(global.earlier, Earlier::Standard(_))
-                && !self.modules[global.module].imports_standard;
-            let is_early = global
-                .replaced_at
-                .is_none_or(|replaced| first_run <= replaced || (is_settled && time < replaced));
-            let earlier = match global.earlier {
-                _ if global.defined && !is_early => continue,
-                Earlier::Standard(name) => Expr::Standard(name),
-                Earlier::Imported(other) => Expr::Variable(other),
-                // Reading a name before its file defines it works only if the system has that name too.
-                Earlier::Nothing if global.defined => {
-                    let same_file = self.sources.file_index(span)
-                        == self.sources.file_index(self.tree.binders[binder].span);
-                    if delayed
-                        || is_mention
-                        || !same_file
-                        || global.replaced_at.is_none()
-                        || self.loads.is_loaded_at(time)
-                    {
-                        continue;
-                    }
-                    Expr::Undefined(name)
-                }
-                Earlier::Nothing if global.assigned => continue,
-                // Many systems do not rename what a macro defines at top level.
-                Earlier::Nothing => match self.globals.introduced.get(&(global.module, name)) {
-                    Some(&introduced) => {
-                        self.tree.binders[introduced].writes += u32::from(is_mention);
-                        Expr::Variable(introduced)
-                    }
-                    None => Expr::Undefined(name),
-                },
-            };
-            self.note_unknown(earlier, reference);
-            let only_earlier = !global.assigned
-                && (!global.defined
-                    || (!delayed && !is_mention && !may_rerun && global.earlier != Earlier::Nothing));
-            let linked = if only_earlier {
-                earlier
-            } else {
-                Expr::Redefined { binder, earlier: self.tree.add(earlier, span) }
-            };
-            self.tree.replace(expr, linked);
-        }
-        self.mark_foreign_variables();
-    }
-
-    fn note_unknown(&mut self, expr: Expr, reference: Reference) {
-        let (kind, name) = match expr {
-            _ if reference.is_mention => return,
-            Expr::Undefined(name) => (AssumptionKind::UndefinedName, name),
-            Expr::Standard(name) if matches!(self.tree.data.name(name), "eval" | "load") => {
-                (AssumptionKind::Evaluation, name)
-            }
-            _ => return,
-        };
-        self.assume(kind, self.tree.data.name(name).to_owned(), self.tree.span(reference.expr));
-    }
-
-    fn mark_foreign_variables(&mut self) {
-        for binder in self.globals.table.keys() {
-            let Some(Global { earlier: Earlier::Nothing, defined: false, assigned: true, .. }) =
-                self.globals.table[binder]
-            else {
-                continue;
-            };
-            self.tree.binders[binder].foreign = true;
-            self.assume(
-                AssumptionKind::UndefinedName,
-                self.tree.binder_name(binder).to_owned(),
-                self.tree.binders[binder].span,
-            );
-        }
-    }
-
-    /// For the times of the forms that only define a function, the earliest time that its body can
-    /// run: that of the first other form which reaches it through names.
-    fn first_runs(&self, references: &[Reference]) -> FxHashMap<u32, u32> {
-        let mut functions = FxHashMap::<BinderId, Vec<u32>>::default();
-        let mut first_runs = FxHashMap::default();
-        for &(time, form) in &self.forms {
-            if self.loads.is_loaded_at(time) {
-                first_runs.insert(time, 0);
-            } else if let Expr::Define { binder, value } = self.tree.get(form)
-                && let Expr::Abstraction(_) = self.tree.get(value)
-            {
-                functions.entry(binder).or_default().push(time);
-                first_runs.insert(time, u32::MAX);
-            }
-        }
-        let named_by = |time: u32| {
-            let start = references.partition_point(|reference| reference.time < time);
-            references[start..]
-                .iter()
-                .take_while(move |reference| reference.time == time)
-                .map(|reference| reference.binder)
-        };
-        let mut starts: Vec<_> =
-            self.forms.iter().map(|&(time, _)| (*first_runs.get(&time).unwrap_or(&time), time)).collect();
-        starts.sort_unstable();
-        let mut reached = FxHashSet::default();
-        for (start, time) in starts.into_iter().take_while(|&(start, _)| start != u32::MAX) {
-            let mut pending: Vec<_> = named_by(time).collect();
-            while let Some(binder) = pending.pop() {
-                for &defined_at in
-                    functions.get(&binder).filter(|_| reached.insert(binder)).into_iter().flatten()
-                {
-                    first_runs.insert(defined_at, start.max(defined_at + 1));
-                    pending.extend(named_by(defined_at));
-                }
-            }
-        }
-        first_runs
     }
 }

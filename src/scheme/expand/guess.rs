@@ -29,7 +29,7 @@ impl Expander<'_> {
         let data = &self.tree.data;
         let name = data.head_spelling(form).unwrap_or_default();
         let is_known = |known: &str| name == known || (known.ends_with('-') && name.starts_with(known));
-        if KNOWN_SYNTAX.split_whitespace().any(is_known) {
+        if name.starts_with('#') || KNOWN_SYNTAX.split_whitespace().any(is_known) {
             return true;
         }
         let sounds_like_syntax = || name.split(['-', '*', '/', ':']).any(|word| is_among(word, SYNTAX_WORDS));

@@ -7,37 +7,45 @@ mod bindings;
 mod body;
 mod budget;
 mod conditionals;
-
 mod expression;
-
 mod globals;
 mod guess;
-
+mod link;
+mod live;
 mod macros;
 mod notes;
 mod opaque;
-
 mod pattern;
+mod procedures;
 mod quasiquote;
 mod records;
+mod rules;
+mod running;
 mod scopes;
+mod syntax_case;
+mod synthesis;
 mod template;
+mod top;
+mod transformers;
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
 
 pub(super) use self::body::Context;
-pub(super) use self::globals::Earlier;
+use self::globals::Earlier;
+pub(super) use self::macros::{Kind, Native};
 pub(super) use self::notes::Note;
-pub(super) use self::scopes::{Environment, Lookup, Meaning, ModuleId};
+pub(super) use self::scopes::{Environment, Lookup, Meaning, ModuleId, Renaming};
 use self::scopes::{MacroId, Scopes};
-use super::modules::{Libraries, Loads, Module};
+use self::top::Situation;
+use super::dialects::{self, r7rs::Keyword};
+use super::modules::{Folders, Loads, Module, Modules, Origin};
 use crate::ast::{
     Assumption, AssumptionKind, BinderId, DatumId, Dialect, Expr, ExprId, Forms, Identifier, Symbol, Tree,
 };
-use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
 use crate::source::{Fallible, Fault, Sources, Span};
 use crate::stack::{MAX_NESTING, deeper};
 
@@ -73,8 +81,9 @@ fn expand_with(
     settings: &Settings,
     nested_loads: &[PathBuf],
 ) -> Fallible<(Tree, Loads)> {
-    let mut modules = PrimaryMap::new();
-    let program = modules.push(Module::default());
+    let mut modules = Modules::default();
+    modules.folders = Folders::new(settings.library_paths.clone(), !settings.no_installed);
+    let program = modules.all.push(Module::default());
     let mut budget = budget::Budget::new();
     budget.earn(inputs.iter().map(|file| (file.end - file.start) as usize).sum());
     let mut expander = Expander {
@@ -83,19 +92,26 @@ fn expand_with(
         tree: Tree::default(),
         scopes: Scopes::new(program),
         program,
+        common: program,
+        builtins: FxHashMap::default(),
+        given_system: None,
+        is_one_file: inputs.len() == 1,
         modules,
         macros: PrimaryMap::new(),
+        has_procedural_macros: false,
+        transformers: transformers::Transformers::default(),
         globals: globals::Globals::default(),
-        libraries: Libraries::default(),
         loads: Loads::default(),
         own_definers: Vec::new(),
-        forms: Vec::new(),
+        top: top::Top::default(),
+        failures: FxHashMap::default(),
+        unexpanded: Vec::new(),
         budget,
         notes: notes::Notes::default(),
         nesting: 0,
-        delayed: false,
+        situation: Situation::default(),
     };
-    expander.tree.dialect = settings.dialect;
+    expander.common = expander.builtin(&dialects::COMMON)?;
     expander.expand_program(inputs, nested_loads)?;
     Ok((expander.tree, expander.loads))
 }
@@ -106,20 +122,30 @@ pub(crate) struct Expander<'a> {
     pub(super) tree: Tree,
     pub(super) scopes: Scopes,
     pub(super) program: ModuleId,
-    pub(super) modules: PrimaryMap<ModuleId, Module>,
-    pub(super) macros: PrimaryMap<MacroId, Rc<macros::Macro>>,
+    /// The built-in module that all code sees, and the others by name.
+    pub(super) common: ModuleId,
+    pub(super) builtins: FxHashMap<&'static str, ModuleId>,
+    /// The system that the user has named, or that the inputs show.
+    pub(super) given_system: Option<Dialect>,
+    pub(super) is_one_file: bool,
+    pub(super) modules: Modules,
+    macros: PrimaryMap<MacroId, Rc<macros::Macro>>,
+    /// Until there is one, no name alone can be a macro's use.
+    has_procedural_macros: bool,
+    transformers: transformers::Transformers,
     pub(super) globals: globals::Globals,
-    pub(super) libraries: Libraries,
     pub(super) loads: Loads,
     /// Spellings such as `DEFINE` that the program gives a meaning of its own.
     pub(super) own_definers: Vec<String>,
-    /// The finished top-level forms of all modules, with their times.
-    pub(super) forms: Vec<(u32, ExprId)>,
+    pub(super) top: top::Top,
+    /// The forms that are unknown code, each with what went wrong unless that has been told.
+    pub(super) failures: FxHashMap<DatumId, Option<Box<Fault>>>,
+    /// The expression made of each unexpanded form, and the name of its macro.
+    unexpanded: Vec<(ExprId, String)>,
     pub(super) budget: budget::Budget,
-    pub(super) notes: notes::Notes,
-    pub(super) nesting: usize,
-    /// Whether the expression at hand may run later than its top-level form.
-    pub(super) delayed: bool,
+    notes: notes::Notes,
+    nesting: usize,
+    pub(super) situation: Situation,
 }
 
 /// What an identifier refers to.
@@ -131,23 +157,31 @@ pub(crate) enum Resolved {
 
 impl Expander<'_> {
     fn expand_program(&mut self, inputs: &[Span], nested_loads: &[PathBuf]) -> Fallible<()> {
-        let forms = self.read_inputs(inputs)?;
-        let forms = self.declare_libraries(&forms)?;
-        let mut items = self.scan(&forms, Context::TopLevel)?;
-        for path in nested_loads {
-            let request = self.tree.data.list(&[], inputs[0]);
-            let forms = self.load_nested(path.clone(), request)?;
-            items.extend(self.scan(&forms, Context::Loaded)?);
+        let mut files = Vec::new();
+        for forms in self.read_inputs(inputs)? {
+            files.push(self.declare(&forms, true)?);
         }
-        self.finish_top_level(items)?;
-        self.export_unimported_libraries()?;
+        let dialect =
+            files.iter().filter_map(|forms| self.dialect_at(*forms.first()?)).next().or(self.given_system);
+        self.tree.dialect = self.tree.dialect.or(dialect);
+        self.module_mut().dialect = dialect;
+        self.module_mut().base = self.base_of(dialect)?;
+        let Some(&first) = inputs.first() else { return Ok(()) };
+        let request = self.tree.data.list(&[], Span { end: first.start, ..first });
+        self.as_one_file(|this| {
+            files.iter().try_for_each(|forms| this.scan_file(forms, request))?;
+            for path in nested_loads {
+                let forms = this.load_nested(path.clone(), request)?;
+                this.scan(&forms, Context::Loaded)?;
+            }
+            Ok(())
+        })?;
+        self.export_unimported_modules(request)?;
         self.finish_loads()?;
         if self.settings.open {
-            self.export_top_level()?;
+            self.in_module(self.program, Self::export_top_level)?;
         }
-        self.forms.sort_by_key(|&(time, _)| time);
-        self.tree.forms = self.forms.iter().map(|&(_, form)| form).collect();
-        self.link();
+        self.link()?;
         self.hint_at_case();
         self.finish_notes();
         self.tree.is_folded |= self.settings.fold_case;
@@ -196,41 +230,46 @@ impl Expander<'_> {
 
     /// Expands code that need not run where it stands.
     pub(super) fn delaying<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
-        let before = std::mem::replace(&mut self.delayed, true);
-        let result = work(self);
-        self.delayed = before;
-        result
+        self.situated(|own| own.is_delayed = true, work)
     }
 
     /// Whether the code at hand shows that it is R7RS. Other code may be for Guile or Chez as well.
     pub(super) fn is_r7rs(&self) -> bool {
-        self.modules[self.scopes.module].imports_standard
+        self.module().dialect == Some(Dialect::R7rs)
     }
 
     pub(super) fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Resolved {
-        let keyword = |symbol| match r7rs::lookup(self.tree.data.name(symbol)) {
-            Some(Standard::Keyword(keyword)) => Some(keyword),
-            _ => None,
-        };
         match self.scopes.lookup(identifier, environment) {
             Lookup::Bound(meaning) => Resolved::Bound(meaning),
-            // Code that comes before a macro's definition has the procedure that the macro replaces.
-            Lookup::Later(symbol, Meaning::Macro(_))
-                if environment.module == self.program
-                    && r7rs::lookup(self.tree.data.name(symbol)) == Some(Standard::Procedure)
-                    && !self.is_r7rs() =>
+            Lookup::Later(name, module, later) => self.before_definition(name, module, later),
+            Lookup::Free(name, module) => match self.origin(module, name) {
+                Origin::Syntax(meaning) => Resolved::Bound(meaning),
+                _ => Resolved::Free(name, module),
+            },
+        }
+    }
+
+    /// What a name means in the forms above its top-level definition.
+    fn before_definition(&self, name: Symbol, module: ModuleId, later: Meaning) -> Resolved {
+        let own = &self.modules.all[module];
+        if own.is_one_body {
+            return Resolved::Bound(later);
+        }
+        // A program may use the name of a newer keyword for a variable of its own, even above its definition.
+        let holds = |earlier| match earlier {
+            _ if own.dialect == Some(Dialect::Guile) || !matches!(later, Meaning::Variable(_)) => true,
+            Meaning::Keyword(keyword) => keyword.is_classic() && own.imports.is_empty(),
+            Meaning::Macro(id) => self.modules.all[self.macros[id].home.module].builtin.is_none(),
+            _ => true,
+        };
+        match self.origin(module, name) {
+            Origin::Syntax(earlier) if holds(earlier) => Resolved::Bound(earlier),
+            Origin::Standard(..) | Origin::Variable(_)
+                if matches!(later, Meaning::Macro(_)) && own.dialect != Some(Dialect::R7rs) =>
             {
-                Resolved::Free(symbol, environment.module)
+                Resolved::Free(name, module)
             }
-            Lookup::Later(symbol, later) => {
-                let holds = |keyword: &Keyword| {
-                    (keyword.is_classic() && self.tree.foreign_imports.is_none())
-                        || !matches!(later, Meaning::Variable(_))
-                };
-                Resolved::Bound(keyword(symbol).filter(holds).map_or(later, Meaning::Keyword))
-            }
-            Lookup::Free(symbol, module) => keyword(symbol)
-                .map_or(Resolved::Free(symbol, module), |found| Resolved::Bound(Meaning::Keyword(found))),
+            _ => Resolved::Bound(later),
         }
     }
 

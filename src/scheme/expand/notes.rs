@@ -15,6 +15,9 @@ pub(crate) enum Note {
     NoClause,
     ConflictingImports,
     SplicedDefinition,
+    Unexpanded,
+    Unreadable,
+    Repeated,
 }
 
 #[derive(Default)]
@@ -26,7 +29,9 @@ pub(crate) struct Notes {
 
 impl Expander<'_> {
     pub(crate) fn note(&mut self, kind: Note, span: Span, text: &str) {
-        if !self.notes.given.insert((span, text.to_owned())) {
+        let is_about_library =
+            kind != Note::Unexpanded && kind != Note::Unreadable && self.sources.file(span).is_installed;
+        if is_about_library || !self.notes.given.insert((span, text.to_owned())) {
             return;
         }
         let (count, last) = self.notes.counts.entry(kind).or_default();
@@ -38,6 +43,11 @@ impl Expander<'_> {
     }
 
     pub(crate) fn finish_notes(&mut self) {
+        let used: Vec<_> =
+            self.modules.folders.used.iter().map(|folder| folder.display().to_string()).collect();
+        if !used.is_empty() {
+            self.tree.notes.push(format!("libraries were read from {}; their points are not reported, and --no-installed leaves them out", used.join(", ")));
+        }
         for &(count, last) in self.notes.counts.values().filter(|(count, _)| *count > MAX_PLACES) {
             self.tree.notes[last] += &format!(" (and {} more like this)", count - MAX_PLACES);
         }

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Expander;
 use super::scopes::{Environment, Meaning};
-use crate::ast::{AssumptionKind, DatumId, Expr, ExprId};
-use crate::source::Fallible;
+use super::{Expander, Note};
+use crate::ast::{AssumptionKind, DatumId, Dialect, Expr, ExprId};
+use crate::source::{Fallible, Fault};
 
 /// A text to search for names, and where they are looked up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,8 +31,51 @@ impl Expander<'_> {
         {
             self.assigned_variable(subject)?;
         }
-        self.assume(AssumptionKind::UnexpandedMacro, name, self.span(form));
-        self.opaque(form)
+        let expr = self.opaque(form)?;
+        // What a declaration stands for has been reported as that.
+        if !matches!(self.failures.get(&form), Some(None)) {
+            self.unexpanded.push((expr, name));
+        }
+        Ok(expr)
+    }
+
+    /// Warns of the unexpanded forms that are part of the program.
+    pub(super) fn report_unexpanded(&mut self) {
+        for (expr, name) in std::mem::take(&mut self.unexpanded) {
+            let Expr::Opaque { form, .. } = self.tree.get(expr) else { continue };
+            if let Some(Some(fault)) = self.failures.get(&form).cloned() {
+                self.note(
+                    Note::Unexpanded,
+                    fault.span,
+                    &format!("{}; the form counts as unknown code", fault.message),
+                );
+            }
+            self.assume(AssumptionKind::UnexpandedMacro, name, self.span(form));
+        }
+    }
+
+    /// Whether a bad form is unknown code, and no error. A lone file of standard Scheme is held to its syntax,
+    /// and any lone program to what its macros refuse.
+    pub(crate) fn is_forgiven(&self, fault: &Fault) -> bool {
+        let is_standard = matches!(self.module().dialect, None | Some(Dialect::R7rs));
+        let is_alone = self.is_one_file
+            && !self.settings.keep_going
+            && self.scopes.module == self.program
+            && self.situation.transformer_home.is_none();
+        !(fault.fatal || self.situation.is_guessing || (is_alone && (is_standard || fault.is_deliberate)))
+    }
+
+    /// Makes a bad form unknown code, if it can be forgiven. A name that is syntax only beyond the standard
+    /// may have been meant as something else.
+    pub(super) fn forgive(&mut self, form: DatumId, fault: Box<Fault>) -> Fallible<()> {
+        let is_doubtful =
+            self.native(self.head_meaning(form)).is_some() && !fault.fatal && !fault.is_deliberate;
+        if !is_doubtful && !self.is_forgiven(&fault) {
+            return Err(fault);
+        }
+        self.top.has_dead_code = true;
+        self.failures.insert(form, Some(fault));
+        Ok(())
     }
 
     /// Unknown code that has every variable named in `form`, in a macro that it names, or in what the
@@ -77,12 +120,16 @@ impl Expander<'_> {
                         );
                     }
                     Meaning::Macro(id) if is_code => {
-                        let used = &self.macros[id];
-                        // A macro without hygiene means its names where it is used.
-                        pending.extend(
-                            used.is_procedural().then_some((Text::Code(used.definition, here), true)),
-                        );
-                        pending.push((Text::Code(used.definition, used.home), used.is_procedural()));
+                        for used in std::iter::successors(Some(&self.macros[id]), |used| {
+                            Some(&self.macros[used.replaces?])
+                        }) {
+                            let Some(definition) = used.definition else { continue };
+                            // A macro without hygiene means its names where it is used.
+                            let is_procedural = !used.has_rules()
+                                && self.tree.data.head_spelling(definition) != Some("syntax-rules");
+                            pending.extend(is_procedural.then_some((Text::Code(definition, here), true)));
+                            pending.push((Text::Code(definition, used.home), is_procedural));
+                        }
                     }
                     _ => {}
                 }

@@ -1,4 +1,4 @@
-//! The patterns of `syntax-rules`: compiling them, and matching a form.
+//! The patterns of `syntax-rules` and `syntax-case`: compiling them, and matching a form.
 
 use rustc_hash::FxHashMap;
 
@@ -63,7 +63,7 @@ impl Syntax<'_> {
     pub(crate) fn is_ellipsis(&self, datum: DatumId) -> bool {
         self.data.identifier(datum).is_some_and(|identifier| {
             let is_named = match self.ellipsis {
-                Some(custom) => identifier == custom,
+                Some(custom) => self.expander.scopes.key(identifier) == self.expander.scopes.key(custom),
                 None => self.is_keyword(datum, Keyword::Ellipsis, "..."),
             };
             is_named && !self.literals.contains(&identifier)
@@ -90,6 +90,13 @@ pub(crate) struct Variables {
 }
 
 impl Variables {
+    /// Each variable and the ellipses that follow it.
+    pub(crate) fn in_order(&self) -> Vec<(Identifier, Vec<DatumId>)> {
+        let mut names: Vec<_> = self.numbers.iter().collect();
+        names.sort_by_key(|&(_, &number)| number);
+        names.into_iter().map(|(&name, &number)| (name, self.ellipses[number].clone())).collect()
+    }
+
     pub(crate) fn compile(&mut self, syntax: &Syntax<'_>, datum: DatumId, depth: usize) -> Fallible<Pattern> {
         syntax.check_depth(datum, depth)?;
         let data = syntax.data;

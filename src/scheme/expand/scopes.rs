@@ -18,11 +18,13 @@ id!(
     pub(crate) ModuleId
 );
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Meaning {
     Variable(BinderId),
     Keyword(Keyword),
     Macro(MacroId),
+    /// A local module of Chez.
+    Module(ModuleId),
 }
 
 /// A module's top level and the outermost `depth` open scopes.
@@ -32,10 +34,47 @@ pub(crate) struct Environment {
     depth: u32,
 }
 
+impl Environment {
+    pub(crate) fn top(module: ModuleId) -> Self {
+        Self { module, depth: 0 }
+    }
+}
+
+/// The marks that one use of a macro has given out.
+#[derive(Clone)]
+pub(crate) struct Renaming {
+    /// The number of a procedural macro's use, or 0.
+    pub(crate) stamp: u32,
+    marks: SmallVec<[Mark; 2]>,
+}
+
+impl Renaming {
+    pub(crate) fn new(stamp: u32) -> Self {
+        Self { stamp, marks: SmallVec::new() }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Marking {
+    /// The mark that this one covers, and where that is to be looked up.
+    covered: Mark,
+    home: Environment,
+    /// The first mark that the same use gave to the same names, from whatever home. They bind one another.
+    twin: Mark,
+    stamp: u32,
+}
+
+/// Where expansion was before it entered another module.
+pub(crate) struct Outside {
+    module: ModuleId,
+    time: u32,
+    floor: u32,
+}
+
 pub(crate) enum Lookup {
     Bound(Meaning),
     /// Only a later top-level form binds it.
-    Later(Symbol, Meaning),
+    Later(Symbol, ModuleId, Meaning),
     Free(Symbol, ModuleId),
 }
 
@@ -76,18 +115,19 @@ pub(crate) struct Scopes {
     /// The local bindings in order, with their depths, for undoing them.
     trail: Vec<(u32, Identifier)>,
     depth: u32,
-    /// For each mark, the one it covers and where that is to be looked up.
-    marks: Vec<(Mark, Environment)>,
+    /// The scopes up to this depth belong to a module whose expansion waits for the one at hand.
+    floor: u32,
+    marks: Vec<Marking>,
 }
 
 impl Scopes {
     pub(crate) fn new(module: ModuleId) -> Self {
         let (top, local) = Default::default();
-        Self { module, time: 0, top, local, trail: Vec::new(), depth: 0, marks: Vec::new() }
+        Self { module, time: 0, top, local, trail: Vec::new(), depth: 0, floor: 0, marks: Vec::new() }
     }
 
     pub(crate) fn here(&self) -> Environment {
-        Environment { module: self.module, depth: self.depth }
+        Environment { module: self.module, depth: if self.is_top_level() { 0 } else { self.depth } }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -96,7 +136,7 @@ impl Scopes {
     }
 
     pub(crate) fn is_top_level(&self) -> bool {
-        self.depth == 0
+        self.depth == self.floor
     }
 
     pub(crate) fn open(&mut self) {
@@ -105,19 +145,87 @@ impl Scopes {
 
     /// Closes every scope that was opened inside `outer`.
     pub(crate) fn return_to(&mut self, outer: Environment) {
-        self.depth = outer.depth;
-        while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > outer.depth) {
+        self.depth = outer.depth.max(self.floor);
+        while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > self.depth) {
             self.local.entry(identifier).pop();
         }
     }
 
-    pub(crate) fn new_mark(&mut self, covered: Mark, environment: Environment) -> Mark {
-        self.marks.push((covered, environment));
-        Mark(self.marks.len() as u32)
+    /// Goes to the top level of a module, and hides the scopes that are open.
+    pub(crate) fn enter(&mut self, module: ModuleId, time: u32) -> Outside {
+        let outside = Outside { module: self.module, time: self.time, floor: self.floor };
+        self.module = module;
+        self.time = time;
+        self.floor = self.depth;
+        outside
+    }
+
+    pub(crate) fn leave(&mut self, Outside { module, time, floor }: Outside) {
+        self.module = module;
+        self.time = time;
+        self.floor = floor;
+    }
+
+    pub(crate) fn new_mark(&mut self, covered: Mark, home: Environment) -> Mark {
+        let mark = Mark(self.marks.len() as u32 + 1);
+        self.marks.push(Marking { covered, home, twin: mark, stamp: 0 });
+        mark
+    }
+
+    fn marking(&self, mark: Mark) -> Option<Marking> {
+        (mark != Mark::NONE).then(|| self.marks[mark.0 as usize - 1])
+    }
+
+    fn twin(&self, mark: Mark) -> Mark {
+        self.marking(mark).map_or(mark, |own| own.twin)
+    }
+
+    /// What two identifiers share if a binding of one captures the other.
+    pub(crate) fn key(&self, identifier: Identifier) -> Identifier {
+        Identifier { mark: self.twin(identifier.mark), ..identifier }
+    }
+
+    /// The mark that a use gives to what it introduces from `home`.
+    pub(crate) fn rename(&mut self, renaming: &mut Renaming, covered: Mark, home: Environment) -> Mark {
+        let mut twin = None;
+        for (mark, own) in renaming.marks.iter().filter_map(|&mark| Some((mark, self.marking(mark)?))) {
+            if own.covered == covered && own.home == home {
+                return mark;
+            }
+            twin = twin.or((self.twin(own.covered) == self.twin(covered)).then_some(own.twin));
+        }
+        let mark = Mark(self.marks.len() as u32 + 1);
+        self.marks.push(Marking { covered, home, twin: twin.unwrap_or(mark), stamp: renaming.stamp });
+        renaming.marks.push(mark);
+        mark
+    }
+
+    /// The mark for syntax that a transformer has kept from the use with this stamp, which stood at `site`.
+    pub(crate) fn carried_over(
+        &mut self,
+        mark: Mark,
+        stamp: u32,
+        site: Environment,
+        now: Environment,
+        renaming: &mut Renaming,
+    ) -> Mark {
+        match self.marking(mark) {
+            Some(own) if own.stamp == stamp => self.rename(renaming, own.covered, own.home),
+            _ if site.module == now.module => mark,
+            _ => self.rename(renaming, mark, Environment::top(site.module)),
+        }
+    }
+
+    /// Where an identifier was first written.
+    pub(crate) fn home_of(&self, identifier: Identifier, site: Environment) -> Environment {
+        std::iter::successors(self.marking(identifier.mark), |own| self.marking(own.covered))
+            .last()
+            .map_or(site, |own| own.home)
     }
 
     /// Binds in the innermost scope; at top level, from the current form on.
     pub(crate) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
+        let identifier = self.key(identifier);
         if self.is_top_level() {
             let history = self.top.entry((self.module, identifier)).or_default();
             history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
@@ -127,51 +235,61 @@ impl Scopes {
         }
     }
 
-    /// Makes `meaning` the only one that a top-level identifier ever has.
-    pub(crate) fn bind_throughout(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
-        self.top.insert((module, identifier), History::from_buf([(0, meaning)]));
-    }
-
-    /// Gives a top-level identifier the meaning that it has before any form binds it.
-    pub(crate) fn bind_at_start(&mut self, module: ModuleId, identifier: Identifier, meaning: Meaning) {
-        self.top.entry((module, identifier)).or_default().insert(0, (0, meaning));
+    /// The latest meaning that a module's own top level gives to an identifier.
+    pub(crate) fn defined_in(&self, module: ModuleId, identifier: Identifier) -> Option<Meaning> {
+        self.top.get(&(module, self.key(identifier)))?.last().map(|&(_, meaning)| meaning)
     }
 
     /// The latest meaning that the innermost scope itself gives to `identifier`.
     pub(crate) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
-        let latest = match self.is_top_level() {
-            true => self.top.get(&(self.module, identifier))?.last(),
-            false => self.local.get(identifier)?.last().filter(|(depth, _)| *depth == self.depth),
-        };
+        if self.is_top_level() {
+            return self.defined_in(self.module, identifier);
+        }
+        let latest = self.local.get(self.key(identifier))?.last().filter(|(depth, _)| *depth == self.depth);
         latest.map(|&(_, meaning)| meaning)
     }
 
-    pub(crate) fn lookup(&self, mut identifier: Identifier, mut environment: Environment) -> Lookup {
+    pub(crate) fn lookup(&self, identifier: Identifier, environment: Environment) -> Lookup {
+        self.lookup_at(identifier, environment, self.time)
+    }
+
+    /// What an identifier means at the top level of a module, by its end or so far.
+    pub(crate) fn latest(&self, identifier: Identifier, module: ModuleId) -> Lookup {
+        self.lookup_at(identifier, Environment::top(module), u32::MAX)
+    }
+
+    fn lookup_at(&self, mut identifier: Identifier, mut environment: Environment, time: u32) -> Lookup {
         let up_to = |history: &History, limit| {
-            history[..history.partition_point(|&(key, _)| key <= limit)].last().map(|&(_, meaning)| meaning)
+            history[..history.partition_point(|&(key, _)| key <= limit)].last().copied()
         };
         loop {
-            if let Some(meaning) =
-                self.local.get(identifier).and_then(|history| up_to(history, environment.depth))
+            let marking = self.marking(identifier.mark);
+            let key = Identifier { mark: marking.map_or(Mark::NONE, |own| own.twin), ..identifier };
+            if environment.depth > self.floor
+                && let Some((depth, meaning)) =
+                    self.local.get(key).and_then(|history| up_to(history, environment.depth))
+                && depth > self.floor
             {
                 return Lookup::Bound(meaning);
             }
-            if let Some(history) = self.top.get(&(environment.module, identifier)) {
+            if let Some(history) = self.top.get(&(environment.module, key)) {
                 // A function that runs later sees a variable, if the name ever is one.
-                let later = || {
-                    history
-                        .iter()
-                        .find(|(_, meaning)| matches!(meaning, Meaning::Variable(_)))
-                        .unwrap_or(&history[0])
-                        .1
+                let variable = || history.iter().find(|(_, meaning)| matches!(meaning, Meaning::Variable(_)));
+                return match up_to(history, if environment.module == self.module { time } else { u32::MAX }) {
+                    Some((_, meaning)) => Lookup::Bound(meaning),
+                    None if marking.is_some() => Lookup::Bound(history[0].1),
+                    None => Lookup::Later(
+                        identifier.symbol,
+                        environment.module,
+                        variable().unwrap_or(&history[0]).1,
+                    ),
                 };
-                return up_to(history, self.time)
-                    .map_or_else(|| Lookup::Later(identifier.symbol, later()), Lookup::Bound);
             }
-            if identifier.mark == Mark::NONE {
+            let Some(Marking { covered, home, .. }) = marking else {
                 return Lookup::Free(identifier.symbol, environment.module);
-            }
-            (identifier.mark, environment) = self.marks[identifier.mark.0 as usize - 1];
+            };
+            identifier.mark = covered;
+            environment = home;
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The templates of `syntax-rules`: compiling them, and filling them in.
+//! The templates of `syntax-rules` and `syntax`: compiling them, and filling them in.
 
 use smallvec::SmallVec;
 
 use super::Expander;
 use super::pattern::{Match, Syntax, Variables};
-use super::scopes::Environment;
-use crate::ast::{Datum, DatumId, Identifier, Items, Mark};
+use super::scopes::{Environment, Renaming};
+use crate::ast::{Datum, DatumId, Identifier, Items};
 use crate::source::{Fallible, Fault, Span};
 use crate::stack::deeper;
 
@@ -17,13 +17,14 @@ pub(crate) struct Template {
 
 enum Part {
     Constant(DatumId),
-    Identifier(Identifier, Span),
+    /// This and a sequence have their place, unless they are to be placed at the use.
+    Identifier(Identifier, Option<Span>),
     Occurrence(usize),
     Sequence {
         is_vector: bool,
         parts: Vec<Part>,
         tail: Option<Box<Part>>,
-        span: Span,
+        span: Option<Span>,
     },
     /// `part ...`, once for each element of the occurrences that drive it.
     Repeated {
@@ -57,13 +58,17 @@ impl Template {
 }
 
 impl Compiler<'_> {
+    fn own_place(&self, datum: DatumId) -> Option<Span> {
+        (!self.syntax.data.added.contains(datum)).then(|| self.syntax.data.span(datum))
+    }
+
     /// Inside `(... TEMPLATE)`, which is `escaped`, an ellipsis is an ordinary identifier.
     fn part(&mut self, datum: DatumId, escaped: bool, depth: usize) -> Fallible<Part> {
         self.syntax.check_depth(datum, depth)?;
         let data = self.syntax.data;
         deeper(|| match data.get(datum) {
             Datum::Identifier(identifier) => Ok(match self.variables.numbers.get(&identifier) {
-                None => Part::Identifier(identifier, data.span(datum)),
+                None => Part::Identifier(identifier, self.own_place(datum)),
                 Some(&variable) => {
                     self.occurrences.push((variable, datum, self.variables.ellipses[variable].len()));
                     Part::Occurrence(self.occurrences.len() - 1)
@@ -108,7 +113,7 @@ impl Compiler<'_> {
         }
         let tail = tail.map(|tail| self.part(tail, escaped, depth).map(Box::new)).transpose()?;
         let is_vector = matches!(syntax.data.get(datum), Datum::Vector(_));
-        Ok(Part::Sequence { is_vector, parts, tail, span: syntax.data.span(datum) })
+        Ok(Part::Sequence { is_vector, parts, tail, span: self.own_place(datum) })
     }
 
     /// The occurrences from `first` on that an ellipsis repeats. With the pattern `((a b ...) ...)`, the
@@ -160,8 +165,7 @@ struct Filling<'a> {
     form: DatumId,
     home: Environment,
     cursors: Vec<Cursor<'a>>,
-    /// The fresh mark for each mark in the template.
-    marks: SmallVec<[(Mark, Mark); 2]>,
+    renaming: &'a mut Renaming,
     /// The elements of the lists being built.
     built: Vec<DatumId>,
 }
@@ -174,9 +178,10 @@ impl Expander<'_> {
         found: &[Match],
         home: Environment,
         form: DatumId,
+        renaming: &mut Renaming,
     ) -> Fallible<DatumId> {
         let cursors = template.occurrences.iter().map(|&variable| Cursor::from(&found[variable])).collect();
-        let mut filling = Filling { form, home, cursors, marks: SmallVec::new(), built: Vec::new() };
+        let mut filling = Filling { form, home, cursors, renaming, built: Vec::new() };
         self.fill_part(&template.root, &mut filling)?;
         Ok(filling.built[0])
     }
@@ -186,11 +191,12 @@ impl Expander<'_> {
         match part {
             Part::Constant(datum) => filling.built.push(*datum),
             Part::Identifier(Identifier { symbol, mark }, span) => {
-                let known = filling.marks.iter().find(|(old, _)| old == mark).map(|&(_, fresh)| fresh);
-                let fresh = known.unwrap_or_else(|| self.scopes.new_mark(*mark, filling.home));
-                filling.marks.extend(known.is_none().then_some((*mark, fresh)));
-                let renamed = Datum::Identifier(Identifier { symbol: *symbol, mark: fresh });
-                filling.built.push(self.tree.data.add(renamed, *span));
+                let mark = self.scopes.rename(filling.renaming, *mark, filling.home);
+                let datum = self
+                    .tree
+                    .data
+                    .add(Datum::Identifier(Identifier { symbol: *symbol, mark }), span.unwrap_or_default());
+                self.place(datum, *span, filling);
             }
             Part::Occurrence(occurrence) => match filling.cursors[*occurrence] {
                 Cursor::One(datum) => filling.built.push(datum),
@@ -202,7 +208,8 @@ impl Expander<'_> {
                     deeper(|| self.fill_part(part, filling))?;
                 }
                 let (data, before) = (&mut self.tree.data, filling.built.len());
-                let size = data.size();
+                let (size, own, span, first_new) =
+                    (data.size(), *span, &span.unwrap_or_default(), data.next_id());
                 let datum = match &filling.built[first..] {
                     [items @ .., last] if tail.is_some() => data.dotted(items, *last, *span),
                     items if *is_vector => {
@@ -214,11 +221,19 @@ impl Expander<'_> {
                 let spliced = (data.size() - size).saturating_sub(before - first);
                 self.spend(spliced / 4, filling.form)?;
                 filling.built.truncate(first);
-                filling.built.push(datum);
+                if datum < first_new { filling.built.push(datum) } else { self.place(datum, own, filling) }
             }
             Part::Repeated { part, drivers } => self.fill_repeated(part, drivers, filling)?,
         }
         Ok(())
+    }
+
+    /// Finishes a datum of the template's own. What a procedural macro or a library adds is placed at the use.
+    fn place(&mut self, datum: DatumId, own: Option<Span>, filling: &mut Filling<'_>) {
+        if own.is_none() || filling.renaming.stamp != 0 {
+            self.tree.data.move_to_use(datum, self.span(filling.form));
+        }
+        filling.built.push(datum);
     }
 
     fn fill_repeated(&mut self, part: &Part, drivers: &[usize], filling: &mut Filling<'_>) -> Fallible<()> {

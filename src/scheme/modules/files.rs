@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use crate::ast::{Datum, DatumId, Dialect, Forms};
+use super::find::{self, Found};
+use crate::ast::{AssumptionKind, Datum, DatumId, Dialect, Forms};
 use crate::scheme::expand::Context;
 use crate::scheme::expand::Expander;
+use crate::scheme::expand::Note;
 use crate::scheme::read::Manner;
 use crate::source::{Fallible, Fault, Input, Span};
 
@@ -29,6 +31,7 @@ pub(crate) struct Loads {
     pending: VecDeque<(PathBuf, DatumId)>,
     /// The time of the first form that came from those files.
     first_time: Option<u32>,
+    first_datum: Option<DatumId>,
     /// Those files, and whether they define macros.
     pub(crate) nested: Vec<PathBuf>,
     pub(crate) define_macros: bool,
@@ -37,6 +40,11 @@ pub(crate) struct Loads {
 }
 
 impl Loads {
+    /// Whether a datum comes from a file that a nested `load` brought in.
+    pub(crate) fn is_loaded_text(&self, datum: Option<DatumId>) -> bool {
+        datum.zip(self.first_datum).is_some_and(|(datum, first)| datum >= first)
+    }
+
     pub(crate) fn has_read(&self, datum: DatumId) -> bool {
         self.reading(datum).is_some()
     }
@@ -54,12 +62,9 @@ impl Loads {
 }
 
 impl Expander<'_> {
-    /// The forms of the inputs. A file that another input includes or loads counts only there.
-    pub(crate) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<DatumId>> {
-        let files = inputs
-            .iter()
-            .map(|&file| self.read_forms(file, Manner { fold_case: false, dialect: self.settings.dialect }))
-            .collect::<Fallible<Vec<_>>>()?;
+    /// The forms of each input. A file that another input includes or loads counts only there.
+    pub(crate) fn read_inputs(&mut self, inputs: &[Span]) -> Fallible<Vec<Vec<DatumId>>> {
+        let (inputs, files) = self.read_in_dialect(inputs)?;
         let identity = |file: Span| self.sources.file(file).identity.clone();
         let parts: Vec<Vec<_>> = files
             .iter()
@@ -86,7 +91,68 @@ impl Expander<'_> {
         let kept = (0..inputs.len()).filter(|&index| kept[index]);
         self.tree.inputs = kept.clone().map(|index| inputs[index]).collect();
         self.loads.done = kept.clone().filter_map(|index| identity(inputs[index])).collect();
-        Ok(kept.flat_map(|index| files[index].iter().copied()).collect())
+        Ok(kept.map(|index| files[index].clone()).collect())
+    }
+
+    /// Reads the inputs that are for the program's system, and settles which that is.
+    fn read_in_dialect(&mut self, inputs: &[Span]) -> Fallible<(Vec<Span>, Vec<Vec<DatumId>>)> {
+        let given = self.settings.dialect;
+        let is_ours = |this: &Self, file: Span, system| {
+            inputs.len() == 1
+                || !find::is_for_another_system(Path::new(&this.sources.file(file).name), system)
+        };
+        let mut inputs = inputs.to_vec();
+        inputs.retain(|&file| is_ours(self, file, given));
+        let mut texts: Vec<_> = inputs
+            .iter()
+            .map(|&file| self.read_forms(file, Manner { fold_case: false, dialect: given }))
+            .collect();
+        let shown = |file: Span| {
+            self.loads
+                .readings
+                .iter()
+                .rfind(|reading| reading.file == file)
+                .and_then(|reading| reading.dialect)
+        };
+        let shown: Vec<_> = inputs.iter().map(|&file| shown(file)).collect();
+        // An R7RS library can be part of any program.
+        let system = given.or([Dialect::Guile, Dialect::Chez, Dialect::R6rs]
+            .into_iter()
+            .find(|&own| shown.contains(&Some(own))));
+        for (index, &file) in
+            inputs.iter().enumerate().filter(|&(index, _)| shown[index].is_none() && system != given)
+        {
+            texts[index] = self.read_forms(file, Manner { fold_case: false, dialect: system });
+        }
+        self.given_system = system;
+        self.tree.dialect = system;
+        let (mut kept, mut files) = (Vec::new(), Vec::new());
+        for (file, text) in inputs.into_iter().zip(texts) {
+            match text {
+                Ok(forms) => {
+                    kept.push(file);
+                    files.push(forms);
+                }
+                Err(fault) if self.settings.keep_going => self.note_unreadable(&fault),
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok((kept, files))
+    }
+
+    pub(crate) fn note_unreadable(&mut self, fault: &Fault) {
+        let name = self.sources.file(fault.span).name.clone();
+        self.note(
+            Note::Unreadable,
+            fault.span,
+            &format!("{}; what cannot be read counts as a missing library", fault.message),
+        );
+        self.assume(AssumptionKind::MissingLibrary, name, fault.span);
+    }
+
+    /// The dialect of the file that a datum was read from.
+    pub(crate) fn dialect_at(&self, datum: DatumId) -> Option<Dialect> {
+        self.loads.reading(datum)?.dialect
     }
 
     /// The files that a first look at these top-level forms shows them to include or load.
@@ -101,8 +167,27 @@ impl Expander<'_> {
                         operands.iter().filter_map(|&name| self.find_file(name)?.canonicalize().ok()),
                     );
                 }
+                Some("include-from-path" | "load-from-path" | "primitive-load-path" | "include/resolve") => {
+                    let text = |part| {
+                        if let Datum::String(text) = data.get(part) { Some(data.name(text)) } else { None }
+                    };
+                    let end = data.walk(form).filter_map(text).collect::<Vec<_>>().join("/");
+                    let is_meant = |path: &&PathBuf| {
+                        !end.is_empty() && (path.ends_with(&end) || path.with_extension("").ends_with(&end))
+                    };
+                    paths.extend(
+                        self.sources
+                            .files()
+                            .iter()
+                            .filter_map(|file| file.identity.as_ref())
+                            .filter(is_meant)
+                            .cloned(),
+                    );
+                }
                 _ if data.labelled.contains(&form) => {}
-                Some("define-library" | "begin") => pending.extend(operands),
+                Some("define-library" | "library" | "begin" | "let" | "eval-when") => {
+                    pending.extend(operands)
+                }
                 Some("cond-expand") => {
                     pending.extend(operands.iter().flat_map(|&clause| data.items(data.parts(clause).0)))
                 }
@@ -123,7 +208,7 @@ impl Expander<'_> {
     /// Reads a file that `form` asks for.
     pub(crate) fn read_file(
         &mut self,
-        path: PathBuf,
+        Found { path, is_installed }: Found,
         fold_case: bool,
         form: DatumId,
     ) -> Fallible<Vec<DatumId>> {
@@ -132,6 +217,9 @@ impl Expander<'_> {
             .sources
             .add(&Input::path(path))
             .map_err(|error| Fault::fatal(self.span(form), error.message()))?;
+        if is_installed && self.sources.file_index(file) >= known {
+            self.sources.mark_installed(file);
+        }
         let size = (file.end - file.start) as usize;
         // Only a first reading earns more, so that files which each include the next twice run out.
         if self.sources.file_index(file) < known {
@@ -139,7 +227,7 @@ impl Expander<'_> {
         } else {
             self.budget.earn(size);
         }
-        let dialect = self.loads.reading(form).and_then(|reading| reading.dialect);
+        let dialect = self.dialect_at(form).or(self.module().dialect);
         let forms = self.read_forms(file, Manner { fold_case, dialect })?;
         if let Some(reading) = self.loads.readings.last_mut() {
             reading.request = Some(form);
@@ -157,23 +245,67 @@ impl Expander<'_> {
     pub(crate) fn include(&mut self, form: DatumId, fold_case: bool) -> Fallible<Forms> {
         let mut forms = Forms::new();
         for &name in &self.elements(form, "(include FILE...)")?[1..] {
-            let Datum::String(_) = self.tree.data.get(name) else {
+            let Datum::String(text) = self.tree.data.get(name) else {
                 return self.malformed(name, "a file name in quotes");
             };
-            let span = self.span(name);
-            let path = self.find_file(name).ok_or_else(|| Fault::fatal(span, "cannot find this file"))?;
-            if self.is_being_read(&path, name) {
-                return Err(Fault::fatal(span, "this file ends up including itself"));
-            }
-            let first_new = self.tree.data.next_id();
-            forms.extend(self.read_file(path, fold_case, name)?);
-            // The text counts as written where the `include` was, which may be in a macro.
-            if let Some(keyword) = self.tree.data.head(form).and_then(|head| self.tree.data.identifier(head))
-            {
-                self.tree.data.mark_from(first_new, keyword.mark);
-            }
+            let is_installed = self.sources.file(self.span(name)).is_installed;
+            let near = self.find_file(name).map(|path| Found { path, is_installed });
+            let system = self.system();
+            let found = near
+                .or_else(|| self.modules.folders.find(&[self.tree.data.name(text).to_owned()], None, system));
+            forms.extend(self.include_found(found, fold_case, name, form)?);
         }
         Ok(forms)
+    }
+
+    /// Includes the first of the `files` that is in a folder of libraries.
+    pub(crate) fn include_from_path(
+        &mut self,
+        files: &[String],
+        name: DatumId,
+        form: DatumId,
+    ) -> Fallible<Forms> {
+        let (system, asker) = (self.system(), self.sources.file(self.span(name)));
+        let beside = asker.identity.as_ref().filter(|_| !asker.is_installed).map(|_| asker.folder());
+        let folders = &mut self.modules.folders;
+        let mut found = folders.find(files, None, system).or_else(|| folders.find(files, beside, system));
+        // A part of one of the user's modules is the user's, wherever it lies.
+        found.iter_mut().for_each(|found| found.is_installed &= asker.is_installed);
+        self.include_found(found, false, name, form).map(Forms::from)
+    }
+
+    fn include_found(
+        &mut self,
+        found: Option<Found>,
+        fold_case: bool,
+        name: DatumId,
+        form: DatumId,
+    ) -> Fallible<Vec<DatumId>> {
+        let Some(found) = found else { return self.fail(name, "cannot find this file") };
+        if self.is_being_read(&found.path, name) {
+            return Err(Fault::fatal(self.span(name), "this file ends up including itself"));
+        }
+        let (first, is_forgiven) = (self.tree.data.next_id(), found.is_installed || self.settings.keep_going);
+        let forms = self
+            .read_file(found, fold_case, name)
+            .map_err(|fault| Box::new(Fault { fatal: !is_forgiven, ..*fault }))?;
+        // The text counts as written where the `include` was, which may be in a macro.
+        self.tree.data.mark_from(first, self.mark_of(form));
+        Ok(forms)
+    }
+
+    /// Scans a file's forms at the top level at hand. If they switch modules, that ends with the file.
+    pub(crate) fn scan_file(&mut self, forms: &[DatumId], request: DatumId) -> Fallible<()> {
+        let module = self.scopes.module;
+        let shown = forms.first().and_then(|&first| self.dialect_at(first));
+        if self.module().base.is_none() && shown != Some(Dialect::R7rs) && shown.is_some() {
+            self.module_mut().base = self.base_of(shown)?;
+            self.module_mut().dialect = shown;
+            self.tree.dialect = self.tree.dialect.or(shown);
+        }
+        let result = self.nested(request, |this| this.scan(forms, Context::TopLevel));
+        self.scopes.module = module;
+        result.map(drop)
     }
 
     /// The file of `(load "FILE")`, if it exists. Any other `load` is unknown code.
@@ -187,7 +319,7 @@ impl Expander<'_> {
 
     fn load_once(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
         match self.loads.done.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
-            true => Ok(self.read_file(path, false, form)?.into()),
+            true => Ok(self.read_file(Found { path, is_installed: false }, false, form)?.into()),
             false => {
                 self.loads.is_repeated = true;
                 Ok(Forms::new())
@@ -205,19 +337,26 @@ impl Expander<'_> {
         }
         // It is read again each time, since its macros and names may have new meanings by now.
         self.loads.done.extend(path.canonicalize().ok());
-        Ok(Some(self.read_file(path, false, name)?.into()))
+        let is_installed = self.module().is_installed;
+        let forms = self.read_file(Found { path, is_installed }, false, name)?;
+        self.scan_file(&forms, form).map(|()| Some(Forms::new()))
     }
 
     /// Whether `form` loads a known file, which then joins the top level.
     pub(crate) fn load_later(&mut self, form: DatumId) -> bool {
-        let file = self.loaded_file(form);
+        // Which of Guile's modules is current when it runs is not known.
+        let file = self
+            .loaded_file(form)
+            .filter(|_| self.scopes.module == self.program || self.module().dialect != Some(Dialect::Guile));
+        let file = file.filter(|_| self.situation.transformer_home.is_none());
         self.loads.pending.extend(file.clone().map(|path| (path, form)));
         self.tree.nested_load = self.tree.nested_load.or(file.as_ref().map(|_| self.span(form)));
         file.is_some()
     }
 
     pub(crate) fn load_nested(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
-        self.loads.first_time.get_or_insert(self.scopes.time + 1);
+        self.loads.first_time.get_or_insert(self.top.clock + 1);
+        self.loads.first_datum.get_or_insert(self.tree.data.next_id());
         self.loads.nested.push(path.clone());
         self.load_once(path, form)
     }

@@ -18,7 +18,8 @@ pub(crate) enum Real {
 impl PartialEq for Real {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Real::Exact(a), Real::Exact(b)) => a == b,
+            // Ratios compare themselves by a recursion as deep as they are long.
+            (Real::Exact(a), Real::Exact(b)) => a.numer() == b.numer() && a.denom() == b.denom(),
             (Real::Inexact(a), Real::Inexact(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
             _ => false,
         }
@@ -30,12 +31,61 @@ impl Real {
         Real::Exact(Ratio::zero())
     }
 
-    pub(crate) fn to_f64(&self) -> f64 {
-        let approximate = |part: &BigInt| part.to_f64().unwrap_or(f64::NAN);
+    pub(crate) fn integer(value: impl Into<BigInt>) -> Self {
+        Real::Exact(Ratio::from(value.into()))
+    }
+
+    /// Its value, if it is an exact integer.
+    pub(crate) fn as_integer(&self) -> Option<&BigInt> {
         match self {
-            Real::Exact(ratio) => approximate(ratio.numer()) / approximate(ratio.denom()),
+            Real::Exact(ratio) if ratio.is_integer() => Some(ratio.numer()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn to_f64(&self) -> f64 {
+        match self {
+            Real::Exact(ratio) => {
+                // Both parts may be too large for a float though their quotient is not.
+                let excess = ratio.numer().bits().min(ratio.denom().bits()).saturating_sub(128);
+                let approximate = |part: &BigInt| (part >> excess).to_f64().unwrap_or(f64::NAN);
+                approximate(ratio.numer()) / approximate(ratio.denom())
+            }
             Real::Inexact(number) => *number,
         }
+    }
+
+    /// About how many machine words its digits fill.
+    pub(crate) fn words(&self) -> usize {
+        match self {
+            Real::Exact(ratio) => 1 + (ratio.numer().bits() + ratio.denom().bits()) as usize / 64,
+            Real::Inexact(_) => 1,
+        }
+    }
+
+    /// The work of `text`, in the evaluator's steps.
+    pub(crate) fn steps_to_write(&self) -> usize {
+        4 * self.words() + self.words().saturating_pow(2) / 16
+    }
+}
+
+/// The work of `real`, in the evaluator's steps. A fraction must be reduced, which is slow.
+pub(crate) fn steps_to_read(text: &str) -> usize {
+    let is_scaled = text.contains("#e") || text.contains("#E");
+    let digits = text.len() + if is_scaled { MAX_EXPONENT as usize } else { 0 };
+    16 + digits + digits.saturating_pow(2) / if is_scaled || text.contains('/') { 64 } else { 4096 }
+}
+
+/// A numeral for the number. An inexact one is always decimal.
+pub(crate) fn text(number: &Real, radix: u32) -> String {
+    match *number {
+        Real::Exact(ref ratio) if ratio.is_integer() => ratio.numer().to_str_radix(radix),
+        Real::Exact(ref ratio) => {
+            format!("{}/{}", ratio.numer().to_str_radix(radix), ratio.denom().to_str_radix(radix))
+        }
+        Real::Inexact(inexact) if inexact.is_nan() => "+nan.0".to_owned(),
+        Real::Inexact(inexact) if inexact.is_infinite() => format!("{inexact:+}.0"),
+        Real::Inexact(inexact) => format!("{inexact:?}"),
     }
 }
 
