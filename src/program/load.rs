@@ -40,7 +40,16 @@ impl Program {
         let (tree, constraints, labels) = if language == Language::Facts {
             facts::read(&files.iter().filter_map(Input::as_path).collect::<Vec<_>>(), &mut sources)?
         } else {
-            let spans = files.iter().map(|file| sources.add(file)).collect::<Result<Vec<_>, _>>()?;
+            let (mut spans, mut left_out) = (Vec::new(), Vec::new());
+            for file in &files {
+                match sources.add(file) {
+                    Ok(span) => spans.push(span),
+                    Err(error) if options.keep_going && files.len() > 1 => {
+                        left_out.push(format!("{error}; this file is left out"))
+                    }
+                    Err(error) => return Err(error),
+                }
+            }
             let Options {
                 library_paths, features, open, fold_case, dialect, keep_going, no_installed, ..
             } = options.clone();
@@ -62,6 +71,7 @@ impl Program {
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;
 
+            tree.notes.append(&mut left_out);
             let missing = options.library_paths.iter().filter(|path| !path.is_dir());
             tree.notes
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));

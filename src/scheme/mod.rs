@@ -6,6 +6,8 @@ mod expand;
 mod modules;
 mod print;
 mod read;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use dialects::r7rs::is_in_r5rs;
 #[cfg(test)]
@@ -20,7 +22,7 @@ use crate::ast::{Data, DatumId};
 use crate::source::{Error, Input, Sources, Span};
 
 /// How the names of Scheme files end.
-pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls"];
+pub(crate) const EXTENSIONS: &[&str] = &["scm", "ss", "sch", "sc", "sld", "sls", "sps"];
 
 /// A file's data, without comments and layout. `None` if it cannot be read.
 pub(crate) fn without_layout(sources: &Sources, file: Span) -> Option<String> {

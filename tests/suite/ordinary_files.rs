@@ -99,14 +99,10 @@ fn optional_rest_and_keyword_parameters_get_their_arguments() {
 
 #[test]
 fn another_dialect_is_named() {
-    let folder =
-        Folder::with(&[("a.sls", "#!r6rs\n(library (a) (export f) (import (rnrs)) (define (f) 1))")]);
+    let folder = Folder::with(&[]);
     for (text, code, expected) in [
         ("#lang racket\n(define (f) 1)", 2, "`#lang` starts a Racket module"),
-        ("(include \"a.sls\")", 2, "an R6RS library"),
-        ("(define-module (a b) #:export (f))", 2, "a Guile module"),
-        ("(import (a)) (f)", 0, "an R6RS library"),
-        ("(use-modules (srfi srfi-1))", 0, "Guile modules"),
+        ("(define-module a (export f))", 2, "a Gauche module"),
         ("(module m racket (define (f) 1))", 0, "a module of Racket"),
     ] {
         folder.write("p.scm", text);

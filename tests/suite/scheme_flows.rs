@@ -92,9 +92,9 @@ fn reports_speak_only_of_what_the_user_wrote() {
 #[test]
 fn one_warning_names_each_kind_of_unknown_code() {
     let program = scheme(
-        "(import (scheme base) (only (far away) near)) (define-macro (m) 1) (define (f) 1) (m) (near f) (eval 1)",
+        "(import (scheme base) (only (far away) near)) (define-macro (m) (read)) (define (f) 1) (m) (near f) (eval 1)",
     );
-    let [warning] = &program.warnings()[..] else { panic!("expected one warning") };
+    let [_why, warning] = &program.warnings()[..] else { panic!("expected two warnings") };
     for part in ["not to be macros: near", "(far away)", "they name: m", "variables: eval", "extra file"] {
         assert!(warning.contains(part), "{warning}");
     }

@@ -32,8 +32,9 @@ fn entries(folder: &str) -> Vec<PathBuf> {
 }
 
 pub(crate) fn bundled_programs() -> Vec<PathBuf> {
-    let is_program =
-        |path: &PathBuf| path.extension().is_some_and(|end| end == "scm" || end == "lam" || end == "cml");
+    let is_program = |path: &PathBuf| {
+        path.extension().is_some_and(|end| end == "scm" || end == "sps" || end == "lam" || end == "cml")
+    };
     entries("bench-corpus").into_iter().filter(is_program).collect()
 }
 

@@ -212,7 +212,8 @@ fn import_set(expander: &mut Expander<'_>, specification: DatumId) -> Fallible<D
             .and_then(|prefix| quoted(&expander.tree.data, prefix))
         {
             None => {
-                return expander.fail(renamer, "of renamers, only (symbol-prefix-proc 'PREFIX) is understood");
+                return expander
+                    .fail(renamer, "of renamers, only (symbol-prefix-proc 'PREFIX) is understood");
             }
             prefix => prefix,
         },

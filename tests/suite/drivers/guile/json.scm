@@ -1,0 +1,6 @@
+(use-modules (json))
+(define-json-type <city> (name) (people))
+(define text "{\"name\": \"Turku\", \"people\": 195000, \"rivers\": [\"Aura\", null, true, 1.5e2]}")
+(write (json-string->scm text))
+(display (scm->json-string (json-string->scm text) #:pretty #t))
+(write (city-people (json->city text)))

@@ -1,0 +1,6 @@
+(use-modules (srfi srfi-1) (srfi srfi-2) (srfi srfi-26) (srfi srfi-11))
+(define steps (list (cut + <> 1) (cute * 2 <>) (lambda (n) (- n 3))))
+(write (fold (lambda (step n) (step n)) 5 steps))
+(write (and-let* ((found (find even? '(1 3 4))) ((> found 2))) (unfold zero? identity 1- found)))
+(let-values (((small large) (span (cut < <> 3) (iota 6))))
+  (write (append-map (lambda (n) (list n n)) (lset-difference = large small))))

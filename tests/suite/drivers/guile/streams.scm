@@ -1,0 +1,6 @@
+(use-modules (srfi srfi-41))
+(define-stream (sieve numbers)
+  (let ((prime (stream-car numbers)))
+    (stream-cons prime (sieve (stream-filter (lambda (n) (positive? (modulo n prime))) (stream-cdr numbers))))))
+(write (stream->list 10 (sieve (stream-from 2))))
+(write (stream->list (stream-of (* n n) (n in (stream-range 0 6)) (even? n))))

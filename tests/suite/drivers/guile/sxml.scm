@@ -1,0 +1,6 @@
+(use-modules (sxml simple) (sxml transform) (sxml xpath))
+(define shelf (xml->sxml "<shelf><book year=\"1985\">Structure</book><book year=\"1996\">Lisp &amp; more</book></shelf>"))
+(write ((sxpath '(shelf book *text*)) shelf))
+(sxml->xml (pre-post-order shelf `((book . ,(lambda (tag attributes . text) (cons 'li text)))
+                                   (*text* . ,(lambda (tag text) text))
+                                   (*default* . ,(lambda all all)))))

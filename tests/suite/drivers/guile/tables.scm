@@ -1,0 +1,8 @@
+(use-modules (ice-9 vlist) (ice-9 q) (srfi srfi-69) (srfi srfi-43))
+(define work (make-q))
+(define seen (make-hash-table))
+(vlist-for-each (lambda (n) (enq! work (lambda () (hash-table-update!/default seen (modulo n 3) 1+ 0))))
+                (list->vlist (iota 10)))
+(while (not (q-empty? work)) ((deq! work)))
+(write (vector-map (lambda (index key) (hash-table-ref seen key)) #(0 1 2)))
+(write (vhash-fold (lambda (key value sum) (+ sum (value))) 0 (vhash-consq 'a (lambda () 4) vlist-null)))
