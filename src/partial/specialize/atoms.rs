@@ -1,39 +1,67 @@
 //! The standard procedures on integers, characters, strings and symbols.
 //!
-//! Where Scheme systems may differ, as on the case of letters outside ASCII, the call is left to the system.
+//! `scheme::Procedure` computes them. Here it is settled which calls to trust it with: where Scheme systems
+//! may differ, as on the case of letters outside ASCII, the call is left to the system.
 
-use std::cmp::Ordering;
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 
 use super::heap::{Known, Object};
 use super::machine::Machine;
 use super::procedures::{Attempt, Miss, unfit};
 use crate::ast::Datum;
-use crate::scheme;
+use crate::scheme::{Constant, Procedure, Real};
 
 /// A larger integer, of over a million digits, is left for the residual program to compute.
 const MAX_BITS: u64 = 1 << 22;
 
-fn character(value: &Known) -> Attempt<char> {
-    if let Known::Character(c) = value { Ok(*c) } else { Err(unfit(value)) }
+/// What an operand must be.
+#[derive(Clone, Copy)]
+enum Kind {
+    Index,
+    Character,
+    AsciiCharacter,
+    Text,
+    AsciiText,
 }
 
-fn ascii(value: &Known) -> Attempt<char> {
-    Some(character(value)?).filter(char::is_ascii).ok_or(Miss::Unknown)
+/// The operands of a procedure on characters or strings. The last kind stands for any that follow.
+fn signature(name: &str, count: usize) -> Option<&'static [Kind]> {
+    use Kind::*;
+    Some(match (name, count) {
+        ("char->integer", 1) | ("string" | "char=?" | "char<?" | "char>?" | "char<=?" | "char>=?", _) => {
+            &[Character]
+        }
+        ("integer->char", 1) => &[Index],
+        (
+            "char-upcase" | "char-downcase" | "char-alphabetic?" | "char-numeric?" | "char-whitespace?"
+            | "char-upper-case?" | "char-lower-case?",
+            1,
+        ) => &[AsciiCharacter],
+        ("string-ref", 2) | ("substring", 3) => &[Text, Index],
+        ("string-upcase" | "string-downcase", 1) => &[AsciiText],
+        ("make-string", 2) => &[Index, Character],
+        ("string-length" | "string-copy" | "string->number", 1)
+        | ("string-append" | "string=?" | "string<?" | "string>?" | "string<=?" | "string>=?", _) => &[Text],
+        _ => return None,
+    })
 }
 
-/// Whether each item stands in a relation, named as `<=` is, to the next.
-fn in_order<T: Ord>(relation: &str, items: &[T]) -> Attempt<Known> {
-    let holds = |pair: &[T]| match pair[0].cmp(&pair[1]) {
-        Ordering::Less => relation.contains('<'),
-        Ordering::Equal => relation.contains('='),
-        Ordering::Greater => relation.contains('>'),
-    };
-    if items.len() < 2 { Err(Miss::Unknown) } else { Ok(Known::Boolean(items.windows(2).all(holds))) }
+/// Whether all systems give the same result for so many exact integers, if it is an integer or a boolean.
+fn is_portable(name: &str, count: usize) -> bool {
+    match name {
+        "=" | "<" | ">" | "<=" | ">=" => count >= 2,
+        "/" => count == 2,
+        "zero?" | "positive?" | "negative?" | "odd?" | "even?" | "exact?" | "inexact?" | "+" | "-" | "*"
+        | "max" | "min" | "gcd" | "lcm" | "abs" | "square" | "floor" | "ceiling" | "truncate" | "round"
+        | "numerator" | "exact" | "inexact->exact" | "expt" | "quotient" | "remainder" | "modulo"
+        | "truncate-quotient" | "truncate-remainder" | "floor-quotient" | "floor-remainder" => true,
+        _ => false,
+    }
 }
 
 impl Machine<'_> {
@@ -78,8 +106,19 @@ impl Machine<'_> {
             ("vector-ref", [vector, index]) if let Some(Object::Vector(items)) = self.object(vector) => {
                 items.get(self.index(index)?).cloned().ok_or(Miss::Fails)
             }
-            _ if name.contains("string") => self.on_strings(name, operands),
-            _ if name.contains("char") => self.on_characters(name, operands),
+            ("list->string", [list]) => self.elements(list).and_then(|items| self.on_text("string", &items)),
+            ("symbol->string", [Known::Symbol(symbol)]) => {
+                self.new_text(Vec::from_iter(self.data.name(*symbol).chars()))
+            }
+            ("string->symbol", [text]) => {
+                let text = self.text(text)?;
+                self.spend(text.len() / 4)?;
+                Ok(Known::Symbol(self.data.intern(&String::from_iter(&*text))))
+            }
+            ("number->string", [Known::Integer(_)]) => {
+                self.on_constants(name, operands)?.ok_or(Miss::Unknown)
+            }
+            _ if name.contains("string") || name.contains("char") => self.on_text(name, operands),
             _ => self.on_numbers(name, operands),
         }
     }
@@ -122,76 +161,44 @@ impl Machine<'_> {
         }))
     }
 
-    fn on_characters(&mut self, name: &str, operands: &[Known]) -> Attempt<Known> {
-        Ok(match (name, operands) {
-            ("char->integer", [c]) => Known::integer(u32::from(character(c)?)),
-            ("integer->char", [code]) => Known::Character(
-                u32::try_from(self.index(code)?).ok().and_then(char::from_u32).ok_or(Miss::Unknown)?,
-            ),
-            ("char-upcase", [c]) => Known::Character(ascii(c)?.to_ascii_uppercase()),
-            ("char-downcase", [c]) => Known::Character(ascii(c)?.to_ascii_lowercase()),
-            ("char-alphabetic?", [c]) => Known::Boolean(ascii(c)?.is_alphabetic()),
-            ("char-numeric?", [c]) => Known::Boolean(ascii(c)?.is_numeric()),
-            ("char-whitespace?", [c]) => Known::Boolean(ascii(c)?.is_whitespace()),
-            ("char-upper-case?", [c]) => Known::Boolean(ascii(c)?.is_uppercase()),
-            ("char-lower-case?", [c]) => Known::Boolean(ascii(c)?.is_lowercase()),
-            ("char=?" | "char<?" | "char>?" | "char<=?" | "char>=?", _) => {
-                in_order(name, &operands.iter().map(character).collect::<Attempt<Vec<_>>>()?)?
-            }
-            _ => return Err(Miss::Unknown),
-        })
+    fn check(&mut self, value: &Known, kind: Kind) -> Attempt<()> {
+        let is_portable = match (kind, value) {
+            (Kind::Index, _) => self.index(value).map(|_| true)?,
+            (Kind::Character, Known::Character(_)) => true,
+            (Kind::AsciiCharacter, Known::Character(c)) => c.is_ascii(),
+            (Kind::Character | Kind::AsciiCharacter, _) => return Err(unfit(value)),
+            (Kind::Text, _) => self.text(value).map(|_| true)?,
+            (Kind::AsciiText, _) => self.text(value)?.iter().all(char::is_ascii),
+        };
+        if is_portable { Ok(()) } else { Err(Miss::Unknown) }
     }
 
-    fn on_strings(&mut self, name: &str, operands: &[Known]) -> Attempt<Known> {
-        match (name, operands) {
-            ("string-length", [text]) => Ok(Known::integer(self.text(text)?.len())),
-            ("string-ref", [text, index]) => {
-                self.text(text)?.get(self.index(index)?).copied().map(Known::Character).ok_or(Miss::Fails)
+    fn on_text(&mut self, name: &str, operands: &[Known]) -> Attempt<Known> {
+        let kinds = signature(name, operands.len()).ok_or(Miss::Unknown)?;
+        if name == "make-string" {
+            self.spend(self.index(&operands[0])? / 4)?;
+        }
+        for (position, operand) in operands.iter().enumerate() {
+            self.check(operand, kinds[position.min(kinds.len() - 1)])?;
+        }
+        if matches!(kinds, [Kind::Text]) && name != "string-length" {
+            let steps = operands.iter().map(|text| Ok(self.text(text)?.len() / 4)).sum::<Attempt<_>>()?;
+            self.spend(steps)?;
+        }
+        let is_comparison = name.ends_with('?') && name.contains(['<', '=', '>']);
+        if is_comparison && operands.len() < 2 {
+            return Err(Miss::Unknown);
+        }
+        match (name, self.on_constants(name, operands)?) {
+            // Systems have numerals of their own, but none is made of letters alone.
+            ("string->number", Some(Known::Boolean(false)))
+                if !self.text(&operands[0])?.iter().all(char::is_ascii_alphabetic) =>
+            {
+                Err(Miss::Unknown)
             }
-            ("substring", [text, start, end]) => {
-                let text = self.text(text)?;
-                self.new_text(
-                    text.get(self.index(start)?..self.index(end)?).ok_or(Miss::Fails)?.iter().copied(),
-                )
-            }
-            ("string-upcase" | "string-downcase", [text]) => {
-                let text = Some(self.text(text)?)
-                    .filter(|text| text.iter().all(char::is_ascii))
-                    .ok_or(Miss::Unknown)?;
-                self.new_text(text.iter().map(if name == "string-upcase" {
-                    char::to_ascii_uppercase
-                } else {
-                    char::to_ascii_lowercase
-                }))
-            }
-            ("string", _) => self.new_text(operands.iter().map(character).collect::<Attempt<Vec<_>>>()?),
-            ("list->string", [list]) => {
-                self.elements(list).and_then(|items| self.on_strings("string", &items))
-            }
-            ("make-string", [length, filler]) => {
-                self.spend(self.index(length)? / 4)?;
-                self.new_text(std::iter::repeat_n(character(filler)?, self.index(length)?))
-            }
-            ("symbol->string", [Known::Symbol(symbol)]) => {
-                self.new_text(Vec::from_iter(self.data.name(*symbol).chars()))
-            }
-            ("number->string", [Known::Integer(number)]) => self.new_text(number.to_string().chars()),
-            ("string-copy" | "string->symbol" | "string->number", [_])
-            | ("string-append" | "string=?" | "string<?" | "string>?" | "string<=?" | "string>=?", _) => {
-                let texts = operands.iter().map(|text| self.text(text)).collect::<Attempt<Vec<_>>>()?;
-                self.spend(texts.iter().map(|text| text.len() / 4).sum())?;
-                let whole = || String::from_iter(texts.iter().flat_map(|text| text.iter()));
-                match name {
-                    "string-copy" | "string-append" => self.new_text(whole().chars()),
-                    "string->symbol" => Ok(Known::Symbol(self.data.intern(&whole()))),
-                    "string->number" if whole().bytes().all(|byte| byte.is_ascii_alphabetic()) => {
-                        Ok(Known::Boolean(false))
-                    }
-                    "string->number" => scheme::integer(&whole()).map(Known::integer).ok_or(Miss::Unknown),
-                    _ => in_order(name, &texts),
-                }
-            }
-            _ => Err(Miss::Unknown),
+            (_, Some(result)) => Ok(result),
+            ("string-ref" | "substring", None) => Err(Miss::Fails),
+            (_, None) => Err(Miss::Unknown),
         }
     }
 
@@ -218,47 +225,43 @@ impl Machine<'_> {
                 words
             },
         )?;
-        let truth = |truth| Ok(Known::Boolean(truth));
-        Ok(Known::integer(match (name, &numbers[..]) {
-            _ if bits > MAX_BITS => return Err(Miss::Unknown),
-            ("=" | "<" | ">" | "<=" | ">=", _) => return in_order(name, &numbers),
-            ("zero?", [n]) => return truth(n.is_zero()),
-            ("positive?", [n]) => return truth(n.is_positive()),
-            ("negative?", [n]) => return truth(n.is_negative()),
-            ("odd?", [n]) => return truth(n.is_odd()),
-            ("even?", [n]) => return truth(n.is_even()),
-            ("exact?" | "inexact?", [_]) => return truth(name == "exact?"),
-            ("+", _) => numbers.into_iter().sum(),
-            ("*", _) => numbers.into_iter().product(),
-            ("-", [n]) => -*n,
-            ("-", [first, rest @ ..]) => *first - rest.iter().copied().sum::<BigInt>(),
-            ("max", [first, ..]) => numbers.iter().fold(*first, |a, &b| a.max(b)).clone(),
-            ("min", [first, ..]) => numbers.iter().fold(*first, |a, &b| a.min(b)).clone(),
-            ("gcd", _) => numbers.into_iter().fold(BigInt::zero(), |a, b| a.gcd(b)),
-            ("lcm", _) => numbers.into_iter().fold(BigInt::from(1), |a, b| a.lcm(b)),
-            ("abs", [n]) => n.abs(),
-            ("square", [n]) => *n * *n,
-            ("floor" | "ceiling" | "truncate" | "round" | "numerator" | "exact" | "inexact->exact", [n]) => {
-                (*n).clone()
-            }
-            ("expt", [base, power]) => {
-                let power = u32::try_from(*power)
-                    .ok()
-                    .filter(|&power| base.bits() * u64::from(power) <= MAX_BITS)
-                    .ok_or(Miss::Unknown)?;
-                self.spend(base.bits() as usize * power as usize / 8)?;
-                base.pow(power)
-            }
+        match (name, &numbers[..]) {
+            _ if bits > MAX_BITS || !is_portable(name, numbers.len()) => return Err(Miss::Unknown),
             ("/" | "quotient" | "remainder" | "modulo", [_, divisor]) if divisor.is_zero() => {
                 return Err(Miss::Fails);
             }
-            (_, [_, divisor]) if divisor.is_zero() => return Err(Miss::Unknown),
-            ("/", [a, b]) if a.is_multiple_of(b) => *a / *b,
-            ("quotient" | "truncate-quotient", [a, b]) => *a / *b,
-            ("remainder" | "truncate-remainder", [a, b]) => *a % *b,
-            ("floor-quotient", [a, b]) => a.div_floor(b),
-            ("modulo" | "floor-remainder", [a, b]) => a.mod_floor(b),
-            _ => return Err(Miss::Unknown),
+            // A fraction is of no use here, and takes long to reduce.
+            ("/", [a, b]) if !a.is_multiple_of(b) => return Err(Miss::Unknown),
+            ("expt", [base, power]) => self.spend(size_of_power(base, power).ok_or(Miss::Unknown)? / 8)?,
+            _ => {}
+        }
+        self.on_constants(name, operands)?.ok_or(Miss::Unknown)
+    }
+
+    /// `None` if the call is an error.
+    fn on_constants(&mut self, name: &str, operands: &[Known]) -> Attempt<Option<Known>> {
+        let constant = |value: &Known| match (value, self.object(value)) {
+            (Known::Integer(number), _) => Constant::Number(Real::integer(BigInt::clone(number))),
+            (Known::Character(c), _) => Constant::Character(*c),
+            (_, Some(Object::String(text))) => Constant::Text(Cow::Borrowed(text)),
+            _ => Constant::Other,
+        };
+        let procedure = Procedure::named(name).ok_or(Miss::Unknown)?;
+        let Some(result) = procedure.apply(&Vec::from_iter(operands.iter().map(constant))) else {
+            return Ok(None);
+        };
+        Ok(Some(match result {
+            Constant::Boolean(truth) => Known::Boolean(truth),
+            Constant::Number(number) => Known::integer(number.as_integer().ok_or(Miss::Unknown)?.clone()),
+            Constant::Character(c) => Known::Character(c),
+            Constant::Text(text) => self.new_text(text.iter().copied())?,
+            Constant::Other => return Err(Miss::Unknown),
         }))
     }
+}
+
+/// How many bits a power has at most, if it is an integer and not too large.
+fn size_of_power(base: &BigInt, power: &BigInt) -> Option<usize> {
+    let bits = base.bits() * u64::from(u32::try_from(power).ok()?);
+    (bits <= MAX_BITS).then_some(bits as usize)
 }

@@ -10,6 +10,7 @@ const LEAST_STEPS: usize = 20_000;
 const BYTES_PER_USE: usize = 256 << 20;
 const BYTES_IN_ALL: usize = 1 << 30;
 
+#[derive(Clone)]
 pub(super) struct Budget {
     /// Bytes in the heap's arenas.
     pub(super) held: usize,
@@ -85,6 +86,12 @@ impl Budget {
 
     pub(super) fn steps_left(&self) -> usize {
         self.step_limit.saturating_sub(self.steps)
+    }
+
+    /// Leaves later uses less, as if so many had run out.
+    #[cfg(test)]
+    pub(super) fn waste(&mut self, uses: usize) {
+        self.exhausted_uses += uses;
     }
 
     #[inline]

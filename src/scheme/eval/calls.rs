@@ -88,6 +88,7 @@ impl Runner<'_> {
         let mut call = Call { heap, data, gensyms, symbols_are_identifiers, name, arguments };
         match primitive.action {
             Action::Compute(compute) => compute(&mut call).map(Next::Return),
+            Action::OnConstants(procedure) => procedure.apply(&mut call).map(Next::Return),
             Action::Control(control) => self.control(control, arguments),
             Action::Withheld(deed) => Err(Stop::Fatal(format!("it {deed} (`{name}`)"))),
         }
@@ -164,7 +165,8 @@ impl Runner<'_> {
         Ok(self.defaults(id, position as u32, 0, environment))
     }
 
-    /// Evaluates the next default that the call needs, from the optional parameter `first` on, or else the body.
+    /// Evaluates the next default that the call needs, from the optional parameter `first` on, or else the
+    /// body.
     #[inline]
     pub(super) fn defaults(
         &mut self,

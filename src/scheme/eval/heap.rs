@@ -1,8 +1,8 @@
 //! The arenas that objects live in.
 //!
 //! Nothing is collected. The end of a macro use cuts the arenas back to the floor, which starts where the use
-//! did and rises whenever something below it comes to refer to the heap. Allocating never fails: it is charged
-//! to the budget, which the next step checks. Code that allocates much at once asks the budget first.
+//! did and rises whenever something below it comes to refer to the heap. Allocating never fails: it is
+//! charged to the budget, which the next step checks. Code that allocates much at once asks the budget first.
 
 use cranelift_entity::EntityRef;
 use num_traits::ToPrimitive;

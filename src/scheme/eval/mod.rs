@@ -6,6 +6,7 @@
 mod access;
 mod budget;
 mod calls;
+pub(super) mod constants;
 mod from_datum;
 mod heap;
 mod primitives;
@@ -33,12 +34,16 @@ macro_rules! library {
 }
 
 /// The names and texts of the files that define every procedure that is no primitive.
-pub(crate) const LIBRARY: &[(&str, &str)] = library!("control.scm");
+pub(crate) const LIBRARY: &[(&str, &str)] = library!(
+    "control.scm" "errors.scm" "lists.scm" "sequences.scm" "strings.scm" "ports.scm" "tables.scm"
+    "records.scm" "systems.scm"
+);
 
 /// The heap, the values of globals, and the budget.
 #[derive(Default)]
 pub(crate) struct Machine {
-    /// Whether `symbol?` is true of an identifier, and `identifier?` of a symbol, as renaming transformers expect.
+    /// Whether `symbol?` is true of an identifier, and `identifier?` of a symbol, as renaming transformers
+    /// expect.
     pub(crate) symbols_are_identifiers: bool,
     heap: Heap,
     variables: Variables,

@@ -7,8 +7,8 @@ pub(super) const ROWS: &[Row] = &[
     ("car", 1..=1, |call| call.heap.car(call.at(0), call.data)),
     ("cdr", 1..=1, |call| call.heap.cdr(call.at(0), call.data)),
     (
-        "caar cadr cdar cddr caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar caaddr cadaar
-         cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr",
+        "caar cadr cdar cddr caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar caaddr
+         cadaar cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr",
         1..=1,
         follow_path,
     ),

@@ -2,8 +2,10 @@
 //!
 //! Each is a row of a table, under one or more names. Names that start with `%` are for the library.
 
+mod constant;
 mod lists;
 mod objects;
+mod strings;
 mod symbols;
 mod vectors;
 mod withheld;
@@ -14,6 +16,8 @@ use std::sync::LazyLock;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::constant::OnConstants;
+use super::constants::Procedure;
 use super::heap::{CELL, Heap};
 use super::value::{Run, Value};
 use super::{Outcome, Stop};
@@ -38,6 +42,7 @@ pub(super) struct Primitive {
 #[derive(Clone, Copy)]
 pub(super) enum Action {
     Compute(Compute),
+    OnConstants(OnConstants),
     Control(Control),
     /// What it would do, which no transformer may.
     Withheld(&'static str),
@@ -74,9 +79,12 @@ static PRIMITIVES: LazyLock<PrimaryMap<PrimitiveId, Primitive>> = LazyLock::new(
         }
     };
     for (names, arity, compute) in
-        [lists::ROWS, objects::ROWS, symbols::ROWS, vectors::ROWS].into_iter().flatten()
+        [lists::ROWS, objects::ROWS, strings::ROWS, symbols::ROWS, vectors::ROWS].into_iter().flatten()
     {
         add(names, arity, Action::Compute(*compute));
+    }
+    for procedure in Procedure::all() {
+        add(procedure.name, &(0..=ANY), Action::OnConstants(OnConstants::new(procedure)));
     }
     for &(name, control) in CONTROLS {
         add(name, &(0..=ANY), Action::Control(control));
@@ -91,6 +99,11 @@ pub(super) fn lookup(name: &str) -> Option<PrimitiveId> {
     static BY_NAME: LazyLock<FxHashMap<&str, PrimitiveId>> =
         LazyLock::new(|| PRIMITIVES.iter().map(|(id, primitive)| (primitive.name, id)).collect());
     BY_NAME.get(name).copied()
+}
+
+#[cfg(test)]
+pub(super) fn all() -> impl Iterator<Item = &'static Primitive> {
+    PRIMITIVES.values()
 }
 
 impl PrimitiveId {

@@ -1,6 +1,7 @@
 //! The procedures that would reach outside the sandbox.
 //!
-//! The machine has no way to do any of this, whether it is listed or not. The list only lets a failure say why.
+//! The machine has no way to do any of this, whether it is listed or not. The list only lets a failure say
+//! why.
 
 /// What a transformer tries to do, and the procedures that do it.
 pub(super) const DEEDS: &[(&str, &str)] = &[
@@ -45,9 +46,9 @@ pub(super) const DEEDS: &[(&str, &str)] = &[
     ),
     (
         "uses the clock",
-        "current-time current-second current-jiffy current-date current-seconds current-milliseconds gettimeofday
-         get-internal-real-time get-internal-run-time times real-time cpu-time runtime date-and-time localtime
-         sleep usleep alarm",
+        "current-time current-second current-jiffy current-date current-seconds current-milliseconds
+         gettimeofday get-internal-real-time get-internal-run-time times real-time cpu-time runtime
+         date-and-time localtime sleep usleep alarm",
     ),
     (
         "uses the network",

@@ -1,0 +1,87 @@
+;;; Vectors, bytevectors and boxes, and arithmetic with several results.
+
+;; Sets elements from `at` on. The list is made first, so source and target may overlap.
+(define (%store! set-element! target at items)
+  (unless (null? items)
+    (set-element! target at (car items))
+    (%store! set-element! target (+ at 1) (cdr items))))
+
+(define (%fill! set-element! ->list target value range)
+  (%store! set-element! target (%optional range 0) (map (const value) (apply ->list target range))))
+
+(define (vector-copy source . range) (list->vector (apply vector->list source range)))
+(define subvector vector-copy)
+(define (vector-copy! target at source . range)
+  (%store! vector-set! target at (apply vector->list source range)))
+(define (vector-fill! target value . range) (%fill! vector-set! vector->list target value range))
+(define (vector-append . vectors) (list->vector (append-map vector->list vectors)))
+(define (vector-map procedure . vectors) (list->vector (apply map procedure (map vector->list vectors))))
+(define (vector-for-each procedure . vectors) (apply for-each procedure (map vector->list vectors)))
+(define (vector-sort less? source) (list->vector (list-sort less? (vector->list source))))
+(define (vector-sort! less? target) (vector-copy! target 0 (vector-sort less? target)))
+(define (vector->string source . range) (list->string (apply vector->list source range)))
+(define (string->vector source . range) (list->vector (apply string->list source range)))
+
+(define (u8-list->bytevector bytes) (apply bytevector bytes))
+(define (bytevector-copy source . range) (u8-list->bytevector (apply bytevector->u8-list source range)))
+(define (bytevector-append . sources) (u8-list->bytevector (append-map bytevector->u8-list sources)))
+(define (bytevector-fill! target value . range)
+  (%fill! bytevector-u8-set! bytevector->u8-list target value range))
+(define bytevector=? equal?)
+
+;; With five arguments, R6RS and R7RS copy in opposite directions. We cannot tell which is meant.
+(define (bytevector-copy! target at source . range)
+  (when (= (length range) 2)
+    (%fail "`bytevector-copy!` with five arguments means one thing in R6RS, and another in R7RS"))
+  (%store! bytevector-u8-set! target at (apply bytevector->u8-list source range)))
+
+(define %box (%make-type 'box #f '(value)))
+(define (box value) (%record %box value))
+(define box? (record-predicate %box))
+(define unbox (record-accessor %box 0))
+(define set-box! (record-mutator %box 0))
+(define make-variable box)
+(define variable? box?)
+(define variable-ref unbox)
+(define variable-set! set-box!)
+
+(define (floor/ a b) (values (floor-quotient a b) (floor-remainder a b)))
+(define (truncate/ a b) (values (quotient a b) (remainder a b)))
+(define (div-and-mod a b) (values (div a b) (mod a b)))
+(define fxdiv-and-mod div-and-mod)
+(define euclidean/ div-and-mod)
+(define (exact-integer-sqrt n) (let ((root (isqrt n))) (values root (- n (square root)))))
+
+(define (rationalize x tolerance)
+  (define (simplest low high)
+    (let ((whole (floor low)))
+      (cond ((= whole low) whole)
+            ((< whole (floor high)) (+ whole 1))
+            (else (+ whole (/ (simplest (/ (- high whole)) (/ (- low whole)))))))))
+  (let ((low (- x (abs tolerance))) (high (+ x (abs tolerance))))
+    (cond ((positive? low) (simplest low high))
+          ((negative? high) (- (simplest (- high) (- low))))
+          (else (- low low)))))
+
+(define (fixnum-width) 61)
+(define (greatest-fixnum) (- (ash 1 60) 1))
+(define (least-fixnum) (- (ash 1 60)))
+(define (bitwise-if mask a b) (logior (logand mask a) (logand (lognot mask) b)))
+(define fxif bitwise-if)
+(define (bitwise-bit-field bits start end) (logand (ash bits (- start)) (- (ash 1 (- end start)) 1)))
+(define fxbit-field bitwise-bit-field)
+(define bit-extract bitwise-bit-field)
+
+(define (bitwise-copy-bit-field target start end source)
+  (bitwise-if (- (ash 1 end) (ash 1 start)) (ash source start) target))
+
+(define fxcopy-bit-field bitwise-copy-bit-field)
+(define (bitwise-copy-bit target index bit) (bitwise-copy-bit-field target index (+ index 1) bit))
+(define fxcopy-bit bitwise-copy-bit)
+
+(define (bitwise-reverse-bit-field bits start end)
+  (do ((index start (+ index 1))
+       (reversed 0 (+ (* reversed 2) (if (logbit? index bits) 1 0))))
+      ((= index end) (bitwise-copy-bit-field bits start end reversed))))
+
+(define fxreverse-bit-field bitwise-reverse-bit-field)
