@@ -12,10 +12,10 @@ mod tests;
 pub(crate) use dialects::r7rs::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use dialects::r7rs::procedure_names;
+pub(crate) use eval::constants::{Constant, Procedure};
 pub(crate) use expand::{Settings, expand};
 pub(crate) use print::write::needs_escapes;
 pub(crate) use print::{unparse, unparse_readably, unparse_with};
-pub(crate) use eval::constants::{Constant, Procedure};
 pub(crate) use read::number::{Real, integer};
 
 use self::print::write;

@@ -14,6 +14,8 @@ mod print;
 mod records;
 mod run;
 mod task;
+#[cfg(test)]
+mod tests;
 mod to_datum;
 mod value;
 mod variables;

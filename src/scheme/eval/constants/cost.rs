@@ -3,7 +3,7 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::{Call, Constant};
-use crate::scheme::number::{self, Real};
+use crate::scheme::read::number::{self, Real};
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::scheme::eval) struct Cost {

@@ -7,7 +7,7 @@ use num_traits::{Euclid, Signed, ToPrimitive, Zero};
 use super::cost::{linear, product, quadratic, root, shift, sum};
 use super::numbers::{exact, fold, is_integer};
 use super::{ANY, Answer, Call, Row, integer, number, truth};
-use crate::scheme::number::Real;
+use crate::scheme::read::number::Real;
 
 pub(super) const ROWS: &[Row] = &[
     ("odd? fxodd?", 1..=1, linear, |call| truth(whole(call.number(0)?)?.is_odd())),

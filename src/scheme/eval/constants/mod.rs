@@ -17,7 +17,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use self::cost::Cost;
-use crate::scheme::number::Real;
+use crate::scheme::read::number::Real;
 
 /// As many operands as you like.
 const ANY: usize = usize::MAX;

@@ -9,7 +9,7 @@ use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
 
 use super::cost::{fixed, linear, power, product, quadratic, root, sum};
 use super::{ANY, Answer, Call, Row, integer, number, truth};
-use crate::scheme::number::Real::{self, Exact, Inexact};
+use crate::scheme::read::number::Real::{self, Exact, Inexact};
 
 type Fraction = Ratio<BigInt>;
 

@@ -3,7 +3,7 @@
 use super::cost::{casing, filling, fixed, linear, part, reading, writing};
 use super::{ANY, Answer, Call, Constant, Row, integer, number, text, truth};
 use crate::ast::fold_case;
-use crate::scheme::number as numeral;
+use crate::scheme::read::number as numeral;
 
 pub(super) const ROWS: &[Row] = &[
     ("string-length", 1..=1, fixed, |call| integer(call.text(0)?.len())),

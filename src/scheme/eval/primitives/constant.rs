@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Call, Outcome, Stop, Value};
 use crate::scheme::eval::constants::{Constant, Procedure};
 use crate::scheme::eval::heap::Heap;
-use crate::scheme::number::Real;
+use crate::scheme::read::number::Real;
 
 /// What making constants of the arguments costs, for each.
 const STEPS_PER_ARGUMENT: usize = 3;
