@@ -1,6 +1,7 @@
 //! The performance tables, in Markdown. Every figure that is compared is a ratio within one run.
 //!
-//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling`, `front-end` and `specializer`.
+//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling`, `front-end`, `guile` and
+//! `specializer`.
 
 mod datalog;
 mod floor;
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use flowgap::{Analysis, Family, Input, Options, Program, SpecializeOptions};
+use flowgap::{Analysis, Dialect, Family, Input, Options, Program, SpecializeOptions};
 use mimalloc::MiMalloc;
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
@@ -32,8 +33,13 @@ fn main() {
     {
         return datalog::serve(&Rows::of(&load(&input(name))));
     }
-    let tables: [(&str, fn()); 4] =
-        [("solvers", solvers), ("scaling", scaling), ("front-end", front_end), ("specializer", specializer)];
+    let tables: [(&str, fn()); 5] = [
+        ("solvers", solvers),
+        ("scaling", scaling),
+        ("front-end", front_end),
+        ("guile", guile_library),
+        ("specializer", specializer),
+    ];
     tables
         .iter()
         .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
@@ -165,6 +171,25 @@ fn front_end() {
         let theirs = chez("expand.ss", programs.iter().flat_map(|path| files(path)))[0];
         println!("| {name} | {:.1} | {:.1} |", ours * 1e3, theirs / ours);
     }
+}
+
+fn guile_library() {
+    let (folder, mut options) = (corpus().join("guile"), Options::default());
+    options.dialect = Some(Dialect::Guile);
+    let (ours, _) = measure(|| Program::load(&[Input::path(&folder)], &options).unwrap());
+    let sources = files(&folder).into_iter().filter(|path| path.extension().is_some_and(|end| end == "scm"));
+    let run =
+        Command::new("guile").args(["--no-auto-compile", "benches/table/expand.scm"]).args(sources).output();
+    let printed = String::from_utf8(run.expect("install guile-3.0").stdout).unwrap();
+    let (theirs, modules) = printed.lines().last().and_then(|line| line.split_once(' ')).expect(&printed);
+    println!(
+        "\n| Input | Our front end, ms | Modules that Guile expands | Guile ÷ ours |\n|---|---:|---:|---:|"
+    );
+    println!(
+        "| Guile's library | {:.0} | {modules} | {:.0} |",
+        ours * 1e3,
+        theirs.parse::<f64>().unwrap() / ours
+    );
 }
 
 /// The numbers that a script prints.

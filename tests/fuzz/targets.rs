@@ -15,6 +15,7 @@ const RELATIONS: [&str; 6] = ["value", "slot", "copy", "load", "store", "entry"]
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
     "reader" => read(bytes),
     "expander" => examine(Input::text("p.scm", bytes), Some("q.scm")),
+    "evaluator" => transform(bytes),
     "lam" => examine(Input::text("t.lam", bytes), Some("u.lam")),
     _ => {
         let folder = tempfile::tempdir().unwrap();
@@ -26,8 +27,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
 });
 
 fn load(input: Input) -> Option<Program> {
-    let program = Program::load(&[input], &Options::default());
+    let mut options = Options::default();
+    options.no_installed = true;
+    let program = Program::load(&[input], &options);
     program.inspect_err(|error| report::error(error, &Style::default(), &mut sink()).unwrap()).ok()
+}
+
+/// The bytes are the body of a transformer, whose result is quoted so that the time goes to the evaluator.
+fn transform(bytes: &[u8]) {
+    let text = [b"(use-modules) (define-syntax m (lambda (form) #`'#,(let ()\n", bytes, b"\n))) (m a (b . 1) #(c))"].concat();
+    if let Some(program) = load(Input::text("p.scm", text)) {
+        program.expansion().unwrap();
+    }
 }
 
 /// Quoted data print as text that reads as the same data.

@@ -1,5 +1,7 @@
 //! GNU Guile 3: its modules, and the syntax that it has without an import.
 
+use std::sync::LazyLock;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builtin, EMPTY};
@@ -11,18 +13,6 @@ use crate::source::{Fallible, Span};
 pub(super) const FEATURES: &str = "guile guile-2 guile-2.2 guile-3 guile-3.0 r5rs r6rs r7rs exact-closed ieee-float full-unicode
     ratios srfi-0 srfi-4 srfi-6 srfi-13 srfi-14 srfi-16 srfi-23 srfi-30 srfi-39 srfi-46 srfi-55 srfi-61 srfi-62 srfi-87
     srfi-105 flowgap";
-
-/// The names of R7RS and of our own that Guile has only after an import.
-const LACKING: &str = "binary-port? boolean=? bytevector bytevector-append bytevector-copy bytevector-copy! bytevector-length
-    bytevector-u8-ref bytevector-u8-set! bytevector? char-foldcase current-jiffy current-second define-record-type delay-force
-    digit-value emergency-exit environment eof-object error-object-irritants error-object-message error-object? exact features
-    file-error? flush-output-port get-environment-variable get-environment-variables get-output-bytevector guard inexact
-    infinite? input-port-open? jiffies-per-second let*-values let-values make-bytevector null-environment
-    open-binary-input-file open-binary-output-file open-input-bytevector open-output-bytevector output-port-open? peek-u8
-    raise-continuable read-bytevector read-bytevector! read-error? read-line read-string read-u8 scheme-report-environment
-    square string->utf8 string->vector string-foldcase symbol=? textual-port? u8-ready? utf8->string vector->string
-    vector-append vector-for-each vector-map write-bytevector write-shared write-simple write-string write-u8
-    receive fluid-let begin-for-syntax define-for-syntax transcript-on transcript-off";
 
 pub(super) static GUILE: Builtin = Builtin {
     name: "guile",
@@ -77,11 +67,28 @@ pub(super) fn library(name: &[&str]) -> Option<&'static Builtin> {
     }
 }
 
-pub(crate) fn lacks(name: &str) -> bool {
-    static NAMES: std::sync::LazyLock<FxHashSet<&str>> =
-        std::sync::LazyLock::new(|| LACKING.split_whitespace().collect());
+/// Whether Guile has a name without an import.
+pub(crate) fn has(name: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| include_str!("guile-names.txt").split_whitespace().collect());
     NAMES.contains(name)
 }
+
+/// `(sxml ssax)` includes only those forms of a file that start with one of some words.
+pub(super) const INCLUDE_FILTERED: Native = Native::Definition(|expander, form, _| {
+    const SHAPE: &str = "(include-from-path/filtered (WORD...) FILE)";
+    let [_, words, name] = expander.elements(form, SHAPE)?[..] else {
+        return expander.malformed(form, SHAPE);
+    };
+    let (words, mut forms) = (expander.elements(words, SHAPE)?, file_on_path(expander, name, form)?);
+    let data = &expander.tree.data;
+    forms.retain(|&mut form| {
+        words
+            .iter()
+            .any(|&word| data.spelling(word).is_some_and(|word| data.head_spelling(form) == Some(word)))
+    });
+    Ok(forms)
+});
 
 /// Whether the run-time part of an installed module is so tied to Guile's own code that it stays unknown.
 fn is_left_to_system(name: &[String]) -> bool {
@@ -295,7 +302,13 @@ fn name_in_module(expander: &mut Expander<'_>, form: DatumId, is_private: bool) 
 fn from_path(expander: &mut Expander<'_>, form: DatumId) -> Fallible<Forms> {
     const SHAPE: &str = "a file name in quotes";
     let [_, name] = expander.elements(form, SHAPE)?[..] else { return expander.malformed(form, SHAPE) };
-    let Datum::String(text) = expander.tree.data.get(name) else { return expander.malformed(name, SHAPE) };
+    file_on_path(expander, name, form)
+}
+
+fn file_on_path(expander: &mut Expander<'_>, name: DatumId, form: DatumId) -> Fallible<Forms> {
+    let Datum::String(text) = expander.tree.data.get(name) else {
+        return expander.malformed(name, "a file name in quotes");
+    };
     let text = expander.tree.data.name(text);
     expander.include_from_path(&[text.to_owned(), format!("{text}.scm")], name, form)
 }

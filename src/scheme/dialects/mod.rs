@@ -75,12 +75,13 @@ pub(super) fn spelling(
     (system == Dialect::Guile).then(|| guile::spelling(data, name, home, span))?
 }
 
-/// Gives a library that has just been expanded our own versions of macros that need what we withhold.
-pub(super) fn replace_definitions(expander: &mut Expander<'_>, name: DatumId) -> Fallible<()> {
-    if expander.library_name(name)? == ["srfi", "private", "include"] {
-        expander.bind_native("include/resolve", Kind::Native(r6rs::INCLUDE_FROM_PATH));
+/// Our own version of a well-known macro that does nothing but include source, which no transformer may read.
+pub(super) fn replacement(module: &Name, name: &str) -> Option<Native> {
+    match name {
+        "include/resolve" if module == &["srfi", "private", "include"] => Some(r6rs::INCLUDE_FROM_PATH),
+        "include-from-path/filtered" if module == &["sxml", "ssax"] => Some(guile::INCLUDE_FILTERED),
+        _ => None,
     }
-    Ok(())
 }
 
 /// The forms that a call at top level stands for, if it is one that changes what modules there are.

@@ -1,7 +1,7 @@
 //! Forms that bind variables.
 
 use super::Expander;
-use crate::ast::{BinderId, Clause, DatumId, Expr, ExprId, Formals, Forms};
+use crate::ast::{BinderId, Clause, Datum, DatumId, Expr, ExprId, Formals, Forms};
 use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
@@ -25,6 +25,8 @@ impl Expander<'_> {
 
     pub(crate) fn case_lambda(&mut self, clauses: &[DatumId], form: DatumId) -> Fallible<ExprId> {
         const SHAPE: &str = "a clause (FORMALS BODY...)";
+        let is_documentation = |&&clause: &&DatumId| matches!(self.tree.data.get(clause), Datum::String(_));
+        let clauses: Forms = clauses.iter().skip_while(is_documentation).copied().collect();
         let expand = |&clause: &DatumId| match self.elements(clause, SHAPE)?.split_first() {
             Some((&formals, body)) => self.clause(formals, |this| this.body(body, clause)),
             None => self.malformed(clause, SHAPE),

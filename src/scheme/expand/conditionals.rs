@@ -1,7 +1,7 @@
 //! Forms that choose a branch. Each becomes a chain of `If`s.
 
 use super::Expander;
-use crate::ast::{BinderId, Datum, DatumId, Expr, ExprId};
+use crate::ast::{BinderId, Datum, DatumId, Dialect, Expr, ExprId};
 use crate::scheme::dialects::r7rs::Keyword;
 use crate::source::Fallible;
 
@@ -77,7 +77,12 @@ impl Expander<'_> {
     /// Calls the receiver of a `=>` clause.
     fn send(&mut self, receiver: DatumId, held: BinderId, clause: DatumId) -> Fallible<ExprId> {
         let (receiver, value) = (self.expression(receiver)?, self.add(Expr::Variable(held), clause));
-        Ok(self.tree.application(receiver, &[value], self.span(clause), true))
+        Ok(self.tree.application(
+            receiver,
+            &[value],
+            self.span(clause),
+            !self.tree.data.added.contains(clause),
+        ))
     }
 
     /// The clauses of `cond` or `guard`. `unmatched` is the result if none is taken.
@@ -103,6 +108,18 @@ impl Expander<'_> {
                         held: Some(held),
                         test,
                         then: self.send(receiver, held, clause)?,
+                    });
+                }
+                // SRFI 61: the guard and the receiver get all of the generator's values.
+                [generator, guard, arrow, receiver] if self.is_keyword(arrow, Keyword::Arrow) => {
+                    let text = "(call-with-values (lambda () %0) (lambda all (and (apply %1 all) (lambda () (apply %2 all)))))";
+                    let test = self.code(text, &[generator, guard, receiver], clause);
+                    let (test, held) = (self.expression(test)?, self.temporary("test", clause));
+                    let chosen = self.add(Expr::Variable(held), clause);
+                    branches.push(Branch {
+                        held: Some(held),
+                        test,
+                        then: self.tree.application(chosen, &[], self.span(clause), false),
                     });
                 }
                 [test, ref body @ ..] => {
@@ -139,6 +156,9 @@ impl Expander<'_> {
                 last = Some(then);
                 continue;
             }
+            // Chez takes a single datum without its list.
+            let is_single = self.tree.data.elements(data).is_none() && self.system() == Some(Dialect::Chez);
+            let data = if is_single { self.tree.data.list(&[data], self.span(data)) } else { data };
             self.elements(data, "a list of data to compare with")?;
             self.constant(data)?;
             let key = self.add(Expr::Variable(held), clause);

@@ -230,8 +230,16 @@ impl Expander<'_> {
             }
             _ => return self.malformed(form, SHAPE),
         };
-        let meaning = self.transformer(transformer, self.scopes.here(), false)?;
+        let meaning = match self.replacement(name) {
+            Some(native) => self.new_macro(Kind::Native(native), None, self.scopes.here()),
+            None => self.transformer(transformer, self.scopes.here(), false)?,
+        };
         self.bind_macro(name, meaning)
+    }
+
+    fn replacement(&self, name: DatumId) -> Option<Native> {
+        let module = self.module().name.filter(|_| self.scopes.is_top_level())?;
+        dialects::replacement(&self.library_name(module).ok()?, self.tree.data.spelling(name)?)
     }
 
     /// For `(NAME . FORMALS)`: the name, and a `lambda` whose body is what follows so many parts of the form.

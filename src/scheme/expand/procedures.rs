@@ -4,6 +4,7 @@ use super::running::{Running, Stop};
 use super::transformers::{Bare, MAKERS};
 use super::{Expander, Meaning};
 use crate::ast::{Datum, DatumId, Identifier, Mark, Symbol};
+use crate::scheme::dialects;
 use crate::scheme::eval::Value;
 use crate::scheme::print::write;
 use crate::source::Fault;
@@ -78,14 +79,18 @@ impl Expander<'_> {
                 self.name_of_module(self.scopes.home_of(identifier, site).module)?
             }
             ("defined?", &[Value::Symbol(symbol, _), ..]) => {
-                let name = self.identifier_in(site.module, symbol, form);
-                if self.is_undefined(name) {
+                let identifier = self.identifier_in(site.module, symbol, form);
+                let name = self.tree.data.name(symbol);
+                let is_defined = !self.is_undefined(identifier) || dialects::guile::has(name);
+                if !is_defined
+                    && (self.sources.file(self.span(form)).text.contains("(load-extension")
+                        || self.module().imports_missing())
+                {
                     return Err(Stop::Failed(format!(
-                        "it asks whether the system defines `{}`",
-                        self.tree.data.name(symbol)
+                        "it asks whether `{name}` is defined, which foreign code may see to"
                     )));
                 }
-                Value::Boolean(true)
+                Value::Boolean(is_defined)
             }
             ("syntax-violation", &[who, message, whole, ref part @ ..]) => {
                 return Err(self.violation(

@@ -167,7 +167,13 @@ impl Expander<'_> {
                         operands.iter().filter_map(|&name| self.find_file(name)?.canonicalize().ok()),
                     );
                 }
-                Some("include-from-path" | "load-from-path" | "primitive-load-path" | "include/resolve") => {
+                Some(
+                    "include-from-path"
+                    | "load-from-path"
+                    | "primitive-load-path"
+                    | "include/resolve"
+                    | "include-from-path/filtered",
+                ) => {
                     let text = |part| {
                         if let Datum::String(text) = data.get(part) { Some(data.name(text)) } else { None }
                     };

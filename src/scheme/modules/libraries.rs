@@ -1,7 +1,7 @@
 //! `define-library` and `library`, whose declarations differ only in their spelling.
 
 use crate::ast::{AssumptionKind, DatumId, Dialect, Forms};
-use crate::scheme::dialects;
+
 use crate::scheme::expand::{Context, Expander, Note};
 use crate::scheme::print::write;
 use crate::source::Fallible;
@@ -22,8 +22,7 @@ impl Expander<'_> {
         self.modules.unfinished.insert(module);
         self.in_module(module, |this| {
             let body = if is_r7rs { this.declarations(&parts[2..])? } else { this.header(&parts[2..])? };
-            this.top_level(&body, Context::TopLevel)?;
-            dialects::replace_definitions(this, parts[1])
+            this.top_level(&body, Context::TopLevel)
         })?;
         self.modules.unfinished.remove(&module);
         Ok(())

@@ -239,7 +239,7 @@ impl Expander<'_> {
         match found {
             // A library that we lack may have its own `map`, say. Guile's own are imported, in effect.
             Some(Origin::Standard(..)) if !is_guile && may_be_missing() => Origin::Unbound(module, name),
-            Some(_) if is_guile && dialects::guile::lacks(self.tree.data.name(name)) => match found {
+            Some(_) if is_guile && !dialects::guile::has(self.tree.data.name(name)) => match found {
                 Some(syntax @ Origin::Syntax(_)) if may_be_missing() => syntax,
                 _ => Origin::Unbound(module, name),
             },

@@ -52,3 +52,8 @@
 (define record-writer void)
 (define set-record-type-printer! void)
 (define pretty-format void)
+
+;; What follows a keyword in a list of arguments.
+(define (kw-arg-ref arguments keyword)
+  (let ((found (memq keyword arguments)))
+    (and found (cadr found))))
