@@ -32,7 +32,6 @@ pub(super) static GUILE: Builtin = Builtin {
         ("with-ellipsis", Native::Expression(with_ellipsis)),
     ],
     texts: &[("guile.scm", include_str!("guile.scm"))],
-    unexpanded: "define-option-interface",
     procedures: &["throw", "symbol-append", "gensym"],
     differing: &["raise", "make-promise"],
 
@@ -283,12 +282,11 @@ fn name_in_module(expander: &mut Expander<'_>, form: DatumId, is_private: bool) 
         Some("primitive") => expander.builtin(&GUILE)?,
         _ if expander.library_name(library)? == ["guile-user"] => expander.program,
         _ => {
-            let set = expander.code("(only %0 %1)", &[library, name], form);
-            let mut import = expander.import_set(set)?;
+            let mut import = expander.import_set(library)?;
             match import.source {
                 Source::Module(module) if is_private => module,
                 _ => {
-                    import.is_qualified = true;
+                    import.qualify(symbol);
                     expander.window(import)
                 }
             }

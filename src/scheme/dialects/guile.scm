@@ -60,3 +60,11 @@
                   (call-with-current-continuation
                    (lambda (continue) (if test (begin body ... #f) (leave #f))))
                   (turn))))))))))
+
+;; Three procedures and a macro that read and change a list of options through one primitive.
+(define-syntax-rule (define-option-interface (interface (options enable disable) (option-set!)))
+  (begin
+    (define (options . help) (interface))
+    (define (enable . flags) (interface (append flags (interface))) (interface))
+    (define (disable . flags) (interface (filter (lambda (flag) (not (memq flag flags))) (interface))) (interface))
+    (define-syntax-rule (option-set! option value) (interface (append (interface) (list 'option value))))))

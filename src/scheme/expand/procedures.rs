@@ -12,7 +12,7 @@ use crate::source::Fault;
 const NAMES: &str = "%syntax %rename %inject %compare %lookup datum->syntax datum->syntax-object bound-identifier=? \
     free-identifier=? literal-identifier=? identifier=? generate-temporaries syntax-violation syntax-error \
     make-syntactic-closure close-syntax syntax->list syntax->vector syntax-source syntax-sourcev syntax->annotation \
-    syntax-module current-module module-name defined?";
+    syntax-module current-module module-name defined? eval primitive-eval interaction-environment";
 
 pub(super) fn is_syntax_procedure(name: &str) -> bool {
     NAMES.split_whitespace().chain(MAKERS.iter().map(|&(own, _)| own)).any(|own| own == name)
@@ -72,8 +72,15 @@ impl Expander<'_> {
             ("syntax-source" | "syntax-sourcev" | "syntax->annotation", [_]) => Value::Boolean(false),
             ("%lookup", &[name, ref key @ ..]) => self.looked_up(name, key.first().copied())?,
             // A module is known to transformers by its name alone.
-            ("current-module", []) => self.name_of_module(site.module)?,
+            ("current-module" | "interaction-environment", []) => self.name_of_module(site.module)?,
             ("module-name", &[module]) => module,
+            ("eval", &[_, module]) if !self.is_module(module, site.module)? => {
+                return Err(Stop::Failed("it evaluates code in another module (`eval`)".to_owned()));
+            }
+            ("eval", &[code, _]) | ("primitive-eval", &[code]) => {
+                let code = self.syntax_of(code, Bare::Marked(Mark::NONE))?;
+                self.nested(code, |this| this.in_module(site.module, |this| Ok(this.evaluate(code))))??
+            }
             ("syntax-module", &[identifier]) => {
                 let identifier = self.identifier_of(identifier, &name)?;
                 self.name_of_module(self.scopes.home_of(identifier, site).module)?
@@ -166,6 +173,11 @@ impl Expander<'_> {
             _ => None,
         };
         Ok(found.unwrap_or(Value::Boolean(false)))
+    }
+
+    fn is_module(&mut self, value: Value, module: super::ModuleId) -> Running<bool> {
+        let (own, Expander { transformers, tree, .. }) = (self.name_of_module(module)?, self);
+        Ok(transformers.machine.describe(own, &tree.data) == transformers.machine.describe(value, &tree.data))
     }
 
     fn name_of_module(&mut self, module: super::ModuleId) -> Running<Value> {

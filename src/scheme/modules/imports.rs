@@ -49,7 +49,7 @@ pub(crate) struct Import {
     /// The innermost first.
     pub(crate) steps: Vec<Step>,
     /// Whether each use of a name spells out the library.
-    pub(crate) is_qualified: bool,
+    pub(super) is_qualified: bool,
 }
 
 /// A name as the library itself has it.
@@ -63,6 +63,12 @@ pub(super) struct Original {
 impl Import {
     pub(super) fn whole(source: Source, library: DatumId) -> Self {
         Self { source, library, steps: Vec::new(), is_qualified: false }
+    }
+
+    /// Narrows it to one name, whose uses spell out the library.
+    pub(crate) fn qualify(&mut self, name: Symbol) {
+        self.steps.push(Step::Only(FxHashSet::from_iter([name])));
+        self.is_qualified = true;
     }
 
     /// `None` if the import set hides the name, whatever the library has.

@@ -28,7 +28,7 @@ pub(super) const DEEDS: &[(&str, &str)] = &[
     ),
     (
         "evaluates code",
-        "eval primitive-eval eval-string interpret compile environment interaction-environment
+        "eval-string interpret compile environment
          scheme-report-environment null-environment",
     ),
     (

@@ -16,7 +16,7 @@ fn nothing_outside_can_be_reached_or_the_attempt_caught() {
         ("(catch #t (lambda () (system \"true\")) list)", "it runs another program (`system`)"),
         ("(getenv \"HOME\")", "it uses the environment (`getenv`)"),
         ("(current-time)", "it uses the clock (`current-time`)"),
-        ("(eval 1 2)", "it evaluates code (`eval`)"),
+        ("(eval-string 1)", "it evaluates code (`eval-string`)"),
         ("(random 5)", "it asks for a random number (`random`)"),
         ("(read-line)", "it reads the standard input (`%read-standard-input`)"),
         ("(if #f (exit) (begin (display \"dropped\") (procedure? exit)))", "#t"),
