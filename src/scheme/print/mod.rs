@@ -1,5 +1,6 @@
 //! The core tree back to one runnable Scheme program, with no macros or libraries of its own.
 
+mod atoms;
 mod derived;
 mod early;
 mod imports;
@@ -54,10 +55,10 @@ pub(crate) fn unparse_with<'a>(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> 
     let mut unparser = Unparser::new(tree, rewrite);
     let (mut imports, mut forms) = (String::new(), String::new());
     for form in unparser.program() {
-        write::pretty(&unparser.data, form, &mut forms);
+        write::pretty(&unparser.data, form, tree.dialect, &mut forms);
     }
     let header = unparser.imports();
-    write::pretty(&unparser.data, header, &mut imports);
+    write::pretty(&unparser.data, header, tree.dialect, &mut imports);
     Unparsed { imports, forms }
 }
 

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Data, Datum, DatumId};
-use crate::scheme::read::{lexeme, number};
+use super::atoms;
+pub(crate) use super::atoms::{keyword, needs_escapes};
+use crate::ast::{Data, Datum, DatumId, Dialect};
 use crate::stack::deeper;
 
 const WIDTH: usize = 100;
@@ -13,21 +14,27 @@ const WIDTH: usize = 100;
 const MAX_INDENT: usize = 60;
 
 /// Lays a form out over as many lines as it needs, and ends the last.
-pub(crate) fn pretty(data: &Data, form: DatumId, out: &mut String) {
-    let line_start = out.len();
-    Writer { data, out, line_start, limit: usize::MAX, labels: FxHashMap::default() }.layout(form, 0);
+pub(crate) fn pretty(data: &Data, form: DatumId, dialect: Option<Dialect>, out: &mut String) {
+    Writer::new(data, dialect, out).layout(form, 0);
     out.push('\n');
 }
 
 pub(crate) fn on_one_line(data: &Data, form: DatumId, out: &mut String) {
-    Writer { data, out, line_start: 0, limit: usize::MAX, labels: FxHashMap::default() }.flat(form);
+    Writer::new(data, None, out).flat(form);
     out.push('\n');
+}
+
+/// A datum on one line, as the dialect's own system reads it.
+pub(crate) fn in_dialect(data: &Data, datum: DatumId, dialect: Option<Dialect>) -> String {
+    let mut out = String::new();
+    Writer::new(data, dialect, &mut out).flat(datum);
+    out
 }
 
 /// The start of a datum, for a message.
 pub(crate) fn abridged(data: &Data, datum: DatumId) -> String {
     let mut out = String::new();
-    Writer { data, out: &mut out, line_start: 0, limit: WIDTH, labels: FxHashMap::default() }.flat(datum);
+    Writer { limit: WIDTH, ..Writer::new(data, None, &mut out) }.flat(datum);
     if out.len() > WIDTH {
         out.truncate(out.floor_char_boundary(WIDTH));
         out.push('…');
@@ -37,6 +44,7 @@ pub(crate) fn abridged(data: &Data, datum: DatumId) -> String {
 
 struct Writer<'a> {
     data: &'a Data,
+    dialect: Option<Dialect>,
     out: &'a mut String,
     line_start: usize,
     /// Writing stops once the text is longer than this.
@@ -44,7 +52,11 @@ struct Writer<'a> {
     labels: FxHashMap<DatumId, usize>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(data: &'a Data, dialect: Option<Dialect>, out: &'a mut String) -> Self {
+        Self { data, dialect, line_start: out.len(), out, limit: usize::MAX, labels: FxHashMap::default() }
+    }
+
     fn layout(&mut self, form: DatumId, indent: usize) {
         let data = self.data;
         let items = match data.get(form) {
@@ -62,10 +74,10 @@ impl Writer<'_> {
         let indent = indent.min(MAX_INDENT);
         let head = data.spelling(items[0]);
         let (on_first_line, rest_indent) = match head {
-            Some("begin" | "case-lambda") => (1, indent + 2),
+            Some("begin" | "case-lambda" | "case-lambda*") => (1, indent + 2),
             Some(
-                "define" | "lambda" | "_lambda" | "let" | "let*" | "set!" | "guard" | "parameterize"
-                | "define-record-type",
+                "define" | "lambda" | "lambda*" | "_lambda" | "let" | "let*" | "set!" | "guard"
+                | "parameterize" | "define-record-type",
             ) => (2, indent + 2),
             Some(name) if name.len() <= 12 => (2, indent + name.len() + 2),
             Some(_) => (1, indent + 2),
@@ -120,12 +132,11 @@ impl Writer<'_> {
             Datum::Number(text) | Datum::Token(text) => {
                 self.out.push_str(&crate::source::printable(data.name(text)))
             }
-            Datum::Character(c) => self.character(c),
-            Datum::String(text) => self.quoted(data.name(text), '"'),
-            Datum::Identifier(identifier) => match data.name(identifier.symbol) {
-                name if needs_bars(name) => self.quoted(name, '|'),
-                name => self.out.push_str(name),
-            },
+            Datum::Character(c) => atoms::character(c, self.out),
+            Datum::String(text) => atoms::string(data.name(text), self.dialect, self.out),
+            Datum::Identifier(identifier) => {
+                atoms::symbol(data.name(identifier.symbol), self.dialect, self.out)
+            }
             Datum::List(items) => match data.items(items) {
                 &[_, quoted] if data.head_spelling(datum) == Some("quote") => {
                     self.out.push('\'');
@@ -135,7 +146,11 @@ impl Writer<'_> {
             },
             Datum::Dotted(items) => self.sequence("(", data.items(items), true),
             Datum::Vector(items) => self.sequence("#(", data.items(items), false),
-            Datum::Bytevector(items) => self.sequence("#u8(", data.items(items), false),
+            Datum::Bytevector(items) => {
+                let opener =
+                    if matches!(self.dialect, None | Some(Dialect::R7rs)) { "#u8(" } else { "#vu8(" };
+                self.sequence(opener, data.items(items), false)
+            }
             Datum::Embedded(_) => self.out.push_str("#f"),
             Datum::Cycle(target) => deeper(|| self.flat(target)),
         }
@@ -154,32 +169,4 @@ impl Writer<'_> {
         }
         self.out.push(')');
     }
-
-    fn character(&mut self, c: char) {
-        let _ = match c {
-            ' ' => write!(self.out, "#\\space"),
-            '\n' => write!(self.out, "#\\newline"),
-            _ if c.is_ascii_graphic() || c.is_alphanumeric() => write!(self.out, "#\\{c}"),
-            _ => write!(self.out, "#\\x{:x}", c as u32),
-        };
-    }
-
-    fn quoted(&mut self, text: &str, delimiter: char) {
-        let escaped = text.replace('\\', "\\\\").replace(delimiter, &format!("\\{delimiter}"));
-        let escaped = escaped.replace('\n', "\\n").replace('\t', "\\t").replace('\r', "\\r");
-        let _ = write!(self.out, "{delimiter}{}{delimiter}", crate::source::printable(&escaped));
-    }
-}
-
-/// Whether a symbol is written with an escape between its bars, which only R7RS reads.
-pub(crate) fn needs_escapes(name: &str) -> bool {
-    name.contains(|c| c == '|' || c == '\\' || crate::source::steers(c))
-}
-
-fn needs_bars(name: &str) -> bool {
-    let is_special = |c| "|\\'`,#{}".contains(c) || lexeme::is_delimiter(c);
-    matches!(name, "" | ".")
-        || name.contains(is_special)
-        || number::is_number(name)
-        || crate::source::printable(name) != name
 }

@@ -20,6 +20,9 @@ const CHARACTER_NAMES: &[(&str, char)] = &[
     ("rubout", '\x7f'),
     ("del", '\x7f'),
     ("vtab", '\x0b'),
+    // Chez's own.
+    ("nel", '\u{85}'),
+    ("ls", '\u{2028}'),
 ];
 
 /// ASCII's own names, in the order of their codes.

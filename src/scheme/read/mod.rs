@@ -1,11 +1,21 @@
 //! Text to data, with spans. It keeps its own stack, so nesting costs no recursion.
 
+mod directives;
+mod hash;
 pub(super) mod lexeme;
+mod literals;
+mod names;
 pub(super) mod number;
+mod signs;
+mod strings;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Data, Datum, DatumId, Dialect, Identifier, fold_case};
+use self::names::KeywordStyle;
+use self::signs::Signs;
+use crate::ast::{Data, Datum, DatumId, Dialect};
 use crate::source::{Fallible, Fault, Sources, Span, steers};
 use crate::stack::MAX_NESTING;
 
@@ -20,6 +30,9 @@ pub(crate) struct Text {
     pub(crate) forms: Vec<DatumId>,
     /// The dialect that it shows, or else the one that it was read in.
     pub(crate) dialect: Option<Dialect>,
+    pub(crate) shows_dialect: bool,
+    /// Each datum with a `#` syntax that we do not know. It is read as `(#SYNTAX DATUM)`.
+    pub(crate) unknown_syntax: Vec<Span>,
     /// The first name that is partly between bars, if the dialect does not say how to read that.
     pub(crate) joined_name: Option<Span>,
 }
@@ -32,6 +45,12 @@ pub(crate) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Dat
         position: 0,
         fold_case: manner.fold_case,
         dialect: manner.dialect,
+        signs: Signs::default(),
+        keywords: KeywordStyle::Hash,
+        has_r6rs_escapes: false,
+        last_guile_comment: sources.text(file).rfind("!#"),
+        spare_items: literals::MAX_SPARE_ITEMS,
+        unknown_syntax: Vec::new(),
         joined_name: None,
         data,
         open: Vec::new(),
@@ -39,7 +58,13 @@ pub(crate) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Dat
         labels: FxHashMap::default(),
     };
     reader.read_all()?;
-    Ok(Text { forms: reader.items, dialect: reader.dialect, joined_name: reader.joined_name })
+    Ok(Text {
+        forms: reader.items,
+        dialect: reader.dialect,
+        shows_dialect: reader.signs.shows_dialect(),
+        unknown_syntax: reader.unknown_syntax,
+        joined_name: reader.joined_name,
+    })
 }
 
 /// Something begun and not yet finished.
@@ -52,6 +77,13 @@ enum Open<'a> {
         dot: Option<usize>,
     },
     Abbreviation(&'static str),
+    /// The prefix of a constant that has no `Datum` of its own, such as `#f32` or `#&`.
+    Literal(&'a str),
+    /// The count in Chez's `#3(a b)`, which repeats the last item.
+    Length(usize),
+    /// Chez's `#%`, with the optimization level that may stand inside it.
+    Primitive(&'a str),
+    Unknown(&'a str),
     Comment,
     Label(&'a str),
 }
@@ -75,6 +107,15 @@ struct Reader<'a> {
     position: usize,
     fold_case: bool,
     dialect: Option<Dialect>,
+    signs: Signs,
+    keywords: KeywordStyle,
+    /// Whether `#!r6rs` has changed the escapes in Guile's strings.
+    has_r6rs_escapes: bool,
+    /// Where the last `!#` is, so that no search for one is in vain.
+    last_guile_comment: Option<usize>,
+    /// How many more items the text may stand for without writing them.
+    spare_items: usize,
+    unknown_syntax: Vec<Span>,
     joined_name: Option<Span>,
     data: &'a mut Data,
     open: Vec<(Open<'a>, Span)>,
@@ -117,6 +158,15 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn is_guile(&self) -> bool {
+        self.dialect == Some(Dialect::Guile)
+    }
+
+    /// Whether the text is read as Chez reads it, which includes all of R6RS.
+    fn is_chez(&self) -> bool {
+        matches!(self.dialect, Some(Dialect::R6rs | Dialect::Chez))
+    }
+
     fn rest(&self) -> &'a str {
         &self.text[self.position..]
     }
@@ -132,6 +182,12 @@ impl<'a> Reader<'a> {
         let taken = &rest[..rest.find(stop).unwrap_or(rest.len())];
         self.position += taken.len();
         taken
+    }
+
+    fn next_character(&mut self) -> Option<char> {
+        let c = self.rest().chars().next()?;
+        self.position += c.len_utf8();
+        Some(c)
     }
 
     /// Skips ASCII characters, without the cost of decoding them.
@@ -161,6 +217,7 @@ impl<'a> Reader<'a> {
     }
 
     fn begin_sequence(&mut self, shape: Shape, closer: char, start: usize) -> Fallible<()> {
+        self.notice_named_form();
         self.begin(Open::Sequence { shape, closer, first: self.items.len(), dot: None }, start)
     }
 
@@ -193,6 +250,7 @@ impl<'a> Reader<'a> {
             }
         };
         self.items.truncate(first);
+        self.notice_list(datum);
         self.finish(datum)
     }
 
@@ -213,6 +271,10 @@ impl<'a> Reader<'a> {
                     let head = self.data.symbol(name, span);
                     datum = self.data.list(&[head, datum], span.to(self.span(self.position)));
                 }
+                Open::Literal(prefix) => datum = self.literal(prefix, datum, span)?,
+                Open::Length(length) => datum = self.lengthened(datum, length, span)?,
+                Open::Primitive(level) => datum = self.primitive(level, datum, span),
+                Open::Unknown(prefix) => datum = self.unknown(prefix, datum, span),
                 Open::Label(name) => {
                     if let Some(Label::Open(cycles)) = self.labels.insert(name, Label::Closed(datum)) {
                         if cycles.contains(&datum) {
@@ -222,7 +284,10 @@ impl<'a> Reader<'a> {
                     }
                     self.data.labelled.insert(datum);
                 }
-                Open::Comment | Open::Sequence { .. } => return Ok(()),
+                Open::Comment | Open::Sequence { .. } => {
+                    while self.unknown_syntax.pop_if(|inner| inner.start >= span.start).is_some() {}
+                    return Ok(());
+                }
             }
         }
         if self.open.is_empty() {
@@ -230,266 +295,6 @@ impl<'a> Reader<'a> {
         }
         self.items.push(datum);
         Ok(())
-    }
-
-    /// An identifier, a number or a dot.
-    fn word(&mut self, start: usize) -> Fallible<()> {
-        self.position = start;
-        self.skip_bytes(|byte| matches!(byte, b'a'..=b'z' | b'*'..=b':' | b'<'..=b'Z' | b'!'));
-        if !matches!(self.text.as_bytes().get(self.position), Some(b' ' | b')' | b'\n')) {
-            self.take_until(ends_plain_name);
-        }
-        let word = &self.text[start..self.position];
-        let is_ended = match self.rest().as_bytes().first() {
-            Some(b'|') => !word.is_empty() && self.dialect == Some(Dialect::R7rs),
-            Some(b'\\') => false,
-            _ => true,
-        };
-        let symbol = if !is_ended {
-            let name = self.escaped_name(start)?;
-            self.data.intern(&name)
-        } else if word == "." {
-            return self.dot(start);
-        } else if number::is_number(word) {
-            let number = self.data.intern(word);
-            return self.atom(Datum::Number(number), start);
-        } else {
-            self.notice_dialect(word);
-            self.data.intern(&self.folded(word))
-        };
-        self.atom(Datum::Identifier(Identifier::plain(symbol)), start)
-    }
-
-    /// A name with bars or backslashes. In R7RS a bar ends a name, where older systems join the pieces.
-    fn escaped_name(&mut self, start: usize) -> Fallible<String> {
-        self.position = start;
-        let joins = self.dialect != Some(Dialect::R7rs);
-        let mut name = String::new();
-        loop {
-            let plain = self.take_until(ends_plain_name);
-            name += &self.folded(plain);
-            let is_first = self.position == start;
-            if (joins || is_first) && self.eat("|") {
-                name += &self.quoted('|', self.position - 1)?;
-                if !joins || (is_first && self.rest().starts_with('|')) {
-                    return Ok(name);
-                }
-                let is_whole = is_first && self.rest().chars().next().is_none_or(lexeme::is_delimiter);
-                if !is_whole && self.joined_name.is_none() {
-                    self.joined_name = Some(self.span(start));
-                }
-            } else if self.eat("\\") {
-                name.push(self.inline_escape().unwrap_or('\\'));
-            } else {
-                return Ok(name);
-            }
-        }
-    }
-
-    /// The `x2B;` that may follow a backslash in a name.
-    fn inline_escape(&mut self) -> Option<char> {
-        let digits = self.rest().strip_prefix('x')?;
-        let digits = &digits[..digits.find(|c: char| !c.is_ascii_hexdigit())?];
-        let c = lexeme::scalar(digits, 16).filter(|_| self.rest()[1 + digits.len()..].starts_with(';'))?;
-        self.position += digits.len() + 2;
-        Some(c)
-    }
-
-    /// A file shows its dialect at the start of a form, so the rest of that form is read in it too.
-    fn notice_dialect(&mut self, word: &str) {
-        let is_import = || {
-            self.open.first().is_some_and(|(open, _)| {
-            matches!(open, Open::Sequence { first, .. } if self.items.get(*first).and_then(|&head| self.data.spelling(head)) == Some("import"))
-        })
-        };
-        if self.dialect.is_none()
-            && ((word == "define-library" && self.open.len() == 1) || (word == "scheme" && is_import()))
-        {
-            self.dialect = Some(Dialect::R7rs);
-        }
-    }
-
-    fn folded(&self, word: &'a str) -> std::borrow::Cow<'a, str> {
-        if self.fold_case { fold_case(word).into() } else { word.into() }
-    }
-
-    fn dot(&mut self, start: usize) -> Fallible<()> {
-        match self.open.last_mut() {
-            Some((Open::Sequence { shape: Shape::List, first, dot: dot @ None, .. }, _))
-                if self.items.len() > *first =>
-            {
-                *dot = Some(self.items.len() - *first);
-                Ok(())
-            }
-            _ => self.fail(start, "a dot belongs just before the last datum of a list"),
-        }
-    }
-
-    /// The rest of a string or a `|symbol|`.
-    fn quoted(&mut self, closer: char, start: usize) -> Fallible<String> {
-        let mut text = String::new();
-        loop {
-            text += self.take_until(|c| c == closer || c == '\\');
-            if self.eat("\\") {
-                text.extend(self.escape()?);
-            } else if self.rest().is_empty() {
-                self.position = start + 1;
-                return self.fail(start, format!("this `{closer}` is never closed"));
-            } else {
-                self.position += 1;
-                return Ok(text);
-            }
-        }
-    }
-
-    /// What follows a backslash. Older reports leave most escapes open, so an unknown one is itself.
-    fn escape(&mut self) -> Fallible<Option<char>> {
-        let start = self.position - 1;
-        let in_line = |c| c == ' ' || c == '\t';
-        if self.rest().trim_start_matches(in_line).starts_with('\n') {
-            self.skip_line();
-            self.position += 1;
-            self.take_until(|c| !in_line(c));
-            return Ok(None);
-        }
-        let Some(c) = self.rest().chars().next() else { return Ok(None) };
-        self.position += c.len_utf8();
-        Ok(Some(match c {
-            'a' => '\x07',
-            'b' => '\x08',
-            'f' => '\x0c',
-            'n' => '\n',
-            'r' => '\r',
-            't' => '\t',
-            'x' | 'X' if self.rest().starts_with(|c: char| c.is_ascii_hexdigit()) => {
-                let mut digits = self.take_until(|c| !c.is_ascii_hexdigit());
-                if !self.eat(";") && digits.len() > 2 {
-                    // Without the semicolon it is the two-digit escape of older systems.
-                    self.position -= digits.len() - 2;
-                    digits = &digits[..2];
-                }
-                let Some(c) = lexeme::scalar(digits, 16) else {
-                    return self.fail(start, "no character has this code");
-                };
-                c
-            }
-            other => other,
-        }))
-    }
-
-    fn hash(&mut self, start: usize) -> Fallible<()> {
-        const ABBREVIATIONS: [(&str, &str); 4] =
-            [("'", "syntax"), ("`", "quasisyntax"), (",@", "unsyntax-splicing"), (",", "unsyntax")];
-        if self.eat("(") {
-            self.begin_sequence(Shape::Vector, ')', start)
-        } else if self.eat("u8(") || self.eat("vu8(") {
-            self.begin_sequence(Shape::Bytevector, ')', start)
-        } else if self.eat(";") {
-            self.begin(Open::Comment, start)
-        } else if self.eat("|") {
-            self.block_comment(start)
-        } else if self.eat("\\") {
-            self.character(start)
-        } else if self.eat("!") {
-            self.directive(start)
-        } else if let Some(&(_, name)) = ABBREVIATIONS.iter().find(|(prefix, _)| self.eat(prefix)) {
-            self.begin(Open::Abbreviation(name), start)
-        } else if self.rest().starts_with(|c: char| c.is_ascii_digit()) {
-            self.label(start)
-        } else {
-            let name = self.take_until(ends_token).to_ascii_lowercase();
-            let word = &self.text[start..self.position];
-            let datum = match name.as_str() {
-                "t" | "true" => Datum::Boolean(true),
-                "f" | "false" => Datum::Boolean(false),
-                _ if name.starts_with(':') => Datum::Token(self.data.intern(word)),
-                _ if number::is_number(word) => Datum::Number(self.data.intern(word)),
-                "lang" => {
-                    return self.fail(start, "`#lang` starts a Racket module, and flowgap reads only Scheme");
-                }
-                _ => return self.fail(start, "this `#` syntax is not standard Scheme"),
-            };
-            self.atom(datum, start)
-        }
-    }
-
-    fn block_comment(&mut self, start: usize) -> Fallible<()> {
-        let mut depth = 1;
-        while depth > 0 {
-            self.take_until(|c| c == '#' || c == '|');
-            if self.eat("#|") {
-                depth += 1;
-            } else if self.eat("|#") {
-                depth -= 1;
-            } else if self.rest().is_empty() {
-                self.position = start + 2;
-                return self.fail(start, "this comment is never closed: the file ends before its `|#`");
-            } else {
-                self.position += 1;
-            }
-        }
-        Ok(())
-    }
-
-    fn character(&mut self, start: usize) -> Fallible<()> {
-        let first = self.rest().chars().next();
-        self.position += first.map_or(0, char::len_utf8);
-        if first.is_some_and(char::is_alphanumeric) {
-            self.take_until(ends_token);
-        }
-        match lexeme::character(&self.text[start + 2..self.position]) {
-            Some(c) => self.atom(Datum::Character(c), start),
-            None => self.fail(start, "unknown character name"),
-        }
-    }
-
-    /// What follows `#!`: a directive, a dialect's token, or a script's first line.
-    fn directive(&mut self, start: usize) -> Fallible<()> {
-        if start == 0 && self.rest().starts_with(['/', ' ']) {
-            self.skip_line();
-            // Guile's script header goes on to a line that holds `!#`.
-            let header = self.rest().find("\n!#").filter(|&end| !self.rest()[..end].contains("\n("));
-            self.position += header.map_or(0, |end| end + 3);
-            return Ok(());
-        }
-        match self.take_until(lexeme::is_delimiter).to_ascii_lowercase().as_str() {
-            // Guile's block comment.
-            "" if let Some(end) = self.rest().find("!#") => self.position += end + 2,
-            "fold-case" => self.fold_case = true,
-            "no-fold-case" => self.fold_case = false,
-            "r5rs" | "r6rs" | "r7rs" | "chezscheme" => {}
-            "" => return self.fail(start, "this `#` syntax is not standard Scheme"),
-            name => {
-                let token = self.data.intern(&format!("#!{name}"));
-                return self.atom(Datum::Token(token), start);
-            }
-        }
-        Ok(())
-    }
-
-    fn label(&mut self, start: usize) -> Fallible<()> {
-        let name = self.take_until(|c| !c.is_ascii_digit()).trim_start_matches('0');
-        if self.eat("=") {
-            if let Some(Label::Open(_)) = self.labels.insert(name, Label::Open(Vec::new())) {
-                return self.fail(start, "this label is defined inside its own datum");
-            }
-            return self.begin(Open::Label(name), start);
-        }
-        if !self.eat("#") {
-            return self.fail(start, "this `#` syntax is not standard Scheme");
-        }
-        let span = self.span(start);
-        let datum = match self.labels.get_mut(name) {
-            Some(Label::Closed(datum)) => *datum,
-            Some(Label::Open(cycles)) => {
-                // It becomes a `Cycle` when the label's datum is finished.
-                let placeholder = self.data.add(Datum::Boolean(false), span);
-                cycles.push(placeholder);
-                placeholder
-            }
-            None => return self.fail(start, "this label is not defined"),
-        };
-        self.finish(datum)
     }
 }
 
@@ -503,12 +308,4 @@ fn byte(data: &mut Data, item: DatumId) -> Fallible<DatumId> {
         value.ok_or_else(|| Fault::fatal(data.span(item), "a bytevector holds integers from 0 to 255"))?;
     let digits = data.intern(&value.to_string());
     Ok(data.add(Datum::Number(digits), data.span(item)))
-}
-
-fn ends_token(c: char) -> bool {
-    c == '|' || lexeme::is_delimiter(c)
-}
-
-fn ends_plain_name(c: char) -> bool {
-    c == '\\' || ends_token(c)
 }
