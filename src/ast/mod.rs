@@ -277,6 +277,8 @@ pub(crate) struct Tree {
     pub(crate) records: PrimaryMap<RecordId, Record>,
     /// The Scheme files that were given, without those that another includes or loads.
     pub(crate) inputs: Vec<Span>,
+    /// The folders that the names of the inputs' modules start from.
+    pub(crate) roots: Vec<std::path::PathBuf>,
     /// The top-level forms, in the order they run.
     pub(crate) forms: Vec<ExprId>,
     /// What code outside the program can use. These expressions are never run.

@@ -232,6 +232,6 @@ impl BindingTimes<'_> {
             }
             form
         };
-        scheme::unparse_with(tree, &mut mark).forms
+        scheme::unparse_with(tree, false, &mut mark).forms
     }
 }

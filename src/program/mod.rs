@@ -3,6 +3,7 @@
 mod answer;
 mod calls;
 mod history;
+mod installed;
 mod irritants;
 mod load;
 mod locate;

@@ -54,7 +54,10 @@ impl Reader<'_> {
             is_run[function] |= entered[body];
         }
         let mut idle = self.program.functions();
-        idle.retain(|&function| !is_run[function]);
+        let is_installed = |function: Value| {
+            self.program.labels.values[function].span.is_some_and(|span| self.program.is_installed(span))
+        };
+        idle.retain(|&function| !is_run[function] && !is_installed(function));
         self.sets.collect(&idle)
     }
 

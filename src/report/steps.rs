@@ -1,5 +1,7 @@
 //! Witnesses and meeting points in the user's terms.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use super::names;
@@ -39,6 +41,7 @@ pub(super) struct Narrator<'a> {
     is_polymorphic: bool,
     /// The variable of the definition that each use is of.
     definitions: FxHashMap<Variable, Variable>,
+    ways_into_libraries: OnceCell<Vec<(Span, Span)>>,
 }
 
 impl<'a> Narrator<'a> {
@@ -50,7 +53,13 @@ impl<'a> Narrator<'a> {
                 _ => None,
             })
             .collect();
-        Self { program, roles: Roles::new(program), is_polymorphic: analysis.is_polymorphic(), definitions }
+        Self {
+            program,
+            roles: Roles::new(program),
+            is_polymorphic: analysis.is_polymorphic(),
+            definitions,
+            ways_into_libraries: OnceCell::new(),
+        }
     }
 
     /// The steps of a chain, without plumbing that a neighbour at the same place speaks for.
@@ -275,6 +284,20 @@ impl<'a> Narrator<'a> {
 
     /// A meeting point's name, if it has one, its place, and what it is.
     pub(super) fn meeting(&self, meeting: Meeting) -> (Option<&'a str>, Option<Span>, String) {
+        let (name, span, what) = self.meeting_as_written(meeting);
+        let Some(inside) = span.filter(|&span| self.program.is_installed(span)) else {
+            return (name, span, what);
+        };
+        let ways = self.ways_into_libraries.get_or_init(|| self.program.ways_into_libraries());
+        match ways.iter().find(|(text, _)| text.start <= inside.start && inside.end <= text.end) {
+            Some(&(_, way_in)) => {
+                (name, Some(way_in), format!("{what}, in an installed library that this uses"))
+            }
+            None => (name, span, what),
+        }
+    }
+
+    fn meeting_as_written(&self, meeting: Meeting) -> (Option<&'a str>, Option<Span>, String) {
         let (program, variable) = (self.program, meeting.variable);
         if let (Some(index), Some(name)) = (self.roles.named(variable), self.variable(variable)) {
             let named = program.labels.variables[index];

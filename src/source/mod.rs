@@ -140,6 +140,11 @@ impl Sources {
         Ok(span)
     }
 
+    /// The files that are neither installed nor built in.
+    pub(crate) fn own_files(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| !file.is_installed)
+    }
+
     pub(crate) fn mark_installed(&mut self, file: Span) {
         let index = self.file_index(file);
         self.files[index].is_installed = true;

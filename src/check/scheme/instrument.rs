@@ -7,7 +7,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::system::System;
-use crate::ast::{Data, Datum, DatumId, Expr, ExprId, Symbol};
+use crate::ast::{Data, Datum, DatumId, Dialect, Expr, ExprId, Symbol};
 use crate::check::Caller;
 use crate::program::Program;
 use crate::scheme;
@@ -74,7 +74,9 @@ impl Instrumented {
             functions: Vec::new(),
             stand_ins: BTreeMap::new(),
         };
-        let unparsed = scheme::unparse_with(tree, &mut |data, expr, form| probes.rewrite(data, expr, form));
+        let unparsed = scheme::unparse_with(tree, system.is_chez(), &mut |data, expr, form| {
+            probes.rewrite(data, expr, form)
+        });
 
         let folder = super::string(&format!("{}/", events.display()));
         let mut text = system.header(&unparsed.imports, tree.foreign_imports.is_some());
@@ -111,7 +113,9 @@ impl Instrumenter<'_> {
             }
             Expr::Abstraction(id) if tree.abstractions[id].written => self.function(data, expr, printed),
             Expr::Standard(name)
-                if !self.operators.contains(&expr) && !called_positions(tree.data.name(name)).is_empty() =>
+                if !self.operators.contains(&expr)
+                    && !tree.spellings.contains_key(&expr)
+                    && !called_positions(tree.data.name(name)).is_empty() =>
             {
                 if !self.stand_ins.contains_key(&name) {
                     let callbacks =
@@ -154,7 +158,9 @@ impl Instrumenter<'_> {
         let site = self.site(Caller::Call(expr));
         let site = number(data, site);
         // An undefined name may be a macro such as `time`, which is no value and wants its operands in place.
-        if let Expr::Undefined(_) = tree.get(operator) {
+        if matches!(tree.get(operator), Expr::Undefined(_))
+            && matches!(tree.dialect, None | Some(Dialect::R7rs))
+        {
             let nothing = data.add(Datum::Boolean(false), Span::default());
             let steps =
                 [form(data, "flowgap~~calling", &[site, nothing]), data.list(&parts, Span::default())];

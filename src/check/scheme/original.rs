@@ -8,6 +8,7 @@ use super::cause;
 use super::process::Outcome;
 use super::system::System;
 use super::transcript::{self, Printed};
+use crate::ast::Dialect;
 use crate::check::{Agreement, Ending, Original};
 use crate::program::Program;
 use crate::source::{Error, File};
@@ -33,13 +34,21 @@ pub(super) fn script(
             std::fs::write(&paths[index], &file.text)?;
         }
     }
-    let beside = program.sources.files().iter().map(File::folder).chain([Path::new("")]);
+    let tree = &program.tree;
+    // These come before the system's own, where the folder of a library's file could hide a module.
+    let has_modules = !matches!(tree.dialect, None | Some(Dialect::R7rs));
+    let beside = if has_modules { inputs } else { program.sources.own_files().collect() };
+    let beside = beside
+        .into_iter()
+        .map(File::folder)
+        .chain(tree.roots.iter().map(PathBuf::as_path))
+        .chain([Path::new("")]);
     let mut seen = FxHashSet::default();
     let folders = program.options.library_paths.iter().map(PathBuf::as_path).chain(beside);
     let folders = folders.filter(|&folder| seen.insert(folder));
 
     // Standard names are visible without an import, so a program that has none gets the copy's.
-    let imports = if program.tree.foreign_imports.is_some() { "" } else { imports };
+    let imports = if has_modules || tree.foreign_imports.is_some() { "" } else { imports };
     Ok(format!(
         "{}({loader} '({}) '({}) '({}) {})\n",
         system.header(imports, false),

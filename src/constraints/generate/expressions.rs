@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use super::*;
-use crate::ast::{Expr, Exprs, RecordId, RecordProcedure};
+use crate::ast::{Dialect, Expr, Exprs, RecordId, RecordProcedure};
 use crate::constraints::Definition;
 use crate::stack::deeper;
 
@@ -186,7 +186,12 @@ impl Generator<'_> {
 
     fn set_parameter(&mut self, parameter: Variable, value: Variable) {
         self.store(parameter, FieldLabel::Setting, value);
-        if self.tree.imports_standard {
+        let may_be_chez = match self.tree.dialect {
+            Some(Dialect::R6rs | Dialect::Chez) => true,
+            Some(Dialect::Guile) => false,
+            _ => !self.tree.imports_standard,
+        };
+        if !may_be_chez {
             return;
         }
         // Chez takes any procedure. It asks it for the old value, and gives it the new one and the old one.

@@ -144,7 +144,7 @@ impl Generator<'_> {
         }
         let (variable, info) = (self.builder.new_variable(), self.tree.binders[binder]);
         self.labels.binders[binder] = Some(variable);
-        if info.written {
+        if info.written && !info.is_added {
             self.labels.variables.push(Named {
                 name: info.name,
                 span: Some(info.span),

@@ -37,6 +37,8 @@ pub(super) enum Term {
     /// A new list of the arguments from this position on.
     ListFrom(usize),
     AnyDatum,
+    /// Any datum, which may hold the arguments and their parts.
+    Rearranged,
     /// Data that the system may keep, and return from every call.
     Kept(&'static Term),
     /// A call, if the procedure is given at all.
@@ -213,6 +215,21 @@ impl Generator<'_> {
             }
             Term::ListFrom(first) => self.list_from(first, arguments, target),
             Term::AnyDatum => self.any_datum(target),
+            Term::Rearranged => {
+                let parts = self.fresh();
+                self.term(&Term::From(0), arguments, parts);
+                self.any_datum(parts);
+                let (pair, vector) =
+                    (self.allocate(Kind::Pair, None, parts), self.allocate(Kind::Vector, None, parts));
+                for (whole, field) in
+                    [(pair, FieldLabel::Car), (pair, FieldLabel::Cdr), (vector, FieldLabel::Element)]
+                {
+                    let slot = self.new_slot(whole, field);
+                    self.copy(parts, slot);
+                    self.load(parts, field, parts);
+                }
+                self.copy(parts, target);
+            }
             Term::Kept(data) => {
                 let kept = self.kept.get(&self.origin.model).copied().unwrap_or_else(|| {
                     self.in_scope(None.into(), |this| {

@@ -28,6 +28,7 @@ pub(super) fn model(name: &str) -> &'static Model {
     static BY_NAME: LazyLock<FxHashMap<&str, &Model>> = LazyLock::new(|| {
         MODELS
             .iter()
+            .chain(DIALECT_MODELS)
             .chain(CALCULUS_MODELS)
             .flat_map(|model| model.names.split_whitespace().map(move |name| (name, model)))
             .collect()
@@ -200,6 +201,17 @@ static MODELS: &[Model] = &[
     row("get-output-bytevector", 1..=1, BYTES),
     row("make-bytevector", 1..=2, BYTES),
     row("bytevector-copy string->utf8", 1..=3, BYTES),
+];
+
+/// What procedural macros bring into a program, and what the built-in macros of the dialects call.
+#[rustfmt::skip]
+static DIALECT_MODELS: &[Model] = &[
+    row("%syntax syntax->datum datum->syntax", 1..=MANY, Rearranged),
+    row("identifier? free-identifier=? bound-identifier=?", 1..=2, BOOLEAN),
+    row("generate-temporaries", 1..=1, ListOf(&SOME_ATOM)),
+    row("gensym symbol-append", 0..=MANY, SYMBOL),
+    row("throw assertion-violation syntax-violation", 1..=MANY,
+        Raise { object: &New(Kind::ErrorObject, &[(Message, From(0)), (Irritants, ListFrom(0))]), continuable: false }),
 ];
 
 /// What the calculus has besides `not` and arithmetic. No closure passes through an operator.

@@ -245,7 +245,7 @@ function move(by) {
 }
 
 data.files.forEach(({ name }) => {
-  fileChoice.add(new Option(name));
+  fileChoice.add(Object.assign(new Option(name), { hidden: !name, disabled: !name }));
 });
 fileChoice.addEventListener("change", () => showFile(fileChoice.selectedIndex));
 byId("previous").addEventListener("click", () => move(-1));

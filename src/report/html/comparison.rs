@@ -16,7 +16,7 @@ use crate::source::{Error, printable};
 pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {
     let program = comparison.reader.program;
     let narrator = Narrator::new(program, comparison.fast.analysis());
-    let name = match program.sources.files() {
+    let name = match &Vec::from_iter(program.sources.own_files())[..] {
         [] => String::new(),
         [only] => only.name.clone(),
         [first, more @ ..] => format!("{} and {}", first.name, count(more.len() as u64, "other file")),

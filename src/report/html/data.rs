@@ -1,7 +1,7 @@
 //! What `comparison.js` reads. Sets share their parts and witnesses their beginnings, which keeps the
 //! page near the size of the program.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::compare::{Comparison, Forest};
@@ -18,6 +18,7 @@ type Place = [u32; 3];
 pub(super) struct Data<'a> {
     fast: &'static str,
     precise: &'static str,
+    /// An installed file that nothing points into has no name and no text.
     files: Vec<File<'a>>,
     values: FxHashMap<u32, Value>,
     /// A set's values or, as negative numbers, the positions of its two halves. The first is empty.
@@ -117,6 +118,14 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
         });
     }
     data.points.sort_by_key(|point| point.at);
+    let places =
+        data.steps.iter().map(|step| step.at).chain(data.values.values().filter_map(|value| value.at));
+    let shown: FxHashSet<_> = places.map(|[file, ..]| file as usize).collect();
+    for (index, file) in program.sources.files().iter().enumerate() {
+        if file.is_installed && !shown.contains(&index) {
+            data.files[index] = File { name: "", text: "" };
+        }
+    }
     Ok(data)
 }
 

@@ -97,6 +97,11 @@ fn is_left_to_system(name: &[String]) -> bool {
 pub(super) fn spelling(data: &mut Data, name: Symbol, home: Home, span: Span) -> Option<DatumId> {
     let (keyword, module) = match home {
         Home::Here => return None,
+        Home::ExportOf(module)
+            if data.elements(module)?.len() == 1 && data.head_spelling(module) == Some("guile") =>
+        {
+            return None;
+        }
         Home::ExportOf(module) => ("@", module),
         Home::Inside(module) => ("@@", module),
     };

@@ -39,6 +39,13 @@ impl Expander<'_> {
                 "this is read as one name, as Chez does; in R7RS a bar ends a name",
             );
         }
+        for &span in &text.unknown_syntax {
+            self.note(
+                Note::UnknownSyntax,
+                span,
+                "flowgap does not know this `#` syntax, so the datum is unknown code",
+            );
+        }
         if self.sources.file(file).is_installed {
             self.tree.data.set_added_from(first);
         }

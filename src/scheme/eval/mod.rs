@@ -133,30 +133,12 @@ impl Machine {
         value.is_procedure()
     }
 
-    /// The name of a primitive or a host procedure.
-    pub(crate) fn procedure_name(&self, value: Value, data: &Data) -> Option<String> {
-        match value {
-            Value::Primitive(primitive) => Some(primitive.get().name.to_owned()),
-            Value::Host(name) => Some(data.name(name).to_owned()),
-            _ => None,
-        }
-    }
-
     pub(crate) fn list(&mut self, items: &[Value]) -> Value {
         self.heap.list(items, Value::Null)
     }
 
     pub(crate) fn vector(&mut self, items: &[Value]) -> Value {
         Value::Vector(self.heap.store(items))
-    }
-
-    pub(crate) fn string(&mut self, text: &str) -> Value {
-        self.heap.string(text)
-    }
-
-    /// Multiple values.
-    pub(crate) fn values(&mut self, items: &[Value]) -> Value {
-        self.heap.values(items)
     }
 
     /// The elements of a proper list.

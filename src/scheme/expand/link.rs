@@ -19,6 +19,7 @@ impl Expander<'_> {
             .filter_map(|&position| Some((self.top.forms[position].time, self.top.forms[position].expr()?)))
             .collect();
         self.tree.forms = forms.iter().map(|&(_, form)| form).collect();
+        self.tree.roots = self.modules.folders.roots.clone();
         self.report_unexpanded();
 
         let mut references = std::mem::take(&mut self.globals.references);

@@ -12,6 +12,7 @@ const MAX_PLACES: usize = 5;
 pub(crate) enum Note {
     Folded,
     JoinedName,
+    UnknownSyntax,
     NoClause,
     ConflictingImports,
     SplicedDefinition,

@@ -1,17 +1,42 @@
-//! The one `import` that stands for those of all the program's libraries.
+//! The imports that stand for those of all the program's libraries.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Unparser;
-use crate::ast::{DatumId, Expr};
-use crate::scheme::dialects::r7rs;
+use crate::ast::{DatumId, Dialect, Expr};
+use crate::scheme::dialects::{guile, r7rs};
 
 impl Unparser<'_> {
-    pub(super) fn imports(&mut self) -> DatumId {
+    pub(super) fn imports(&mut self) -> Vec<DatumId> {
+        let mut sets = self.tree.foreign_imports.clone().unwrap_or_default();
+        match self.tree.dialect {
+            Some(Dialect::Guile) => sets.extend(self.lacking_in_guile()),
+            Some(Dialect::R6rs | Dialect::Chez) => {}
+            _ => return vec![self.standard_imports(sets)],
+        }
+        Vec::from_iter((!sets.is_empty()).then(|| self.form("import", &sets)))
+    }
+
+    /// The standard names in use that Guile has only in a module.
+    fn lacking_in_guile(&mut self) -> Vec<DatumId> {
+        let lacking = by_library(
+            self.standard_names
+                .iter()
+                .copied()
+                .filter(|&name| !guile::has(name) && !matches!(name, "else" | "=>")),
+        );
+        let set = |(library, names): (_, Vec<_>)| {
+            let parts = [self.symbol("scheme"), self.symbol(library)];
+            let whole = self.list(&parts);
+            self.narrowed("only", whole, &names)
+        };
+        lacking.into_iter().map(set).collect()
+    }
+
+    /// Where two libraries export one name Guile takes the later, which must be the standard's.
+    fn standard_imports(&mut self, mut sets: Vec<DatumId>) -> DatumId {
         let tree = self.tree;
-        // Where two libraries export one name Guile takes the later, which must be the standard's.
-        let mut sets = tree.foreign_imports.clone().unwrap_or_default();
-        // A program that imports only `(rnrs)`, say, has its standard names from there.
+        // A program that imports only libraries that we lack has its standard names from there.
         if tree.imports_standard || sets.is_empty() {
             let mut used = by_library(self.standard_names.iter().copied());
             used.entry("base").or_default();

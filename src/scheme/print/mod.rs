@@ -38,12 +38,16 @@ pub(crate) fn unparse_readably(tree: &Tree) -> String {
 }
 
 fn runnable<'a>(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> String {
-    let Unparsed { imports, forms } = unparse_with(tree, rewrite);
-    if tree.foreign_imports.is_some() { imports + &forms } else { forms }
+    let Unparsed { imports, forms } = unparse_with(tree, tree.dialect == Some(Dialect::Chez), rewrite);
+    if tree.foreign_imports.is_some() || tree.dialect == Some(Dialect::Guile) {
+        imports + &forms
+    } else {
+        forms
+    }
 }
 
 pub(crate) struct Unparsed {
-    /// What an R7RS system needs first.
+    /// What a system needs first.
     pub(crate) imports: String,
     pub(crate) forms: String,
 }
@@ -51,14 +55,18 @@ pub(crate) struct Unparsed {
 /// Given an expression and the form made of it, returns the form to print in its place.
 pub(crate) type Rewrite<'a> = dyn FnMut(&mut Data, ExprId, DatumId) -> DatumId + 'a;
 
-pub(crate) fn unparse_with<'a>(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> Unparsed {
+pub(crate) fn unparse_with<'a>(tree: &'a Tree, is_for_chez: bool, rewrite: &'a mut Rewrite<'a>) -> Unparsed {
     let mut unparser = Unparser::new(tree, rewrite);
+    if is_for_chez {
+        unparser.still_standard = tree.definitions_in(&tree.forms).into_iter().collect();
+    }
     let (mut imports, mut forms) = (String::new(), String::new());
     for form in unparser.program() {
         write::pretty(&unparser.data, form, tree.dialect, &mut forms);
     }
-    let header = unparser.imports();
-    write::pretty(&unparser.data, header, tree.dialect, &mut imports);
+    for header in unparser.imports() {
+        write::pretty(&unparser.data, header, tree.dialect, &mut imports);
+    }
     Unparsed { imports, forms }
 }
 
@@ -74,13 +82,26 @@ struct Unparser<'a> {
     last_suffix: FxHashMap<Symbol, u32>,
     standard_names: BTreeSet<&'a str>,
     used_early: FxHashSet<BinderId>,
+    /// In Chez, the code above the definition of a standard name keeps the standard meaning.
+    still_standard: FxHashSet<BinderId>,
 }
 
 impl<'a> Unparser<'a> {
     fn new(tree: &'a Tree, rewrite: &'a mut Rewrite<'a>) -> Self {
-        let (names, taken, trail, last_suffix, standard_names) = Default::default();
+        let (names, taken, trail, last_suffix, standard_names, still_standard) = Default::default();
         let (data, used_early) = (tree.data.clone(), early::used_early(tree));
-        Self { tree, rewrite, data, names, taken, trail, last_suffix, standard_names, used_early }
+        Self {
+            tree,
+            rewrite,
+            data,
+            names,
+            taken,
+            trail,
+            last_suffix,
+            standard_names,
+            used_early,
+            still_standard,
+        }
     }
 
     fn program(&mut self) -> Vec<DatumId> {
@@ -94,6 +115,10 @@ impl<'a> Unparser<'a> {
                 Expr::Redefined { binder, earlier } => earlier_meanings.push((binder, earlier)),
                 _ => {}
             }
+        }
+        if !tree.spellings.is_empty() {
+            self.taken
+                .extend(["@", "@@", "list", "syntax", "syntax-case"].map(|name| self.data.intern(name)));
         }
         for (binder, _) in tree.binders.iter().filter(|(_, binder)| binder.foreign) {
             self.names[binder] = Some(tree.binders[binder].name);
@@ -132,6 +157,9 @@ impl<'a> Unparser<'a> {
 
     fn top_level(&mut self, form: ExprId, forms: &mut Vec<DatumId>) {
         for item in self.tree.flattened(&[form]) {
+            for binder in self.tree.definitions_in(&[item]) {
+                self.still_standard.remove(&binder);
+            }
             forms.push(self.definition(item).unwrap_or_else(|| self.expr(item)));
         }
     }
@@ -214,7 +242,16 @@ impl<'a> Unparser<'a> {
             Expr::Unspecified | Expr::Reraise => {
                 ("if", vec![self.data.add(Datum::Boolean(false), Span::default()); 2])
             }
+            Expr::Redefined { binder, earlier }
+                if self.still_standard.contains(&binder)
+                    && matches!(tree.get(earlier), Expr::Standard(_)) =>
+            {
+                return self.expr(earlier);
+            }
             Expr::Variable(binder) | Expr::Redefined { binder, .. } => return self.variable(binder),
+            Expr::Standard(_) | Expr::Undefined(_) if let Some(&code) = tree.spellings.get(&expr) => {
+                return code;
+            }
             Expr::Standard(name) => {
                 self.standard_names.insert(tree.data.name(name));
                 return self.named(name);

@@ -15,12 +15,6 @@ pub(super) struct Signs {
     has_own_definers: bool,
 }
 
-impl Signs {
-    pub(super) fn shows_dialect(&self) -> bool {
-        self.shown.is_some() || self.imports_guile
-    }
-}
-
 impl Reader<'_> {
     /// The first sign holds, except that Chez and Guile both extend R6RS.
     pub(super) fn show(&mut self, dialect: Dialect) {

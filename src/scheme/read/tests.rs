@@ -83,7 +83,7 @@ fn a_file_shows_its_dialect() {
     ] {
         for told in [None, Some(Guile), Some(Chez)] {
             let (read, _) = try_read(text, told).unwrap();
-            assert_eq!((read.dialect, read.shows_dialect), (shown.or(told), shown.is_some()), "{text}");
+            assert_eq!(read.dialect, shown.or(told), "{text}");
         }
     }
 }
