@@ -254,6 +254,14 @@ impl Data {
         }
     }
 
+    /// The token of one of Guile's keywords, such as `#:size`.
+    pub(crate) fn keyword(&self, id: DatumId) -> Option<Symbol> {
+        match self.get(id) {
+            Datum::Token(text) if self.name(text).starts_with("#:") => Some(text),
+            _ => None,
+        }
+    }
+
     /// The name of an identifier.
     pub(crate) fn spelling(&self, id: DatumId) -> Option<&str> {
         self.identifier(id).map(|identifier| self.name(identifier.symbol))

@@ -199,6 +199,22 @@ impl Formals {
         Self { required, rest, ..Self::default() }
     }
 
+    /// Whether a `lambda` can have them.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.optional.is_empty() && self.keys == Keys::None
+    }
+
+    /// How many parameters are given by position. They come first among the binders.
+    pub(crate) fn positional_count(&self) -> usize {
+        self.required.len() + self.optional.iter().take_while(|own| own.keyword.is_none()).count()
+    }
+
+    /// Whether some call with so many arguments fits.
+    pub(crate) fn may_take(&self, count: usize) -> bool {
+        let is_unlimited = self.rest.is_some() || self.keys != Keys::None;
+        count >= self.required.len() && (is_unlimited || count <= self.positional_count())
+    }
+
     pub(crate) fn binders(&self) -> impl Iterator<Item = BinderId> {
         self.required.iter().copied().chain(self.optional.iter().map(|own| own.binder)).chain(self.rest)
     }

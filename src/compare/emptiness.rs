@@ -72,17 +72,24 @@ pub(super) fn find(program: &Program, solution: &Solution, holders: &[(Variable,
             let mut calls = met.iter().filter(|(.., field)| {
                 matches!(field, FieldLabel::Result { .. } | FieldLabel::ListedResult(_))
             });
-            if let FieldLabel::Argument { arity, .. } = own_field
-                && !calls.clone().any(|(.., field)| {
-                    matches!(field, FieldLabel::ListedResult(_)) || *field == FieldLabel::Result { arity }
-                })
-            {
+            // An optional parameter, or one before it, is the slot of several arities.
+            let is_own = |field| {
+                let mut slots = constraints.slots.of(owner).iter();
+                slots.any(|&(own, slot)| slot == variable && program.labels.fields[own] == field)
+            };
+            let fits = |field| match (own_field, field) {
+                (FieldLabel::Argument { position, .. }, FieldLabel::Result { arity }) => {
+                    is_own(FieldLabel::Argument { position, arity })
+                }
+                _ => true,
+            };
+            if own_field.is_argument() && !calls.clone().any(|&&(.., field)| fits(field)) {
                 return calls.next().map_or(Emptiness::NeverCalled(owner), |&&(call, ..)| {
                     Emptiness::WrongArity(owner, call)
                 });
             }
             for &&(row, _, field) in &met {
-                if let (Rule::Store { from, .. }, true) = (constraints.rows[row].rule, field == own_field) {
+                if let (Rule::Store { from, .. }, true) = (constraints.rows[row].rule, is_own(field)) {
                     pending.push_back(from);
                 }
             }

@@ -102,6 +102,9 @@ pub(crate) enum Listed {
     Long,
 }
 
+/// In place of an arity: the call gives each further argument to its parameter by keyword.
+pub(crate) const BY_KEYWORD: u32 = u32::MAX;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FieldLabel {
     Argument {
@@ -111,6 +114,10 @@ pub(crate) enum FieldLabel {
     Result {
         arity: u32,
     },
+    /// The argument that follows this token in a call by keyword.
+    Keyword(Symbol),
+    /// What such a call puts in a rest list.
+    Rest,
     ArgumentList(Listed),
     ListedResult(Listed),
     Car,
@@ -143,6 +150,15 @@ pub(crate) enum FieldLabel {
     Spreads(Option<u32>),
     /// Marks a value that stands in a call's targets and flows nowhere.
     Target,
+    /// Loaded from the optional arguments of one call, to learn whether they may be keywords.
+    MayBeKeyword(u32),
+}
+
+impl FieldLabel {
+    /// Whether it holds an argument, as opposed to a list of them.
+    pub(crate) fn is_argument(self) -> bool {
+        matches!(self, Self::Argument { .. } | Self::Keyword(_) | Self::Rest)
+    }
 }
 
 /// A variable that the user wrote.

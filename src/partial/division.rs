@@ -1,6 +1,6 @@
 //! What the user says is known: the entry, and its static parameters.
 
-use crate::ast::{BinderId, Clause, Expr, ExprId, Language};
+use crate::ast::{BinderId, Clause, Data, Datum, DatumId, Expr, ExprId, Language};
 use crate::program::Program;
 use crate::source::{Error, Fault};
 
@@ -33,6 +33,7 @@ impl Division {
         known: &[&str],
         dynamic: &[String],
     ) -> Result<Self, Error> {
+        refuse_what_has_no_binding_times(program)?;
         let entry = match (program.language(), entry) {
             (Language::Facts, _) => {
                 return Err(Error::new("a facts folder has no source to give binding times to"));
@@ -59,6 +60,30 @@ impl Division {
         }
         Ok(Self { entry, dynamic: binders })
     }
+}
+
+fn refuse_what_has_no_binding_times(program: &Program) -> Result<(), Error> {
+    let tree = &program.tree;
+    // Transformers are in the tree too, but have no constraints.
+    for expr in tree.expr_ids().filter(|&expr| program.labels.expressions[expr].is_some()) {
+        let what = match tree.get(expr) {
+            Expr::Abstraction(id)
+                if tree.abstractions[id].clauses.iter().any(|own| !own.formals.is_plain()) =>
+            {
+                "optional and keyword parameters"
+            }
+            Expr::Constant(datum) if tree.data.walk(datum).any(|part| is_nil(&tree.data, part)) => "`#nil`",
+            _ => continue,
+        };
+        let message = format!("`bta` and `specialize` do not handle {what}");
+        return Err(program.sources.error(&Fault::new(tree.span(expr), message)));
+    }
+    Ok(())
+}
+
+/// Guile's `#nil` is both false and the empty list.
+fn is_nil(data: &Data, datum: DatumId) -> bool {
+    matches!(data.get(datum), Datum::Token(text) if data.name(text) == "#nil")
 }
 
 fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Error> {

@@ -17,12 +17,11 @@ impl Roles {
             (SecondaryMap::new(), SecondaryMap::<Variable, Option<(Value, FieldLabel)>>::new());
         (0..).zip(&labels.variables).for_each(|(index, own)| named[own.variable] = Some(index));
         labels.rest_lists.iter().for_each(|&(list, elements)| named[elements] = named[list]);
-        let is_argument = |label| matches!(label, FieldLabel::Argument { .. });
         for (value, field, slot) in
             program.constraints.slots.iter().filter(|&(value, ..)| labels.values[value].kind != Kind::Unknown)
         {
             // An identity's variable is its result too, and a rest list's elements are cars.
-            if owners[slot].is_none_or(|(_, old)| !is_argument(old) && is_argument(labels.fields[field])) {
+            if owners[slot].is_none_or(|(_, old)| !old.is_argument() && labels.fields[field].is_argument()) {
                 owners[slot] = Some((value, labels.fields[field]));
             }
         }
@@ -41,9 +40,7 @@ impl Roles {
 
     /// The function of which this is a parameter.
     pub(crate) fn function(&self, variable: Variable) -> Option<Value> {
-        self.owner(variable)
-            .filter(|(_, field)| matches!(field, FieldLabel::Argument { .. }))
-            .map(|(function, _)| function)
+        self.owner(variable).filter(|(_, field)| field.is_argument()).map(|(function, _)| function)
     }
 
     /// Orders variables by how good a name they make: parameters, other named ones, and then the rest.

@@ -8,7 +8,7 @@ use super::steps::{Narrator, Step};
 use super::text::{Page, count};
 use super::{Format, Style, dot, json, names};
 use crate::compare::{Emptiness, Explanation, Verdict, Witness};
-use crate::constraints::{FieldLabel, Rule};
+use crate::constraints::{BY_KEYWORD, FieldLabel, Rule};
 use crate::program::{Point, Program};
 use crate::source::{Error, Span};
 
@@ -191,7 +191,7 @@ fn reason(program: &Program, narrator: &Narrator<'_>, emptiness: Emptiness) -> (
         _ => None,
     };
     let arguments = |row| match field_of(row) {
-        Some(FieldLabel::Result { arity }) => count(arity.into(), "argument"),
+        Some(FieldLabel::Result { arity }) if arity != BY_KEYWORD => count(arity.into(), "argument"),
         _ => "these arguments".to_owned(),
     };
     match emptiness {

@@ -1,7 +1,7 @@
 //! What reports call values and points.
 
 use crate::ast::{Expr, ExprId};
-use crate::constraints::{FieldLabel, Kind, Listed, Value};
+use crate::constraints::{BY_KEYWORD, FieldLabel, Kind, Listed, Value};
 use crate::program::{Point, Program, Reader};
 use crate::solve::SetId;
 use crate::source::Span;
@@ -106,6 +106,10 @@ pub(super) fn point(program: &Program, point: Point) -> String {
 pub(super) fn field(program: &Program, label: FieldLabel) -> String {
     let (tree, listed) = (&program.tree, |listed| if listed == Listed::Spread { "any" } else { "many" });
     match label {
+        FieldLabel::Argument { position, arity: BY_KEYWORD } => format!("arg{}/keys", position + 1),
+        FieldLabel::Result { arity: BY_KEYWORD } => "result/keys".to_owned(),
+        FieldLabel::Keyword(token) => format!("arg{}", tree.data.name(token)),
+        FieldLabel::MayBeKeyword(test) => format!("keyword?/{test}"),
         FieldLabel::Argument { position, arity } => format!("arg{}/{arity}", position + 1),
         FieldLabel::Result { arity } => format!("result/{arity}"),
         FieldLabel::ArgumentList(sort) => format!("args/{}", listed(sort)),

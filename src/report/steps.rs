@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::names;
-use crate::ast::{Expr, Language};
+use crate::ast::{Expr, ExprId, Language};
 use crate::compare::{Link, Meeting, Mention, Merge, Reason};
 use crate::constraints::{FieldLabel, Kind, Origin, RowId, Rule, Value, Variable};
 use crate::program::{Point, Program, Roles};
@@ -157,7 +157,10 @@ impl<'a> Narrator<'a> {
         match label {
             FieldLabel::Argument { position, .. } => format!("argument {} of", position + 1),
             FieldLabel::Result { .. } | FieldLabel::ListedResult(_) => "the result of".to_owned(),
-            FieldLabel::ArgumentList(_) => "the arguments of".to_owned(),
+            FieldLabel::Keyword(token) => {
+                format!("argument `{}` of", names::abridged(self.program.tree.data.name(token)))
+            }
+            FieldLabel::ArgumentList(_) | FieldLabel::Rest => "the arguments of".to_owned(),
             FieldLabel::Element => "an element of".to_owned(),
             FieldLabel::Promised | FieldLabel::Carried | FieldLabel::Setting | FieldLabel::Itself { .. } => {
                 "the content of".to_owned()
@@ -219,13 +222,11 @@ impl<'a> Narrator<'a> {
             return (String::new(), true);
         };
         let label = self.program.labels.fields[field];
-        let is_call = matches!(
-            label,
-            FieldLabel::Argument { .. }
-                | FieldLabel::ArgumentList(_)
-                | FieldLabel::Result { .. }
-                | FieldLabel::ListedResult(_)
-        );
+        let is_call = label.is_argument()
+            || matches!(
+                label,
+                FieldLabel::ArgumentList(_) | FieldLabel::Result { .. } | FieldLabel::ListedResult(_)
+            );
         let verb = match (matches!(rule, Rule::Store { .. }), is_call, backward) {
             (true, true, false) => "passed as",
             (true, false, false) if label == FieldLabel::Carried => "sent as",
@@ -246,10 +247,7 @@ impl<'a> Narrator<'a> {
             format!("{} {what}", if link.backward { backward } else { forward })
         };
         let is_field = |&(_, label): &(Value, FieldLabel)| {
-            !matches!(
-                label,
-                FieldLabel::Result { .. } | FieldLabel::ListedResult(_) | FieldLabel::Argument { .. }
-            )
+            !label.is_argument() && !matches!(label, FieldLabel::Result { .. } | FieldLabel::ListedResult(_))
         };
         let text = match (program.tree.get(origin.at), self.variable(target)) {
             _ if program.tree.language == Language::Facts => {
@@ -265,6 +263,9 @@ impl<'a> Narrator<'a> {
             _ if program.labels.escaped == Some(source) => pick("comes from", "back into", "unknown code"),
             (Expr::Define { .. }, Some(name)) => pick("bound to", "back out of the definition of", &name),
             (Expr::Assign { .. }, Some(name)) => pick("assigned to", "back out of this assignment to", &name),
+            (Expr::Abstraction(_), Some(name)) if self.is_optional(origin.at, target) => {
+                pick("may become", "back out of", &format!("the optional parameter {name}"))
+            }
             (Expr::Guard { .. }, Some(name)) => pick("caught as", "back from what is caught as", &name),
             _ if let Some((owner, label)) = self.roles.owner(target).filter(is_field) => {
                 pick("stored in", "back out of", &self.part_of(label, owner))
@@ -280,6 +281,13 @@ impl<'a> Narrator<'a> {
             }
         };
         (text, false)
+    }
+
+    fn is_optional(&self, function: ExprId, parameter: Variable) -> bool {
+        let (tree, labels) = (&self.program.tree, &self.program.labels);
+        let Expr::Abstraction(id) = tree.get(function) else { return false };
+        let mut optionals = tree.abstractions[id].clauses.iter().flat_map(|clause| &clause.formals.optional);
+        optionals.any(|optional| labels.binders[optional.binder] == Some(parameter))
     }
 
     /// A meeting point's name, if it has one, its place, and what it is.

@@ -104,6 +104,20 @@ fn number(data: &mut Data, value: usize) -> DatumId {
     data.add(Datum::Number(digits), Span::default())
 }
 
+/// A default may make calls before the body starts, so it too says first that its function is entered.
+fn with_defaults_after(data: &mut Data, entering: DatumId, formals: DatumId) -> DatumId {
+    let (items, rest) = data.parts(formals);
+    let mut items = data.items(items).to_vec();
+    for item in &mut items {
+        if let Some(mut parts) = data.elements(*item) {
+            parts[1] = form(data, "begin", &[entering, parts[1]]);
+            *item = data.list(&parts, Span::default());
+        }
+    }
+    let tail = rest.unwrap_or_else(|| data.list(&[], Span::default()));
+    data.dotted(&items, tail, Span::default())
+}
+
 impl Instrumenter<'_> {
     fn rewrite(&mut self, data: &mut Data, expr: ExprId, printed: DatumId) -> DatumId {
         let tree = &self.program.tree;
@@ -189,20 +203,19 @@ impl Instrumenter<'_> {
         let (entering, nothing) =
             (form(data, "flowgap~~entering", &[own, itself]), data.list(&[], Span::default()));
         let clause = |data: &mut Data, parts: &[DatumId]| {
-            [parts[0], entering, form(data, "let", &[&[nothing], &parts[1..]].concat())]
+            let formals = with_defaults_after(data, entering, parts[0]);
+            [formals, entering, form(data, "let", &[&[nothing], &parts[1..]].concat())]
         };
-        let parts = data.elements(printed).unwrap_or_default();
-        let function = if data.spelling(parts[0]) == Some("lambda") {
-            let only = clause(data, &parts[1..]);
-            form(data, "lambda", &only)
+        let mut parts = data.elements(printed).unwrap_or_default().to_vec();
+        if matches!(data.spelling(parts[0]), Some("lambda" | "lambda*")) {
+            parts = [&parts[..1], &clause(data, &parts[1..])].concat();
         } else {
-            let instrument = |&old: &DatumId| {
-                let new = clause(data, &data.elements(old).unwrap_or_default());
-                data.list(&new, Span::default())
-            };
-            let clauses: Vec<_> = parts[1..].iter().map(instrument).collect();
-            form(data, "case-lambda", &clauses)
-        };
+            for old in &mut parts[1..] {
+                let new = clause(data, &data.elements(*old).unwrap_or_default());
+                *old = data.list(&new, Span::default());
+            }
+        }
+        let function = data.list(&parts, Span::default());
         let binding = data.list(&[itself, function], Span::default());
         let bindings = data.list(&[binding], Span::default());
         form(data, "letrec", &[bindings, itself])

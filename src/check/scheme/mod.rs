@@ -103,10 +103,7 @@ fn accepts(program: &Program, function: ExprId, caller: &Caller) -> bool {
     let tree = &program.tree;
     let (Caller::Call(at), Expr::Abstraction(function)) = (caller, tree.get(function)) else { return true };
     let count = tree.children(*at).len() - 1;
-    let mut formals = tree.abstractions[function].clauses.iter().map(|clause| &clause.formals);
-    formals.any(|formals| {
-        count == formals.required.len() || (count > formals.required.len() && formals.rest.is_some())
-    })
+    tree.abstractions[function].clauses.iter().any(|clause| clause.formals.may_take(count))
 }
 
 fn failure_to_start(program: &Program, run: &Run) -> Error {

@@ -81,6 +81,9 @@ fn of_expression(program: &Program, expr: ExprId, is_operator: bool) -> Need {
         {
             Need::R7rs
         }
+        Expr::Abstraction(id) if tree.abstractions[id].clauses.iter().any(|own| !own.formals.is_plain()) => {
+            Need::R7rs
+        }
         Expr::DefineRecord(_) | Expr::Guard { .. } | Expr::Delay { chained: true, .. } => Need::R7rs,
         _ => Need::Nothing,
     }

@@ -223,8 +223,11 @@ impl Generator<'_> {
             }
             _ => (Some(self.expression(operator)), None),
         };
-        let (operands, result) = (self.expressions(operands), self.fresh());
-        let mut targets = called.map(|called| self.call(called, &operands, result)).unwrap_or_default();
+        let (exprs, operands, result) = (self.tree.list(operands), self.expressions(operands), self.fresh());
+        let mut targets = called.map_or_else(SmallVec::new, |called| {
+            self.call_by_keyword(operator, exprs, called, &operands, result)
+                .unwrap_or_else(|| self.call(called, &operands, result))
+        });
         let arguments = Arguments::exactly(&operands);
         match known {
             Some(Known::Standard(name)) => self.standard_call(name, &arguments, result),

@@ -3,6 +3,7 @@
 mod constants;
 mod exceptions;
 mod expressions;
+mod keywords;
 mod models;
 mod objects;
 mod procedures;
@@ -18,7 +19,7 @@ use rustc_hash::FxHashMap;
 use self::procedures::Arguments;
 use super::labels::*;
 use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Value, Variable};
-use crate::ast::{BinderId, ExprId, Symbol, Tree};
+use crate::ast::{BinderId, ExprId, Formals, Symbol, Tree};
 use crate::source::Span;
 
 pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
@@ -50,6 +51,8 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels
         atoms: FxHashMap::default(),
         kept: FxHashMap::default(),
         known: expressions::known_procedures(tree),
+        keyed_functions: keywords::keyed_functions(tree),
+        keyword_tests: Vec::new(),
         selected_names: objects::selected_names(tree),
         shapes: shapes::Shapes::new(tree),
         forwarded: FxHashMap::default(),
@@ -94,6 +97,9 @@ struct Generator<'a> {
     /// The one result of each standard procedure that has a `Kept` model.
     kept: FxHashMap<Option<Symbol>, Variable>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
+    keyed_functions: FxHashMap<BinderId, &'a Formals>,
+    /// The region that each `MayBeKeyword` field wakes.
+    keyword_tests: Vec<Region>,
     selected_names: std::collections::BTreeSet<Symbol>,
     shapes: shapes::Shapes<'a>,
     forwarded: FxHashMap<BinderId, spreading::Forwarded>,
@@ -109,6 +115,7 @@ impl Generator<'_> {
         // Each of these adds rows only for the fields that the program, and the steps before, use.
         self.connect_unknown_code();
         self.in_scope(self.scope, Self::accept_argument_lists);
+        self.answer_keyword_tests();
         self.fill_filters();
         self.give_unknown_every_field();
         let (tree, mut labels) = (self.tree, self.labels);

@@ -8,9 +8,10 @@ use std::ops::RangeInclusive;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::keywords::Unsorted;
 use super::spreading::Forwarded;
 use super::*;
-use crate::ast::AbstractionId;
+use crate::ast::{AbstractionId, Clause, Keys};
 
 /// A function with a rest parameter has fields for each arity up to this. Longer calls reach it through
 /// a list, so that one call with thousands of arguments does not enlarge every such function.
@@ -40,23 +41,31 @@ impl Arguments {
     }
 }
 
-/// One clause of a function of the program's.
+/// The variables of a clause's parameters.
+pub(super) struct Parameters {
+    /// The required ones, and then the optional ones.
+    pub(super) positional: Variables,
+    /// The elements of the rest list.
+    pub(super) rest: Option<Variable>,
+}
+
+/// One clause of a function of the program's, as an ordinary call sees it.
 pub(super) struct Function {
     value: Value,
     at: ExprId,
-    required: Variables,
-    /// The elements of the rest list.
-    rest: Option<Variable>,
+    parameters: Parameters,
     forwarded: Option<Forwarded>,
+    /// The region that sorts further arguments, if it takes keywords.
+    sorting: Option<Region>,
     result: Variable,
     body: Region,
 }
 
-fn argument(position: usize, arity: usize) -> FieldLabel {
+pub(super) fn argument(position: usize, arity: usize) -> FieldLabel {
     FieldLabel::Argument { position: position as u32, arity: arity as u32 }
 }
 
-fn result(arity: usize) -> FieldLabel {
+pub(super) fn result(arity: usize) -> FieldLabel {
     FieldLabel::Result { arity: arity as u32 }
 }
 
@@ -74,60 +83,90 @@ impl Generator<'_> {
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
         for clause in &abstraction.clauses {
-            let body = self.builder.new_body();
-            self.labels.bodies.push((value, body));
-            let required: Variables =
-                clause.formals.required.iter().map(|&binder| self.bind(binder)).collect();
-            let least = required.len();
-            let forwarded = clause.formals.rest.and_then(|rest| self.forward(rest, least));
-            let (rest, returned) = self.within(body, |this| {
-                if let Some(itself) = abstraction.itself.map(|binder| this.bind(binder)) {
-                    this.put(value, itself);
+            let (formals, function) = (&clause.formals, self.clause(value, clause, abstraction.itself));
+            let (least, is_unlimited) = (formals.required.len(), function.parameters.rest.is_some());
+            let most = if is_unlimited { MAX_FIELDED } else { formals.positional_count() };
+            // Whether a clause with keywords fits depends on the arguments, so it hides no later one.
+            let is_sure = formals.keys == Keys::None;
+            for arity in (least..=most).filter(|&arity| arity < taken_from) {
+                if !taken.contains(&arity) {
+                    self.accept_arity(&function, formals, arity);
                 }
-                let rest = clause.formals.rest.map(|binder| this.bind(binder));
-                let elements = rest.map(|list| this.new_proper_list(list));
-                this.labels.rest_lists.extend(rest.zip(elements));
-                (elements, this.expression(clause.body))
-            });
-            // The elements of a list that only goes on to `apply` need not meet.
-            let is_read =
-                forwarded.is_none() || clause.formals.rest.is_some_and(|rest| self.shapes.is_read(rest));
-            let most = if rest.is_some() { MAX_FIELDED } else { least };
-            for arity in (least..=most).filter(|&arity| arity < taken_from && taken.insert(arity)) {
-                let mut parameters = required.clone();
-                if let Some(forwarded) = &forwarded {
-                    let own = &forwarded.by_length[arity - least];
-                    parameters.extend_from_slice(own);
-                    let region = self.entered_by(value, result(arity));
-                    self.within(region, |this| {
-                        this.wake_spreaders(forwarded, Some(arity - least));
-                        if let Some(elements) = rest.filter(|_| is_read) {
-                            own.iter().for_each(|&element| this.copy(element, elements));
-                        }
-                    });
+                if is_sure {
+                    taken.insert(arity);
                 }
-                let parameters = parameters.into_iter().chain(rest.into_iter().cycle());
-                (0..arity)
-                    .zip(parameters)
-                    .for_each(|(at, parameter)| self.slot(value, argument(at, arity), parameter));
-                self.slot(value, result(arity), returned);
-                self.entry(value, result(arity), body);
             }
             if least < taken_from {
-                clauses.push(Function {
-                    value,
-                    at: self.origin.at,
-                    required,
-                    rest,
-                    forwarded,
-                    result: returned,
-                    body,
-                });
-                taken_from = if rest.is_some() { least } else { taken_from };
+                clauses.push(function);
+                taken_from = if is_unlimited && is_sure { least } else { taken_from };
             }
         }
         self.functions.extend(clauses);
         self.caller = outer;
+    }
+
+    /// Generates the rows of a clause's defaults and body.
+    fn clause(
+        &mut self,
+        value: Value,
+        Clause { formals, body: expr }: &Clause,
+        itself: Option<BinderId>,
+    ) -> Function {
+        let body = self.builder.new_body();
+        self.labels.bodies.push((value, body));
+        let positional =
+            formals.binders().take(formals.positional_count()).map(|own| self.bind(own)).collect();
+        let forwarded = formals.rest.and_then(|rest| self.forward(rest, formals.required.len()));
+        let (rest, result) = self.within(body, |this| {
+            if let Some(itself) = itself.map(|binder| this.bind(binder)) {
+                this.put(value, itself);
+            }
+            let rest = formals.rest.map(|binder| this.bind(binder));
+            let elements = rest.map(|list| this.new_proper_list(list));
+            this.labels.rest_lists.extend(rest.zip(elements));
+            for optional in &formals.optional {
+                let (parameter, default) = (this.bind(optional.binder), this.expression(optional.default));
+                this.copy(default, parameter);
+            }
+            (elements, this.expression(*expr))
+        });
+        let (mut parameters, mut sorting) = (Parameters { positional, rest }, None);
+        if formals.keys != Keys::None {
+            let Unsorted { arguments, region } =
+                self.accept_keywords(value, formals, &parameters, result, body);
+            parameters.positional.truncate(formals.required.len());
+            parameters.rest = Some(arguments);
+            sorting = Some(region);
+        }
+        Function { value, at: self.origin.at, parameters, forwarded, sorting, result, body }
+    }
+
+    /// Gives a function the fields for calls with so many arguments.
+    fn accept_arity(&mut self, function: &Function, formals: &Formals, arity: usize) {
+        let (value, rest, least) = (function.value, function.parameters.rest, formals.required.len());
+        let mut parameters = function.parameters.positional.clone();
+        if let Some(forwarded) = &function.forwarded {
+            // The elements of a list that only goes on to `apply` need not meet.
+            let is_read = formals.rest.is_some_and(|rest| self.shapes.is_read(rest));
+            let own = &forwarded.by_length[arity - least];
+            parameters.extend_from_slice(own);
+            let region = self.entered_by(value, result(arity));
+            self.within(region, |this| {
+                this.wake_spreaders(forwarded, Some(arity - least));
+                if let Some(elements) = rest.filter(|_| is_read) {
+                    own.iter().for_each(|&element| this.copy(element, elements));
+                }
+            });
+        }
+        let parameters = parameters.into_iter().chain(rest.into_iter().cycle());
+        (0..arity)
+            .zip(parameters)
+            .for_each(|(at, parameter)| self.slot(value, argument(at, arity), parameter));
+        self.slot(value, result(arity), function.result);
+        self.entry(value, result(arity), function.body);
+        if let Some(sorting) = function.sorting.filter(|_| arity > least) {
+            self.entry(value, result(arity), sorting);
+        }
     }
 
     /// Gives every function the fields for the listed calls that the program has.
@@ -140,14 +179,17 @@ impl Generator<'_> {
             for clauses in functions.chunk_by(|first, second| first.value == second.value) {
                 let mut clauses = clauses
                     .iter()
-                    .filter(|clause| listed == Listed::Spread || clause.rest.is_some())
+                    .filter(|clause| listed == Listed::Spread || clause.parameters.rest.is_some())
                     .peekable();
                 let Some(&&Function { value, at, .. }) = clauses.peek() else { continue };
                 (self.origin.at, self.scope) = (at, self.value_scopes[value]);
                 self.when_listed(value, listed, |this, list, returned| {
                     for clause in clauses {
-                        this.entry(value, FieldLabel::ListedResult(listed), clause.body);
-                        let tail = this.take_apart(list, &clause.required, clause.rest);
+                        for region in std::iter::once(clause.body).chain(clause.sorting) {
+                            this.entry(value, FieldLabel::ListedResult(listed), region);
+                        }
+                        let tail =
+                            this.take_apart(list, &clause.parameters.positional, clause.parameters.rest);
                         if let Some(forwarded) = &clause.forwarded {
                             this.copy(tail, forwarded.listed);
                             this.wake_spreaders(forwarded, None);

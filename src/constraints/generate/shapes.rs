@@ -63,9 +63,8 @@ impl<'a> Shapes<'a> {
                 _ => {}
             }
         }
-        for rest in
-            tree.abstractions.values().flat_map(|own| &own.clauses).filter_map(|clause| clause.formals.rest)
-        {
+        let formals = tree.abstractions.values().flat_map(|own| &own.clauses).map(|clause| &clause.formals);
+        for rest in formals.filter(|own| own.is_plain()).filter_map(|own| own.rest) {
             shapes.is_rest[rest] = tree.binders[rest].writes == 0;
         }
         shapes
@@ -103,8 +102,8 @@ impl<'a> Shapes<'a> {
     }
 
     fn note_consumed(&mut self, producer: ExprId) {
-        let Expr::Abstraction(_) = self.tree.get(producer) else { return };
-        let mut pending = self.tree.children(producer);
+        let Expr::Abstraction(function) = self.tree.get(producer) else { return };
+        let mut pending = Vec::from_iter(self.tree.abstractions[function].clauses.iter().map(|own| own.body));
         while let Some(tail) = pending.pop() {
             match self.inner_tails(tail) {
                 Some(inner) => pending.extend(inner),

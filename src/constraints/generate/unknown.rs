@@ -27,6 +27,11 @@ impl Generator<'_> {
         self.unknown.expect("it was just made")
     }
 
+    /// `None` if the program has no unknown code.
+    pub(super) fn unknown_value(&self) -> Option<Value> {
+        self.unknown.map(|unknown| unknown.value)
+    }
+
     pub(super) fn escaped(&mut self) -> Variable {
         self.unknown().escaped
     }
@@ -97,7 +102,11 @@ impl Generator<'_> {
         self.origin = origin;
         for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
             match label {
-                FieldLabel::Handled | FieldLabel::Runs | FieldLabel::Target | FieldLabel::Spreads(_) => {}
+                FieldLabel::Handled
+                | FieldLabel::Runs
+                | FieldLabel::Target
+                | FieldLabel::Spreads(_)
+                | FieldLabel::MayBeKeyword(_) => {}
                 FieldLabel::Values => self.slot(value, label, arguments),
                 FieldLabel::ArgumentList(_) => {
                     let list = self.new_slot(value, label);

@@ -30,6 +30,8 @@ pub(super) static GUILE: Builtin = Builtin {
         ("add-to-load-path", Native::Definition(add_to_load_path)),
         ("current-filename", Native::Rewrite(current_filename)),
         ("with-ellipsis", Native::Expression(with_ellipsis)),
+        ("lambda*", Native::Expression(super::optionals::lambda_star)),
+        ("case-lambda*", Native::Expression(super::optionals::case_lambda_star)),
     ],
     texts: &[("guile.scm", include_str!("guile.scm"))],
     procedures: &["throw", "symbol-append", "gensym"],

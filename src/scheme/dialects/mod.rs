@@ -6,6 +6,7 @@ mod chez;
 pub(super) mod guile;
 mod markers;
 mod older;
+mod optionals;
 mod procedural;
 mod r6rs;
 pub(super) mod r7rs;

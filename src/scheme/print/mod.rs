@@ -171,6 +171,7 @@ impl<'a> Unparser<'a> {
         }
         let Binder { name: own, is_global, .. } = self.tree.binders[binder];
         let is_reserved = match r7rs::lookup(self.data.name(own)) {
+            _ if matches!(self.data.name(own), "lambda*" | "case-lambda*") => true,
             Some(Standard::Keyword(_)) => true,
             Some(Standard::Procedure) => is_global || self.data.name(own) == "memv",
             None => self.used_early.contains(&binder) && early::is_system_syntax(self.data.name(own)),
@@ -201,6 +202,11 @@ impl<'a> Unparser<'a> {
 
     fn symbol(&mut self, name: &str) -> DatumId {
         self.data.symbol(name, Span::default())
+    }
+
+    fn token(&mut self, text: &str) -> DatumId {
+        let text = self.data.intern(text);
+        self.data.add(Datum::Token(text), Span::default())
     }
 
     fn named(&mut self, name: Symbol) -> DatumId {
@@ -258,10 +264,16 @@ impl<'a> Unparser<'a> {
             }
             Expr::Undefined(name) => return self.named(name),
             Expr::Abstraction(abstraction) => match &tree.abstractions[abstraction].clauses[..] {
-                [clause] => ("lambda", self.clause(clause)),
+                [clause] => {
+                    (if clause.formals.is_plain() { "lambda" } else { "lambda*" }, self.clause(clause))
+                }
                 clauses => {
+                    let is_plain = clauses.iter().all(|clause| clause.formals.is_plain());
                     let clauses: Vec<_> = clauses.iter().map(|clause| self.clause(clause)).collect();
-                    ("case-lambda", clauses.iter().map(|parts| self.list(parts)).collect())
+                    (
+                        if is_plain { "case-lambda" } else { "case-lambda*" },
+                        clauses.iter().map(|parts| self.list(parts)).collect(),
+                    )
                 }
             },
             Expr::Application { operator, operands, .. } => {
@@ -332,13 +344,40 @@ impl<'a> Unparser<'a> {
     /// The formals, then the body.
     fn clause(&mut self, Clause { formals, body }: &Clause) -> Vec<DatumId> {
         self.scoped(formals.binders(), |this| {
-            let required: Vec<_> = formals.required.iter().map(|&binder| this.variable(binder)).collect();
+            let mut items: Vec<_> = formals.required.iter().map(|&binder| this.variable(binder)).collect();
+            items.extend(this.optional_formals(formals));
             let tail = match formals.rest {
                 Some(rest) => this.variable(rest),
                 None => this.list(&[]),
             };
-            [vec![this.data.dotted(&required, tail, Span::default())], this.body(*body)].concat()
+            [vec![this.data.dotted(&items, tail, Span::default())], this.body(*body)].concat()
         })
+    }
+
+    /// What a `lambda*` has between the required parameters and the rest.
+    fn optional_formals(&mut self, formals: &Formals) -> Vec<DatumId> {
+        let (positional, keyed) =
+            formals.optional.split_at(formals.positional_count() - formals.required.len());
+        let mut items = Vec::new();
+        if !positional.is_empty() {
+            items.push(self.token("#:optional"));
+            items.extend(positional.iter().map(|optional| self.optional(optional)));
+        }
+        if formals.keys != Keys::None {
+            items.push(self.token("#:key"));
+            items.extend(keyed.iter().map(|optional| self.optional(optional)));
+        }
+        if formals.keys == Keys::Any {
+            items.push(self.token("#:allow-other-keys"));
+        }
+        items
+    }
+
+    /// The keyword is always written out, since the variable may have been renamed.
+    fn optional(&mut self, optional: &Optional) -> DatumId {
+        let mut parts = vec![self.variable(optional.binder), self.expr(optional.default)];
+        parts.extend(optional.keyword.map(|token| self.data.add(Datum::Token(token), Span::default())));
+        self.list(&parts)
     }
 
     /// An expression as the forms of a body, in which no definition follows an expression.
