@@ -250,3 +250,13 @@ fn a_folder_is_one_program_in_any_order_and_without_other_systems_files() {
         assert_eq!((report.closures("got"), &report.0["warnings"]), (["hit"].into(), &json!([])), "{paths}");
     }
 }
+
+#[test]
+fn a_file_that_only_has_a_modules_name_does_not_hide_it() {
+    let folder = Folder::with(&[
+        ("first/kit.scm", &format!("(use-modules (kit)) {FUNCTIONS} (define got (same hit))")),
+        ("second/kit.scm", "(define-module (kit) #:export (same)) (define (same x) x)"),
+    ]);
+    let report = Report(folder.json("analyze first/kit.scm -L first -L second"));
+    assert_eq!((report.closures("got"), &report.0["warnings"]), (["hit"].into(), &json!([])));
+}

@@ -35,14 +35,11 @@ pub(super) fn script(
         }
     }
     let tree = &program.tree;
-    // These come before the system's own, where the folder of a library's file could hide a module.
     let has_modules = !matches!(tree.dialect, None | Some(Dialect::R7rs));
-    let beside = if has_modules { inputs } else { program.sources.own_files().collect() };
-    let beside = beside
-        .into_iter()
-        .map(File::folder)
-        .chain(tree.roots.iter().map(PathBuf::as_path))
-        .chain([Path::new("")]);
+    let beside = program.sources.own_files().map(File::folder).chain([Path::new("")]);
+    // In Guile's own dialect these come first, where a file beside an input could hide one of its modules.
+    let beside = beside.filter(|_| tree.dialect != Some(Dialect::Guile));
+    let beside = tree.roots.iter().map(PathBuf::as_path).chain(beside);
     let mut seen = FxHashSet::default();
     let folders = program.options.library_paths.iter().map(PathBuf::as_path).chain(beside);
     let folders = folders.filter(|&folder| seen.insert(folder));

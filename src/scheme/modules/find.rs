@@ -66,7 +66,19 @@ impl Folders {
         beside: Option<&Path>,
         system: Option<Dialect>,
     ) -> Option<Found> {
-        let within = |folder: &Path| files.iter().map(|file| folder.join(file)).find(|path| path.is_file());
+        self.find_other(files, beside, system, &[])
+    }
+
+    pub(super) fn find_other(
+        &mut self,
+        files: &[String],
+        beside: Option<&Path>,
+        system: Option<Dialect>,
+        tried: &[PathBuf],
+    ) -> Option<Found> {
+        let within = |folder: &Path| {
+            files.iter().map(|file| folder.join(file)).find(|path| path.is_file() && !tried.contains(path))
+        };
         if let Some(path) = self.given.iter().find_map(|folder| within(folder)) {
             return Some(Found { path, is_installed: false });
         }

@@ -1,6 +1,6 @@
 //! From a library's name to its module. A library is expanded when it is first imported.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::find::{self, Found};
@@ -153,17 +153,27 @@ impl Expander<'_> {
         if let Some(known) = spellings.iter().find(|&name| self.is_declared(name)) {
             return self.expand_declared(known, form);
         }
-        let Some(found) = self.library_file(name, form) else { return Ok(None) };
-        let is_forgiven = found.is_installed || self.settings.keep_going;
-        match self.read_file(found, false, form) {
-            Ok(forms) => _ = self.declare(&forms, false)?,
-            Err(fault) if is_forgiven => self.note_unreadable(&fault),
-            Err(fault) => return Err(fault),
+        // A file may have the library's name by chance, as a script `json.scm` that imports `(json)` has.
+        let mut tried = Vec::new();
+        while let Some(found) = self.library_file(name, form, &tried) {
+            let (path, is_installed) = (found.path.clone(), found.is_installed);
+            match self.read_file(found, false, form) {
+                Ok(forms) => _ = self.declare(&forms, false)?,
+                Err(fault) if is_installed || self.settings.keep_going => {
+                    self.note_unreadable(&fault);
+                    break;
+                }
+                Err(fault) => return Err(fault),
+            }
+            if let Some(known) = spellings.iter().find(|&name| self.is_declared(name)) {
+                if !is_installed {
+                    self.modules.folders.add_root(&path, known);
+                }
+                return self.expand_declared(known, form);
+            }
+            tried.push(path);
         }
-        match spellings.iter().find(|&name| self.is_declared(name)) {
-            Some(known) => self.expand_declared(known, form),
-            None => Ok(None),
-        }
+        Ok(None)
     }
 
     fn is_declared(&self, name: &Name) -> bool {
@@ -176,16 +186,16 @@ impl Expander<'_> {
         let is_built_in = r7rs::library(&name).is_some() || dialects::system_library(&name).is_some();
         Ok(is_built_in
             || find::spellings(&name).iter().any(|name| self.is_declared(name))
-            || self.library_file(&name, form).is_some())
+            || self.library_file(&name, form, &[]).is_some())
     }
 
-    fn library_file(&mut self, name: &Name, form: DatumId) -> Option<Found> {
+    fn library_file(&mut self, name: &Name, form: DatumId, tried: &[PathBuf]) -> Option<Found> {
         let system = self.system();
         let files: Vec<_> =
             find::spellings(name).iter().flat_map(|name| find::file_names(name, system)).collect();
         let importer = self.sources.file(self.span(form));
         let beside = importer.identity.as_ref().filter(|_| !importer.is_installed).map(|_| importer.folder());
-        self.modules.folders.find(&files, beside, system)
+        self.modules.folders.find_other(&files, beside, system, tried)
     }
 
     fn expand_declared(&mut self, name: &Name, request: DatumId) -> Fallible<Option<ModuleId>> {
