@@ -375,7 +375,8 @@ pub(super) fn top_level_call(expander: &mut Expander<'_>, form: DatumId) -> Fall
             expander.import_or_recover(set)?
         }
         (Some("module-use!" | "let"), _) if data.walk(form).take(200).any(is_interface) => {
-            let is_use = |&own: &DatumId| data.head_spelling(own) == Some("module-use!");
+            let is_use =
+                |&own: &DatumId| matches!(data.head_spelling(own), Some("module-use!" | "module-for-each"));
             let sets: Vec<_> = data
                 .walk(form)
                 .filter(is_use)

@@ -45,7 +45,7 @@
   (syntax-rules ()
     ((_ value warning ...)
      (call-with-current-continuation
-      (lambda (return) (with-exception-handler (lambda (problem) (return #f)) (lambda () value)))))))
+      (lambda (return) (with-exception-handler (lambda (problem) warning ... (return #f)) (lambda () value)))))))
 
 (define-syntax while
   (lambda (form)

@@ -193,6 +193,9 @@ impl Expander<'_> {
         let system = self.system();
         let files: Vec<_> =
             find::spellings(name).iter().flat_map(|name| find::file_names(name, system)).collect();
+        // One of Guile's own modules has no file to itself.
+        let files =
+            if name == &["ice-9", "ports", "internal"] { vec!["ice-9/ports.scm".to_owned()] } else { files };
         let importer = self.sources.file(self.span(form));
         let beside = importer.identity.as_ref().filter(|_| !importer.is_installed).map(|_| importer.folder());
         self.modules.folders.find_other(&files, beside, system, tried)

@@ -9,8 +9,39 @@ use rayon::prelude::*;
 use crate::ast::{BinderId, Expr, ExprId, Tree};
 use crate::{Input, Options, Program};
 
-/// What Guile's versions of the forms that we build in refer to, and what ours do.
-const IN_BUILT_IN_FORMS: &str = "";
+/// The forms that we build in, and the names that only Guile's version of each refers to, or only ours.
+const IN_BUILT_IN_FORMS: &[(&str, &str)] = &[
+    ("(define-module ", "define-module* set-current-module"),
+    ("(use-modules ", "process-use-modules call-with-deferred-observers"),
+    ("export", "call-with-deferred-observers current-module module-export! module-re-export!"),
+    ("(define-public ", "call-with-deferred-observers current-module module-export!"),
+    ("(module-use! ", "module-use! module-public-interface resolve-interface current-module"),
+    ("(module-for-each ", "module-public-interface current-module"),
+    (
+        "-record-type ",
+        "+ default-record-printer eq? list make-record-type make-struct/simple struct-ref struct-set!
+        struct-vtable struct? throw vtable-offset-user",
+    ),
+    ("(case ", "memv"),
+    ("(unless ", "not"),
+    ("(do ", "not"),
+    ("(delay", "make-promise"),
+    ("`", "append cons list list->vector vector"),
+    ("(parameterize ", "parameter? scm-error struct-ref with-fluid*"),
+    ("(with-fluids ", "list with-fluid* with-fluids*"),
+    (
+        "(false-if-exception",
+        "call-with-current-continuation call-with-output-string catch current-warning-port for-each
+        format print-exception string-null? string-split with-exception-handler",
+    ),
+    ("(while ", "call-with-current-continuation call-with-prompt make-prompt-tag values"),
+    ("(start-stack ", "%start-stack"),
+    ("(load ", "load-in-vicinity"),
+    ("(read-set! ", "append list read-options"),
+    ("(define-option-interface", "< delq! display filter for-each list? newline string-length"),
+    ("(define-once ", "current-module module-locally-bound?"),
+    ("syntax-case", "$sc-dispatch %syntax apply list syntax-violation vector-ref"),
+];
 
 #[derive(Default)]
 struct Names {
@@ -30,9 +61,12 @@ fn in_guile(file: &Path) -> Option<Names> {
         match line.split_once(' ') {
             Some(("D", name)) => _ = names.defined.insert(unnumbered(name)),
             Some(("M", name)) => _ = names.macros.insert(unnumbered(name)),
-            Some(("R", all)) => _ = names.used.insert(all.split(' ').map(unnumbered).collect()),
+            Some(("R", all)) => _ = names.used.insert(all.split_terminator('\t').map(unnumbered).collect()),
             _ => {}
         }
+    }
+    if !run.status.success() {
+        println!("Guile cannot expand {}", file.display());
     }
     run.status.success().then_some(names)
 }
@@ -86,6 +120,7 @@ fn differences(file: &Path) -> Option<Vec<String>> {
             .any(|expr| matches!(tree.get(expr), Expr::Opaque { .. }))
     };
     if forms.iter().any(is_opaque) {
+        println!("{} has a macro that we do not expand", file.display());
         return None;
     }
     let defined: BTreeSet<_> =
@@ -93,19 +128,24 @@ fn differences(file: &Path) -> Option<Vec<String>> {
     let used = used_in(tree, &forms, |name| theirs.macros.contains(name));
     // Guile makes a macro and a hidden procedure of what is inlinable, as a record's procedures are.
     let is_inlined = |name: &str| {
-        theirs
-            .macros
-            .contains(name.strip_prefix('%').and_then(|name| name.strip_suffix("-procedure")).unwrap_or(name))
+        theirs.macros.contains(
+            name.strip_prefix('%')
+                .and_then(|name| name.trim_start().strip_suffix("-procedure"))
+                .unwrap_or(name),
+        )
     };
-    let is_excused =
-        |name: &str| is_inlined(name) || IN_BUILT_IN_FORMS.split_whitespace().any(|own| own == name);
+    let files = program.sources.files().iter().filter(|file| file.identity.is_some());
+    let in_use =
+        IN_BUILT_IN_FORMS.iter().filter(|(form, _)| files.clone().any(|file| file.text.contains(form)));
+    let records = tree.records.values().map(|record| tree.binder_name(record.binder));
+    let excused: BTreeSet<_> =
+        in_use.flat_map(|(_, names)| names.split_whitespace()).chain(records).collect();
+    let is_excused = |name: &str| is_inlined(name) || excused.contains(name);
     let only_theirs =
         theirs.used.iter().filter(|names| !names.iter().any(|name| used.contains(name) || is_excused(name)));
-    let only_ours = used.iter().filter(|&name| {
-        !theirs.used.iter().any(|names| names.contains(name))
-            && !is_excused(name)
-            && !tree.records.values().any(|record| tree.binder_name(record.binder) == name)
-    });
+    let only_ours = used
+        .iter()
+        .filter(|&name| !theirs.used.iter().any(|names| names.contains(name)) && !is_excused(name));
     let mut found: Vec<_> = theirs
         .defined
         .symmetric_difference(&defined)
@@ -118,9 +158,10 @@ fn differences(file: &Path) -> Option<Vec<String>> {
 }
 
 #[test]
-#[ignore = "needs guile and the outside corpus"]
+#[ignore = "needs guile"]
 fn each_module_of_guile_defines_and_uses_the_names_that_guile_finds() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("outside-corpus/guile");
+    let folder = Command::new("guile").args(["-c", "(display (%library-dir))"]).output().unwrap().stdout;
+    let folder = String::from_utf8(folder).unwrap();
     let files = Input::path(folder).files(&["scm"]).unwrap();
     let is_module =
         |file: &&Path| String::from_utf8_lossy(&std::fs::read(file).unwrap()).contains("\n(define-module ");

@@ -18,8 +18,8 @@
   (hash-for-each (lambda (name inner) (visit inner)) (module-submodules module)))
 
 (define (refer module name)
-  (display "R")
-  (for-each (lambda (name) (format #t " ~a" (symbol->string name)))
+  (display "R ")
+  (for-each (lambda (name) (format #t "~a\t" (symbol->string name)))
             (cons name (hashq-ref names-of (module-variable module name) '())))
   (newline))
 

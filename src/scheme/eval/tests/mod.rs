@@ -56,7 +56,7 @@ impl Driver {
                     Some((binder, _)) => self.global(binder)?,
                     None => return Err(Failure { message: format!("no {}", self.tree.data.name(name)) }),
                 },
-                Request::Host(_, arguments) => self.machine.values(&arguments),
+                Request::Host(_, arguments) => self.machine.heap.values(&arguments),
             };
             task.resume(answer);
         }
@@ -91,4 +91,15 @@ fn check(cases: &[(&str, &str)]) {
         cases.iter().enumerate().map(|(form, &(text, expected))| (text, expected, driver.outcome(form)));
     let wrong: Vec<_> = outcomes.filter(|(_, expected, found)| found != expected).collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+impl Machine {
+    /// The name of a primitive or a host procedure.
+    fn procedure_name(&self, value: Value, data: &crate::ast::Data) -> Option<String> {
+        match value {
+            Value::Primitive(primitive) => Some(primitive.get().name.to_owned()),
+            Value::Host(name) => Some(data.name(name).to_owned()),
+            _ => None,
+        }
+    }
 }
