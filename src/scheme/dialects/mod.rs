@@ -10,6 +10,8 @@ mod optionals;
 mod procedural;
 mod r6rs;
 pub(super) mod r7rs;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub(super) use self::procedural::{COMMON, in_procedural};
 use super::expand::{Context, Expander, Kind, ModuleId, Native};

@@ -27,7 +27,7 @@ pub(super) fn library(name: &[&str]) -> Option<&'static Builtin> {
 }
 
 /// The names that each library exports, by what follows `rnrs` in its name.
-fn exports() -> &'static FxHashMap<&'static str, FxHashSet<&'static str>> {
+pub(super) fn exports() -> &'static FxHashMap<&'static str, FxHashSet<&'static str>> {
     static EXPORTS: LazyLock<FxHashMap<&str, FxHashSet<&str>>> = LazyLock::new(|| {
         let (mut exports, mut library) = (FxHashMap::<_, FxHashSet<_>>::default(), "");
         for line in include_str!("r6rs-exports.txt").lines() {

@@ -54,10 +54,8 @@ pub(super) fn used_early(tree: &Tree) -> FxHashSet<BinderId> {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-    use std::process::Command;
-
     use crate::scheme::dialects::r7rs;
+    use crate::scheme::dialects::tests::printed_by;
 
     #[test]
     #[ignore = "needs chez and guile"]
@@ -69,15 +67,10 @@ mod tests {
               (lambda (name variable)
                 (when (and (variable-bound? variable) (macro? (variable-ref variable))) (format #t \"~a \" name)))
               (resolve-module '(guile)))";
-        for (system, flags, script) in
-            [("chezscheme", &["--script"][..], chez), ("guile", &["--no-auto-compile", "-s"], guile)]
-        {
-            let mut file = tempfile::NamedTempFile::new().unwrap();
-            file.write_all(script.as_bytes()).unwrap();
-            let printed = Command::new(system).args(flags).arg(file.path()).output().unwrap().stdout;
-            let printed = String::from_utf8(printed).unwrap();
+        for (system, script) in [("chezscheme", chez), ("guile", guile)] {
+            let printed = printed_by(system, script);
             assert!(printed.contains("with-syntax"), "{system}");
-            for name in printed.split_whitespace() {
+            for name in &printed {
                 assert!(r7rs::lookup(name).is_some() || super::is_system_syntax(name), "{system}: {name}");
             }
         }
