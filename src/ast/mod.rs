@@ -225,6 +225,7 @@ pub(crate) struct Record {
     /// The variable that holds the type itself.
     pub(crate) binder: BinderId,
     pub(crate) style: RecordStyle,
+    pub(crate) traits: RecordTraits,
     pub(crate) parent: Option<RecordId>,
     /// Its own fields, without those of its parent.
     pub(crate) fields: Vec<Symbol>,
@@ -240,6 +241,31 @@ pub(crate) enum RecordStyle {
     R6rs,
     /// An R6RS condition type, with the standard type without fields that it descends from.
     Condition(Symbol),
+}
+
+impl RecordStyle {
+    /// The standard type that a condition type descends from.
+    pub(crate) fn condition(self) -> Option<Symbol> {
+        if let RecordStyle::Condition(standard) = self { Some(standard) } else { None }
+    }
+}
+
+/// What R6RS lets a definition say about its type.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RecordTraits {
+    /// All definitions with one uid are of one type.
+    pub(crate) uid: Option<Symbol>,
+    pub(crate) is_sealed: bool,
+    pub(crate) is_opaque: bool,
+}
+
+/// What the children of a record type need to know about it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum RecordType {
+    /// The `maker` holds its protocol, combined with those of its ancestors.
+    Native { record: RecordId, maker: Option<BinderId> },
+    /// Unknown code makes it, and the `descriptor` of its constructor.
+    Procedural { descriptor: BinderId },
 }
 
 impl Record {
@@ -291,6 +317,9 @@ pub(crate) struct Tree {
     pub(crate) binders: PrimaryMap<BinderId, Binder>,
     pub(crate) abstractions: PrimaryMap<AbstractionId, Abstraction>,
     pub(crate) records: PrimaryMap<RecordId, Record>,
+    /// The variables that name record types, and those that name the accessor of a field.
+    pub(crate) record_types: FxHashMap<BinderId, RecordType>,
+    pub(crate) record_accessors: FxHashMap<BinderId, (RecordId, usize)>,
     /// The Scheme files that were given, without those that another includes or loads.
     pub(crate) inputs: Vec<Span>,
     /// The folders that the names of the inputs' modules start from.

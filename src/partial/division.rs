@@ -1,7 +1,10 @@
 //! What the user says is known: the entry, and its static parameters.
 
+use rustc_hash::FxHashMap;
+
 use crate::ast::{BinderId, Clause, Data, Datum, DatumId, Expr, ExprId, Language};
 use crate::program::Program;
+use crate::scheme;
 use crate::source::{Error, Fault};
 
 pub(super) struct Entry {
@@ -64,6 +67,7 @@ impl Division {
 
 fn refuse_what_has_no_binding_times(program: &Program) -> Result<(), Error> {
     let tree = &program.tree;
+    let mut spellings = FxHashMap::default();
     // Transformers are in the tree too, but have no constraints.
     for expr in tree.expr_ids().filter(|&expr| program.labels.expressions[expr].is_some()) {
         let what = match tree.get(expr) {
@@ -71,6 +75,16 @@ fn refuse_what_has_no_binding_times(program: &Program) -> Result<(), Error> {
                 if tree.abstractions[id].clauses.iter().any(|own| !own.formals.is_plain()) =>
             {
                 "optional and keyword parameters"
+            }
+            Expr::DefineRecord(record) if tree.records[record].parent.is_some() => {
+                "record types with parents"
+            }
+            Expr::Standard(name) | Expr::Undefined(name) => {
+                let spelling = tree.spellings.get(&expr).map(|&code| scheme::written(&tree.data, code, None));
+                if *spellings.entry(name).or_insert_with(|| spelling.clone()) == spelling {
+                    continue;
+                }
+                "a name that stands for two of the system's procedures"
             }
             Expr::Constant(datum) if tree.data.walk(datum).any(|part| is_nil(&tree.data, part)) => "`#nil`",
             _ => continue,

@@ -14,7 +14,7 @@ pub(crate) use dialects::r7rs::is_in_r5rs;
 pub(crate) use dialects::r7rs::procedure_names;
 pub(crate) use eval::constants::{Constant, Procedure};
 pub(crate) use expand::{Settings, expand};
-pub(crate) use print::write::needs_escapes;
+pub(crate) use print::write::{in_dialect as written, needs_escapes};
 pub(crate) use print::{unparse, unparse_readably, unparse_with};
 pub(crate) use read::number::{Real, integer};
 

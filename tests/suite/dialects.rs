@@ -10,15 +10,19 @@ const FUNCTIONS: &str = "(define (hit) 'hit) (define (miss) 'miss)";
 
 /// A program that leaves `hit` in `got`. In the file of cases `;;;; PATH` starts a further file of it, and `DEFS`
 /// stands for the two functions if they do not come first.
-struct Case {
-    name: &'static str,
+pub(crate) struct Case {
+    pub(crate) name: &'static str,
     system: &'static str,
-    folder: Folder,
-    flags: String,
+    pub(crate) folder: Folder,
+    pub(crate) flags: String,
 }
 
 fn cases() -> impl Iterator<Item = Case> {
-    include_str!("cases/dialects.txt").trim_start_matches(";;; ").split("\n;;; ").map(|block| {
+    cases_in(include_str!("cases/dialects.txt"))
+}
+
+pub(crate) fn cases_in(text: &'static str) -> impl Iterator<Item = Case> {
+    text.trim_start_matches(";;; ").split("\n;;; ").map(|block| {
         let (heading, body) = block.split_once('\n').unwrap();
         let (name, system) = heading.trim_end_matches(']').split_once(" [").unwrap();
         let mut files = body.split("\n;;;; ");
@@ -39,7 +43,7 @@ fn cases() -> impl Iterator<Item = Case> {
     })
 }
 
-fn assert_finds_only_hit(Case { name, folder, flags, .. }: Case) {
+pub(crate) fn assert_finds_only_hit(Case { name, folder, flags, .. }: Case) {
     for analysis in ["inclusion", "equality", "equality+poly"] {
         let report = Report(folder.json(&format!("analyze {flags} --analysis {analysis}")));
         assert_eq!(report.0["unknown_code"], json!([]), "{name}: {}", report.0["warnings"]);
@@ -61,11 +65,13 @@ fn each_case_has_its_flow_and_no_unknown_code() {
 #[ignore = "needs chez and guile"]
 fn the_cases_and_their_copies_run_in_their_own_systems() {
     cases().filter(needs_installed_library).for_each(assert_finds_only_hit);
-    for Case { name, folder, flags, .. } in cases().filter(|case| matches!(case.system, "guile" | "chez")) {
-        let outcome = folder.run(&format!("check {flags} --original --program-output printed"));
-        assert_eq!(outcome.code, 0, "{name}: {}{}", outcome.out, outcome.err);
-        assert_eq!(folder.read("printed"), "hit", "{name}");
-    }
+    cases().filter(|case| matches!(case.system, "guile" | "chez")).for_each(assert_runs_in_its_own_system);
+}
+
+pub(crate) fn assert_runs_in_its_own_system(Case { name, folder, flags, .. }: Case) {
+    let outcome = folder.run(&format!("check {flags} --original --program-output printed"));
+    assert_eq!(outcome.code, 0, "{name}: {}{}", outcome.out, outcome.err);
+    assert_eq!(folder.read("printed"), "hit", "{name}");
 }
 
 #[test]

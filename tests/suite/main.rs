@@ -25,6 +25,7 @@ mod papers;
 mod places;
 mod polymorphism;
 mod real_runs;
+mod records_and_options;
 mod released;
 mod reports;
 mod sarif;

@@ -124,6 +124,6 @@ fn records_and_comments_of_other_systems_are_read() {
         ("f/value.facts", "v\tx \nw\tx"),
     ]);
     assert_eq!(Report(folder.json("analyze p.scm")).closures("got"), ["hit"].into());
-    folder.refuses("analyze r6rs.scm", "an R6RS record definition");
+    assert_eq!(Report(folder.json("analyze r6rs.scm")).closures("point-y"), ["point-y"].into());
     assert!(folder.run("analyze f").err.contains("`x ` and `x` are two names"));
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ast::{Datum, DatumId, Expr, ExprId, Tree};
+use crate::ast::{Datum, DatumId, Expr, ExprId, RecordStyle, Tree};
 use crate::program::Program;
 use crate::scheme;
 
@@ -84,6 +84,7 @@ fn of_expression(program: &Program, expr: ExprId, is_operator: bool) -> Need {
         Expr::Abstraction(id) if tree.abstractions[id].clauses.iter().any(|own| !own.formals.is_plain()) => {
             Need::R7rs
         }
+        Expr::DefineRecord(record) if tree.records[record].style != RecordStyle::Srfi9 => Need::Nothing,
         Expr::DefineRecord(_) | Expr::Guard { .. } | Expr::Delay { chained: true, .. } => Need::R7rs,
         _ => Need::Nothing,
     }

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use self::procedures::Arguments;
 use super::labels::*;
 use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Value, Variable};
-use crate::ast::{BinderId, ExprId, Formals, Symbol, Tree};
+use crate::ast::{BinderId, ExprId, Formals, RecordId, Symbol, Tree};
 use crate::source::Span;
 
 pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
@@ -53,6 +53,7 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels
         known: expressions::known_procedures(tree),
         keyed_functions: keywords::keyed_functions(tree),
         keyword_tests: Vec::new(),
+        records_by_uid: records::by_uid(tree),
         selected_names: objects::selected_names(tree),
         shapes: shapes::Shapes::new(tree),
         forwarded: FxHashMap::default(),
@@ -100,6 +101,7 @@ struct Generator<'a> {
     keyed_functions: FxHashMap<BinderId, &'a Formals>,
     /// The region that each `MayBeKeyword` field wakes.
     keyword_tests: Vec<Region>,
+    records_by_uid: FxHashMap<Symbol, RecordId>,
     selected_names: std::collections::BTreeSet<Symbol>,
     shapes: shapes::Shapes<'a>,
     forwarded: FxHashMap<BinderId, spreading::Forwarded>,

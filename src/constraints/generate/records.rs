@@ -11,7 +11,19 @@ fn arity(procedure: &RecordProcedure) -> usize {
     }
 }
 
+/// The first definition with each uid.
+pub(super) fn by_uid(tree: &Tree) -> FxHashMap<Symbol, RecordId> {
+    tree.records.iter().rev().filter_map(|(id, record)| Some((record.traits.uid?, id))).collect()
+}
+
 impl Generator<'_> {
+    /// Definitions with one uid share their fields.
+    fn record_field(&self, id: RecordId, position: usize) -> FieldLabel {
+        let first = self.tree.records[id].traits.uid.map(|uid| self.records_by_uid[&uid]);
+        let owner = first.filter(|&first| position < self.tree.records[first].fields.len()).unwrap_or(id);
+        FieldLabel::Record(owner, position as u32)
+    }
+
     pub(super) fn define_record(&mut self, id: RecordId) {
         let record = &self.tree.records[id];
         let descriptor = self.bind(record.binder);
@@ -35,24 +47,27 @@ impl Generator<'_> {
         target: Variable,
     ) {
         let (record, arguments) = (&self.tree.records[id], &arguments.fixed[..]);
-        let field = |position: usize| FieldLabel::Record(id, position as u32);
         if arguments.len() != arity(procedure) {
             return;
         }
         match procedure {
             RecordProcedure::Constructor(positions) => {
                 let value = self.allocate(Kind::Record, Some(self.tree.binders[record.binder].name), target);
-                let slots: Vec<_> =
-                    (0..record.fields.len()).map(|position| self.new_slot(value, field(position))).collect();
+                let fields = self.tree.all_fields(id).into_iter();
+                let slots: Vec<_> = fields
+                    .map(|(owner, position)| self.new_slot(value, self.record_field(owner, position)))
+                    .collect();
                 positions
                     .iter()
                     .zip(arguments)
                     .for_each(|(&position, &argument)| self.copy(argument, slots[position]));
             }
             RecordProcedure::Predicate => self.atom(Kind::Boolean, target),
-            RecordProcedure::Accessor(position) => self.load(arguments[0], field(*position), target),
+            RecordProcedure::Accessor(position) => {
+                self.load(arguments[0], self.record_field(id, *position), target)
+            }
             RecordProcedure::Modifier(position) => {
-                self.store(arguments[0], field(*position), arguments[1]);
+                self.store(arguments[0], self.record_field(id, *position), arguments[1]);
                 self.atom(Kind::Unspecified, target);
             }
         }

@@ -73,7 +73,21 @@ pub(in crate::partial) fn to_tree(
         Some((name, body)) => emitter.program(main, name, body),
         None => vec![emitter.term(main)],
     };
+    keep_dialect(source, &mut emitter.tree);
     emitter.tree
+}
+
+/// The specializer knows the system's procedures only by name, so each name has one spelling.
+fn keep_dialect(source: &Tree, residual: &mut Tree) {
+    let name = |tree: &Tree, expr| match tree.get(expr) {
+        Expr::Standard(name) | Expr::Undefined(name) => Some(name),
+        _ => None,
+    };
+    let by_name: FxHashMap<_, _> =
+        source.spellings.iter().filter_map(|(&expr, &code)| Some((name(source, expr)?, code))).collect();
+    let spelt = residual.expr_ids().filter_map(|expr| Some((expr, *by_name.get(&name(residual, expr)?)?)));
+    residual.spellings = spelt.collect();
+    residual.dialect = source.dialect;
 }
 
 impl Emitter<'_> {

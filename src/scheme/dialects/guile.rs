@@ -41,9 +41,16 @@ pub(super) static GUILE: Builtin = Builtin {
 };
 
 /// Modules that have only syntax which we build in.
-static SYNTAX_MODULES: Builtin = Builtin {
+pub(super) static SYNTAX_MODULES: Builtin = Builtin {
     name: "guile syntax modules",
-    forms: &[],
+    forms: &[
+        (
+            "define-immutable-record-type",
+            Native::Definition(|expander, form, _| expander.immutable_record_forms(form)),
+        ),
+        ("set-field", Native::Expression(|expander, form| expander.set_field(form))),
+        ("set-fields", Native::Expression(|expander, form| expander.set_fields(form))),
+    ],
     texts: &[],
     has_export: Some(|library, name| exports_of(library).split(' ').any(|own| own == name)),
     ..EMPTY

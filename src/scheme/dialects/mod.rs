@@ -10,6 +10,7 @@ mod optionals;
 mod procedural;
 mod r6rs;
 pub(super) mod r7rs;
+mod records;
 #[cfg(test)]
 pub(super) mod tests;
 

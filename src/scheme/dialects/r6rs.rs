@@ -14,7 +14,20 @@ pub(super) const FEATURES: &str = "r6rs exact-closed exact-complex ieee-float fu
 
 pub(super) static R6RS: Builtin = Builtin {
     name: "r6rs",
-    forms: &[],
+    forms: &[
+        (
+            "define-condition-type",
+            Native::Definition(|expander, form, context| expander.condition_type_forms(form, context)),
+        ),
+        (
+            "record-type-descriptor",
+            Native::Expression(|expander, form| expander.record_type_descriptor(form)),
+        ),
+        (
+            "record-constructor-descriptor",
+            Native::Expression(|expander, form| expander.record_constructor_descriptor(form)),
+        ),
+    ],
     texts: &[("r6rs.scm", include_str!("r6rs.scm"))],
     procedures: &["assertion-violation"],
     has_export: Some(has_export),

@@ -207,6 +207,7 @@ impl Expander<'_> {
             {
                 forms = self.splice_let_syntax(keyword, form)?;
             }
+            DefineRecordType => return self.record_forms(form, context),
             Import => self.import(form)?,
             DefineLibrary if context == Context::TopLevel || context == Context::Loaded => {
                 self.declare_library(form, self.scopes.module == self.program)?

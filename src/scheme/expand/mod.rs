@@ -38,6 +38,7 @@ pub(super) use self::body::Context;
 use self::globals::Earlier;
 pub(super) use self::macros::{Kind, Native};
 pub(super) use self::notes::Note;
+pub(super) use self::records::RecordOutline;
 pub(super) use self::scopes::{Environment, Lookup, Meaning, ModuleId, Renaming};
 use self::scopes::{MacroId, Scopes};
 use self::top::Situation;

@@ -1,25 +1,33 @@
-//! `define-record-type`.
+//! The `define-record-type` of SRFI 9 and R7RS, and what all record definitions end in.
 
 use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::body::Context;
-use crate::ast::{Datum, DatumId, Expr, ExprId, Forms, Record, RecordProcedure, RecordStyle};
+use crate::ast::{
+    BinderId, Datum, DatumId, Expr, ExprId, Forms, Record, RecordId, RecordProcedure, RecordStyle,
+    RecordTraits, RecordType, Symbol,
+};
 use crate::source::Fallible;
 
 const SHAPE: &str = "(define-record-type NAME (CONSTRUCTOR FIELD...) PREDICATE (FIELD ACCESSOR MODIFIER)...)";
+
+/// A record type whose names are not yet defined.
+pub(crate) struct RecordOutline {
+    pub(crate) name: DatumId,
+    pub(crate) style: RecordStyle,
+    pub(crate) traits: RecordTraits,
+    pub(crate) parent: Option<RecordId>,
+    pub(crate) maker: Option<BinderId>,
+    pub(crate) fields: Vec<Symbol>,
+    pub(crate) procedures: Vec<(DatumId, RecordProcedure)>,
+}
 
 impl Expander<'_> {
     /// Scheme 48 puts a tag before the type's name, and may leave out the predicate.
     fn standard_parts(&mut self, form: DatumId) -> Fallible<Forms> {
         let (mut parts, data) = (self.elements(form, SHAPE)?, &self.tree.data);
         let is_list = |index: usize| parts.get(index).map(|&part| data.head(part).is_some());
-        let clause = parts.get(2).and_then(|&part| data.head_spelling(part));
-        if is_list(3) != Some(false)
-            && matches!(clause, Some("fields" | "parent" | "protocol" | "nongenerative"))
-        {
-            return self.fail(form, "this is an R6RS record definition, which flowgap does not expand");
-        }
         if is_list(2) == Some(false) && is_list(3) == Some(true) {
             if is_list(4) != Some(false) {
                 parts.insert(4, self.tree.data.add(Datum::Boolean(false), self.span(form)));
@@ -30,6 +38,9 @@ impl Expander<'_> {
     }
 
     pub(crate) fn define_record(&mut self, form: DatumId, context: Context) -> Fallible<ExprId> {
+        if let Some(definition) = self.define_r6rs_record(form, context)? {
+            return Ok(definition);
+        }
         let parts = self.standard_parts(form)?;
         let [_, name, constructor, predicate, ref specifications @ ..] = parts[..] else {
             return self.malformed(form, SHAPE);
@@ -69,23 +80,38 @@ impl Expander<'_> {
             Some(_) => return self.fail(name, "record inheritance is not part of R7RS-small"),
             None => name,
         };
-        let binder = self.define_name(name, context)?;
-        self.tree.binders[binder].writes += 1;
-        let places = named.iter().map(|&(name, _)| self.span(name)).collect();
-        let mut procedures = Vec::new();
-        for (name, procedure) in named {
-            let binder = self.define_name(name, context)?;
-            self.tree.binders[binder].writes += 1;
-            procedures.push((binder, procedure));
-        }
-        let record = self.tree.records.push(Record {
-            binder,
+        let outline = RecordOutline {
+            name,
             style: RecordStyle::Srfi9,
+            traits: RecordTraits::default(),
             parent: None,
+            maker: None,
             fields,
-            procedures,
-            places,
-        });
+            procedures: named,
+        };
+        self.add_record(outline, form, context)
+    }
+
+    pub(crate) fn add_record(
+        &mut self,
+        outline: RecordOutline,
+        form: DatumId,
+        context: Context,
+    ) -> Fallible<ExprId> {
+        let RecordOutline { name, style, traits, parent, maker, fields, procedures: named } = outline;
+        let binder = self.define_name(name, context)?;
+        let places = named.iter().map(|&(name, _)| self.span(name)).collect();
+        let define = |(name, procedure)| Ok((self.define_name(name, context)?, procedure));
+        let procedures = named.into_iter().map(define).collect::<Fallible<_>>()?;
+        let tree = &mut self.tree;
+        let record = tree.records.push(Record { binder, style, traits, parent, fields, procedures, places });
+        tree.records[record].binders().for_each(|own| tree.binders[own].writes += 1);
+        tree.record_types.insert(binder, RecordType::Native { record, maker });
+        for (binder, procedure) in &tree.records[record].procedures {
+            if let RecordProcedure::Accessor(position) = procedure {
+                tree.record_accessors.insert(*binder, (record, *position));
+            }
+        }
         Ok(self.add(Expr::DefineRecord(record), form))
     }
 }

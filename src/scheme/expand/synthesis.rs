@@ -1,7 +1,7 @@
 //! Forms that the expander writes itself.
 
-use super::{Environment, Expander, ModuleId};
-use crate::ast::{Datum, DatumId, Forms, Identifier, Mark, Symbol};
+use super::{Environment, Expander, Meaning, ModuleId};
+use crate::ast::{BinderId, Datum, DatumId, Forms, Identifier, Mark, Symbol};
 
 impl Expander<'_> {
     /// An identifier that means what a name does at the top level of a module.
@@ -14,6 +14,16 @@ impl Expander<'_> {
     pub(crate) fn core(&mut self, name: &str, form: DatumId) -> DatumId {
         let symbol = self.tree.data.intern(name);
         self.identifier_in(self.common, symbol, form)
+    }
+
+    /// The variable that a name stands for, if the program has defined it so far.
+    pub(crate) fn known_variable(&mut self, name: DatumId) -> Option<BinderId> {
+        let Meaning::Variable(own) =
+            self.meaning_in(self.tree.data.identifier(name)?, self.scopes.here(), name)
+        else {
+            return None;
+        };
+        Some(self.target(own)).filter(|&binder| self.globals.is_defined(binder))
     }
 
     /// An identifier that no other is the same as.

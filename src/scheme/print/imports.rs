@@ -57,6 +57,10 @@ impl Unparser<'_> {
                 });
             }
         }
+        if !self.r6rs_names.is_empty() {
+            let (library, names) = (self.form("rnrs", &[]), Vec::from_iter(self.r6rs_names.iter().copied()));
+            sets.push(self.narrowed("only", library, &names));
+        }
         self.form("import", &sets)
     }
 

@@ -2,8 +2,10 @@
 
 mod atoms;
 mod derived;
+mod dialect;
 mod early;
 mod imports;
+mod r6rs_records;
 mod records;
 pub(super) mod write;
 
@@ -12,9 +14,9 @@ use std::collections::BTreeSet;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::scheme::dialects::r7rs::{self, Standard};
-
+pub(super) use self::r6rs_records::r6rs_name;
 use crate::ast::*;
+use crate::scheme::dialects::r7rs::{self, Standard};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -81,6 +83,8 @@ struct Unparser<'a> {
     trail: Vec<Symbol>,
     last_suffix: FxHashMap<Symbol, u32>,
     standard_names: BTreeSet<&'a str>,
+    r6rs_names: BTreeSet<&'a str>,
+    has_lazy_promises: bool,
     used_early: FxHashSet<BinderId>,
     /// In Chez, the code above the definition of a standard name keeps the standard meaning.
     still_standard: FxHashSet<BinderId>,
@@ -99,6 +103,8 @@ impl<'a> Unparser<'a> {
             trail,
             last_suffix,
             standard_names,
+            r6rs_names: BTreeSet::new(),
+            has_lazy_promises: dialect::needs_lazy_promises(tree),
             used_early,
             still_standard,
         }
@@ -106,7 +112,7 @@ impl<'a> Unparser<'a> {
 
     fn program(&mut self) -> Vec<DatumId> {
         let tree = self.tree;
-        let mut forms = Vec::new();
+        self.reserve_system_names();
         // A variable that replaces a name of the system's goes on under that name.
         let mut earlier_meanings = Vec::new();
         for expr in tree.exprs() {
@@ -116,16 +122,13 @@ impl<'a> Unparser<'a> {
                 _ => {}
             }
         }
-        if !tree.spellings.is_empty() {
-            self.taken
-                .extend(["@", "@@", "list", "syntax", "syntax-case"].map(|name| self.data.intern(name)));
-        }
         for (binder, _) in tree.binders.iter().filter(|(_, binder)| binder.foreign) {
             self.names[binder] = Some(tree.binders[binder].name);
             self.taken.insert(tree.binders[binder].name);
         }
         let defined = self.tree.definitions_in(&tree.forms);
         defined.iter().for_each(|&binder| self.declare(binder));
+        let mut forms = self.early_definitions();
 
         // Variables that are read before their definition, or are defined under a test, start out here.
         let unconditional = tree.binders.keys().filter(|&binder| tree.binders[binder].is_global);
@@ -171,7 +174,6 @@ impl<'a> Unparser<'a> {
         }
         let Binder { name: own, is_global, .. } = self.tree.binders[binder];
         let is_reserved = match r7rs::lookup(self.data.name(own)) {
-            _ if matches!(self.data.name(own), "lambda*" | "case-lambda*") => true,
             Some(Standard::Keyword(_)) => true,
             Some(Standard::Procedure) => is_global || self.data.name(own) == "memv",
             None => self.used_early.contains(&binder) && early::is_system_syntax(self.data.name(own)),
@@ -222,8 +224,7 @@ impl<'a> Unparser<'a> {
     }
 
     fn form(&mut self, head: &'a str, operands: &[DatumId]) -> DatumId {
-        self.standard_names.insert(head);
-        let head = self.symbol(head);
+        let head = self.keyword(head);
         self.list(&[&[head], operands].concat())
     }
 
@@ -255,14 +256,7 @@ impl<'a> Unparser<'a> {
                 return self.expr(earlier);
             }
             Expr::Variable(binder) | Expr::Redefined { binder, .. } => return self.variable(binder),
-            Expr::Standard(_) | Expr::Undefined(_) if let Some(&code) = tree.spellings.get(&expr) => {
-                return code;
-            }
-            Expr::Standard(name) => {
-                self.standard_names.insert(tree.data.name(name));
-                return self.named(name);
-            }
-            Expr::Undefined(name) => return self.named(name),
+            Expr::Standard(name) | Expr::Undefined(name) => return self.system_name(expr, name),
             Expr::Abstraction(abstraction) => match &tree.abstractions[abstraction].clauses[..] {
                 [clause] => {
                     (if clause.formals.is_plain() { "lambda" } else { "lambda*" }, self.clause(clause))
@@ -292,6 +286,10 @@ impl<'a> Unparser<'a> {
             Expr::Let { definitions, body } => self.let_form(tree.list(definitions), body),
             Expr::Body(_) => ("let", [vec![self.list(&[])], self.body(expr)].concat()),
             Expr::DefineRecord(record) => return self.record_assignment(record),
+            Expr::Delay { body, chained: true } if self.is_for_chez() => {
+                let promise = self.expr(body);
+                ("delay", vec![self.form("force", &[promise])])
+            }
             Expr::Delay { body, chained } => {
                 (if chained { "delay-force" } else { "delay" }, vec![self.expr(body)])
             }

@@ -8,6 +8,9 @@ use crate::ast::{BinderId, DatumId, RecordId, RecordProcedure};
 
 impl Unparser<'_> {
     pub(super) fn record_definition(&mut self, record: RecordId) -> DatumId {
+        if self.is_procedural(&self.tree.records[record]) {
+            return self.procedural_record(record, "define");
+        }
         let needs_variable =
             |binder: &BinderId| self.used_early.contains(binder) || self.tree.binders[*binder].writes > 1;
         let procedures = self.tree.records[record].procedures.iter().map(|&(binder, _)| binder);
@@ -20,6 +23,9 @@ impl Unparser<'_> {
 
     /// Under a test nothing can be defined, so the variables, which exist already, are assigned.
     pub(super) fn record_assignment(&mut self, record: RecordId) -> DatumId {
+        if self.is_procedural(&self.tree.records[record]) {
+            return self.procedural_record(record, "set!");
+        }
         let variables: Vec<_> = self.tree.records[record].binders().collect();
         let mut parts = vec![self.list(&[])];
         parts.extend(self.record_forms(record, &variables, "set!"));
