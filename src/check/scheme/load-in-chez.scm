@@ -7,11 +7,5 @@
     (define (load-folded file)
       (parameterize ((case-sensitive #f))
         (load file (lambda (form) (parameterize ((case-sensitive #t)) (eval form))))))
-    (define (declared file)
-      (let ((form (guard (condition (else #f)) (call-with-input-file file read))))
-        (and (pair? form) (eq? (car form) 'library) (filter symbol? (cadr form)))))
     (if fold? (define-top-level-value 'load load-folded))
-    (let-values (((libraries programs) (partition declared files)))
-      ;; A library among the inputs is loaded once, and before any program.
-      (for-each (lambda (file) (unless (member (declared file) (library-list)) (load file))) libraries)
-      (for-each (if fold? load-folded load) programs))))
+    (for-each (if fold? load-folded load) files)))

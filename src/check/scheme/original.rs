@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cause;
 use super::process::Outcome;
@@ -20,7 +20,11 @@ pub(super) fn script(
     imports: &str,
     scratch: &Path,
 ) -> Result<String, Error> {
-    let inputs = inputs(program);
+    let (tree, mut inputs) = (&program.tree, inputs(program));
+    let has_modules = !matches!(tree.dialect, None | Some(Dialect::R7rs));
+    if has_modules {
+        sort_as_they_start(program, &mut inputs);
+    }
     let Some(loader) = system.loader() else {
         return Ok(inputs.iter().map(|file| format!("{}\n", file.text)).collect());
     };
@@ -34,8 +38,6 @@ pub(super) fn script(
             std::fs::write(&paths[index], &file.text)?;
         }
     }
-    let tree = &program.tree;
-    let has_modules = !matches!(tree.dialect, None | Some(Dialect::R7rs));
     let beside = program.sources.own_files().map(File::folder).chain([Path::new("")]);
     // In Guile's own dialect these come first, where a file beside an input could hide one of its modules.
     let beside = beside.filter(|_| tree.dialect != Some(Dialect::Guile));
@@ -59,6 +61,20 @@ pub(super) fn script(
 /// The inputs, without those that another includes or loads.
 fn inputs(program: &Program) -> Vec<&File> {
     program.tree.inputs.iter().map(|&file| program.sources.file(file)).collect()
+}
+
+/// Modules that do not import one another may run in any order, so the original takes the copy's.
+/// A file with no code of its own stays after the one before it.
+fn sort_as_they_start(program: &Program, inputs: &mut [&File]) {
+    let mut starts = FxHashMap::default();
+    for (time, &form) in program.tree.forms.iter().enumerate() {
+        starts.entry(program.sources.file(program.tree.span(form)).base).or_insert(time);
+    }
+    let mut previous = 0;
+    for file in inputs.iter() {
+        previous = *starts.entry(file.base).or_insert(previous);
+    }
+    inputs.sort_by_key(|file| starts[&file.base]);
 }
 
 fn absolute<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<String, Error> {

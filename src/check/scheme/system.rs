@@ -112,6 +112,9 @@ impl System {
     /// whether to fold case.
     pub(super) fn loader(&self) -> Option<&'static str> {
         match self.maker {
+            Maker::Chez if matches!(self.dialect, Some(Dialect::R6rs | Dialect::Chez)) => {
+                Some(include_str!("load-libraries-in-chez.scm"))
+            }
             Maker::Chez => Some(include_str!("load-in-chez.scm")),
             Maker::Guile if matches!(self.dialect, None | Some(Dialect::R7rs)) => {
                 Some(include_str!("load-in-guile.scm"))
