@@ -149,6 +149,13 @@ pub(crate) struct Binder {
     pub(crate) foreign: bool,
 }
 
+impl Binder {
+    /// Whether reports speak of it.
+    pub(crate) fn is_reported(&self) -> bool {
+        self.written && !self.is_added
+    }
+}
+
 /// A function, with one clause for each way to call it. The first that fits is taken.
 #[derive(Clone, Debug)]
 pub(crate) struct Abstraction {

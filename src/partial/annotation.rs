@@ -163,7 +163,7 @@ fn points(program: &Program, times: &Times<'_>) -> Vec<(Subject, bool)> {
     let mut binders: Vec<_> = tree
         .binders
         .keys()
-        .filter(|&binder| tree.binders[binder].written && program.labels.binders[binder].is_some())
+        .filter(|&binder| tree.binders[binder].is_reported() && program.labels.binders[binder].is_some())
         .collect();
     binders.sort_by_key(|&binder| tree.binders[binder].span);
     let mut exprs: Vec<_> = tree.occurrences.iter().map(|&(_, expr)| expr).collect();

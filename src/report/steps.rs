@@ -66,6 +66,7 @@ impl<'a> Narrator<'a> {
     pub(super) fn steps(&self, links: &[Link], merge: impl Fn(usize) -> Merge) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();
         for step in links.iter().map(|&link| self.step(link, &merge)) {
+            let step = self.at_users_call(step, steps.last());
             let follows_backward = steps.last().is_some_and(|last| last.backward);
             match steps.last_mut().filter(|last| step.repeats(last)) {
                 _ if step.is_silent && (!step.backward || follows_backward) => {}
@@ -107,6 +108,16 @@ impl<'a> Narrator<'a> {
             is_minor,
             is_silent: self.is_use(row) && !self.is_polymorphic && link.merge().is_none(),
         }
+    }
+
+    /// A step inside installed code is shown where its chain left the user's own, and says where it really is.
+    pub(super) fn at_users_call(&self, mut step: Step, before: Option<&Step>) -> Step {
+        let is_installed = |step: &Step| self.program.is_installed(step.span);
+        if let Some(before) = before.filter(|before| is_installed(&step) && !is_installed(before)) {
+            step.text += &format!(" (inside {})", names::short_place(self.program, step.span));
+            step.span = before.span;
+        }
+        step
     }
 
     fn is_use(&self, row: RowId) -> bool {

@@ -15,7 +15,7 @@ impl Sources {
     }
 
     /// The file that has this name, that alone has a path which ends so, or that
-    /// the name leads to. No name at all ends every path.
+    /// the name leads to. No name at all ends the path of each of the user's own files.
     pub(crate) fn file_named(&self, name: &str) -> Result<&File, Error> {
         let shown = printable(name);
         let matching = |is_meant: &dyn Fn(&File) -> bool| {
@@ -23,7 +23,8 @@ impl Sources {
         };
         let identity = Input::path(name).identity();
         let exact = matching(&|file| printable(&file.name) == shown);
-        let ending = matching(&|file| Path::new(&*printable(&file.name)).ends_with(&*shown));
+        let may_end = |file: &File| !name.is_empty() || !file.is_installed;
+        let ending = matching(&|file| may_end(file) && Path::new(&*printable(&file.name)).ends_with(&*shown));
         let same = matching(&|file| identity.is_some() && file.identity == identity);
         match (&exact[..], &ending[..], &same[..]) {
             (&[index, ..], ..) | (_, &[index], _) | (.., &[index, ..]) => Ok(&self.files[index]),

@@ -15,6 +15,7 @@ mod embedding;
 mod explanations;
 mod facts;
 mod graphs;
+mod installed;
 mod limits;
 mod mistakes;
 mod naive;

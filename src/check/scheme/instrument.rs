@@ -56,6 +56,8 @@ struct Instrumenter<'a> {
     /// The site of each standard procedure that is used as a value. All its mentions share one stand-in,
     /// so that they stay `eq?`.
     stand_ins: BTreeMap<Symbol, usize>,
+    /// Those that installed code uses as values. What they call there is at no point, so they get no stand-in.
+    unwatched: FxHashSet<Symbol>,
 }
 
 impl Instrumented {
@@ -64,10 +66,17 @@ impl Instrumented {
         let operators = tree.exprs().filter_map(|expr| {
             if let Expr::Application { operator, .. } = expr { Some(operator) } else { None }
         });
-        let (calls, operators) =
+        let (calls, operators): (_, FxHashSet<_>) =
             (program.labels.calls.iter().map(|site| site.at).collect(), operators.collect());
+        let unwatched = tree.expr_ids().filter_map(|expr| match tree.get(expr) {
+            Expr::Standard(name) if !operators.contains(&expr) && program.is_installed(tree.span(expr)) => {
+                Some(name)
+            }
+            _ => None,
+        });
         let mut probes = Instrumenter {
             program,
+            unwatched: unwatched.collect(),
             calls,
             operators,
             sites: Vec::new(),
@@ -128,6 +137,7 @@ impl Instrumenter<'_> {
             Expr::Abstraction(id) if tree.abstractions[id].written => self.function(data, expr, printed),
             Expr::Standard(name)
                 if !self.operators.contains(&expr)
+                    && !self.unwatched.contains(&name)
                     && !tree.spellings.contains_key(&expr)
                     && !called_positions(tree.data.name(name)).is_empty() =>
             {

@@ -153,7 +153,7 @@ impl Generator<'_> {
         }
         let (variable, info) = (self.builder.new_variable(), self.tree.binders[binder]);
         self.labels.binders[binder] = Some(variable);
-        if info.written && !info.is_added {
+        if info.is_reported() {
             self.labels.variables.push(Named {
                 name: info.name,
                 span: Some(info.span),

@@ -216,7 +216,8 @@ impl<'a> Times<'a> {
     }
 
     fn binders_by_node(&self) -> FxHashMap<Node, BinderId> {
-        let written = self.labels.binders.iter().filter(|&(binder, _)| self.tree.binders[binder].written);
+        let written =
+            self.labels.binders.iter().filter(|&(binder, _)| self.tree.binders[binder].is_reported());
         written.filter_map(|(binder, variable)| Some((node((*variable)?), binder))).collect()
     }
 

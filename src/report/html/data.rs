@@ -18,7 +18,7 @@ type Place = [u32; 3];
 pub(super) struct Data<'a> {
     fast: &'static str,
     precise: &'static str,
-    /// An installed file that nothing points into has no name and no text.
+    /// An installed file that no step is in has no name and no text.
     files: Vec<File<'a>>,
     values: FxHashMap<u32, Value>,
     /// A set's values or, as negative numbers, the positions of its two halves. The first is empty.
@@ -89,6 +89,7 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
     for &(link, before) in &forest.links {
         let (step, before) =
             (narrator.step(link, |index| forest.merges[&index].0), before.map(|link| positions[link]));
+        let step = narrator.at_users_call(step, before.map(|before| &told[before].0));
         let absorbing = before.filter(|&before| {
             (step.is_silent && (!step.backward || told[before].0.backward))
                 || (step.is_minor && step.repeats(&told[before].0))
@@ -118,9 +119,7 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
         });
     }
     data.points.sort_by_key(|point| point.at);
-    let places =
-        data.steps.iter().map(|step| step.at).chain(data.values.values().filter_map(|value| value.at));
-    let shown: FxHashSet<_> = places.map(|[file, ..]| file as usize).collect();
+    let shown: FxHashSet<_> = data.steps.iter().map(|step| step.at[0] as usize).collect();
     for (index, file) in program.sources.files().iter().enumerate() {
         if file.is_installed && !shown.contains(&index) {
             data.files[index] = File { name: "", text: "" };
@@ -139,7 +138,9 @@ impl Data<'_> {
             Some((low, high)) => [low, high].map(|half| -(self.set(reader, half, numbers) as i64)).to_vec(),
             None => {
                 for value in reader.sets.iter(set) {
-                    let at = || program.labels.values[value].span.map(|span| place(program, span));
+                    let own_span =
+                        program.labels.values[value].span.filter(|&span| !program.is_installed(span));
+                    let at = || own_span.map(|span| place(program, span));
                     self.values
                         .entry(value.as_u32())
                         .or_insert_with(|| Value { name: names::value(program, value), at: at() });
