@@ -78,7 +78,7 @@ impl Runner<'_> {
         Stop::Fault(format!("{} of {shown}", name.trim_start_matches('%')))
     }
 
-    fn primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Outcome<Next> {
+    pub(super) fn primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Outcome<Next> {
         if !primitive.arity.contains(&arguments.len()) {
             return Err(Stop::Unfit);
         }

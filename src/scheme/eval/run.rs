@@ -1,9 +1,12 @@
-//! The loop that evaluates expressions. It never recurses, and a tail call leaves no frame.
+//! The loop that evaluates expressions. It never recurses far, and a tail call leaves no frame.
 
 use super::task::{Frame, Next, Task};
 use super::value::{Environment, Value};
 use super::{Machine, Outcome, Request, Stop, primitives};
 use crate::ast::{BinderId, DatumId, Expr, ExprId, Exprs, Symbol, Tree};
+
+/// How deeply calls of primitives may nest and still be evaluated without frames.
+const MAX_INLINE_DEPTH: u32 = 3;
 
 pub(super) struct Runner<'a> {
     pub(super) machine: &'a mut Machine,
@@ -84,6 +87,12 @@ impl<'a> Runner<'a> {
             Expr::Abstraction(abstraction) => Next::Return(self.closure(abstraction, environment)),
             Expr::Application { .. } | Expr::Let { .. } | Expr::Parameterize { .. } => {
                 self.operands(expr, 0, environment)?
+            }
+            Expr::If { test, then, otherwise }
+                if let Some(value) = self.at_once(test, environment, MAX_INLINE_DEPTH)? =>
+            {
+                self.machine.heap.budget.charge(2);
+                Next::Evaluate(if value.is_true() { then } else { otherwise }, environment)
             }
             Expr::If { test: first, .. }
             | Expr::OneOf { key: first, .. }
@@ -215,7 +224,7 @@ impl<'a> Runner<'a> {
     fn operands(&mut self, expr: ExprId, mut done: usize, environment: Environment) -> Outcome<Next> {
         let form = self.tree.get(expr);
         while let Some(operand) = self.operand(form, done) {
-            let Some(value) = self.at_once(operand, environment)? else {
+            let Some(value) = self.at_once(operand, environment, MAX_INLINE_DEPTH)? else {
                 self.push(Frame::Operands { expr, done: done as u32, environment });
                 return Ok(Next::Evaluate(operand, environment));
             };
@@ -258,7 +267,7 @@ impl<'a> Runner<'a> {
 
     /// The value of an expression that needs no frame, as most operands do.
     #[inline]
-    fn at_once(&mut self, expr: ExprId, environment: Environment) -> Outcome<Option<Value>> {
+    fn at_once(&mut self, expr: ExprId, environment: Environment, depth: u32) -> Outcome<Option<Value>> {
         let Machine { variables, heap, named, .. } = self.machine;
         Ok(match self.tree.get(expr) {
             Expr::Variable(binder) => {
@@ -266,7 +275,40 @@ impl<'a> Runner<'a> {
             }
             Expr::Standard(name) | Expr::Undefined(name) => named.get(&name).copied(),
             Expr::Constant(datum) => Some(heap.constant(datum, &self.tree.data)?),
+            Expr::Application { operator, operands, .. } if depth > 0 => {
+                self.computed(operator, operands, environment, depth - 1)?
+            }
             _ => None,
         })
+    }
+
+    /// The result of a primitive without effects. If anything stands in its way, the loop starts the call afresh.
+    fn computed(
+        &mut self,
+        operator: ExprId,
+        operands: Exprs,
+        environment: Environment,
+        depth: u32,
+    ) -> Outcome<Option<Value>> {
+        let Some(Value::Primitive(primitive)) = self.at_once(operator, environment, 0)? else {
+            return Ok(None);
+        };
+        let (primitive, count) = (primitive.get(), self.tree.list(operands).len());
+        let mut arguments = [Value::Unspecified; 3];
+        if !primitive.is_pure || count > arguments.len() {
+            return Ok(None);
+        }
+        for (position, argument) in arguments[..count].iter_mut().enumerate() {
+            let Some(value) = self.at_once(self.tree.list(operands)[position], environment, depth)? else {
+                return Ok(None);
+            };
+            *argument = value;
+        }
+        self.machine.heap.budget.charge(count + 3);
+        match self.primitive(primitive, &arguments[..count]) {
+            Ok(Next::Return(value)) => Ok(Some(value)),
+            Err(fatal @ Stop::Fatal(_)) => Err(fatal),
+            _ => Ok(None),
+        }
     }
 }

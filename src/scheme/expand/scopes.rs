@@ -111,6 +111,7 @@ pub(crate) struct Scopes {
     /// The number of the top-level form being expanded.
     pub(crate) time: u32,
     top: FxHashMap<(ModuleId, Identifier), History>,
+    top_level_changes: u64,
     local: Locals,
     /// The local bindings in order, with their depths, for undoing them.
     trail: Vec<(u32, Identifier)>,
@@ -123,7 +124,17 @@ pub(crate) struct Scopes {
 impl Scopes {
     pub(crate) fn new(module: ModuleId) -> Self {
         let (top, local) = Default::default();
-        Self { module, time: 0, top, local, trail: Vec::new(), depth: 0, floor: 0, marks: Vec::new() }
+        Self {
+            module,
+            time: 0,
+            top,
+            top_level_changes: 0,
+            local,
+            trail: Vec::new(),
+            depth: 0,
+            floor: 0,
+            marks: Vec::new(),
+        }
     }
 
     pub(crate) fn here(&self) -> Environment {
@@ -133,6 +144,10 @@ impl Scopes {
     pub(crate) fn bytes(&self) -> usize {
         (self.top.len() + self.local.marked.len()) * 2 * size_of::<(Identifier, History)>()
             + size_of_val(&self.marks[..])
+    }
+
+    pub(crate) fn top_level_changes(&self) -> u64 {
+        self.top_level_changes
     }
 
     pub(crate) fn is_top_level(&self) -> bool {
@@ -227,6 +242,7 @@ impl Scopes {
     pub(crate) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
         let identifier = self.key(identifier);
         if self.is_top_level() {
+            self.top_level_changes += 1;
             let history = self.top.entry((self.module, identifier)).or_default();
             history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
         } else {

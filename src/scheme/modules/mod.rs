@@ -9,6 +9,7 @@ mod find;
 mod imports;
 mod libraries;
 mod loading;
+mod memo;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -72,6 +73,9 @@ pub(crate) struct Modules {
     pub(crate) folders: Folders,
     /// The prefixes of imports whose names cannot be listed.
     prefixes: Vec<String>,
+    /// How often a module has been changed.
+    changes: u64,
+    origins: memo::Origins,
     /// What each of Chez's local modules offers.
     pub(crate) members: FxHashMap<ModuleId, FxHashMap<Symbol, Meaning>>,
 }
@@ -104,11 +108,13 @@ impl Expander<'_> {
     }
 
     pub(crate) fn module_mut(&mut self) -> &mut Module {
+        self.modules.changes += 1;
         &mut self.modules.all[self.scopes.module]
     }
 
     pub(crate) fn origin(&self, module: ModuleId, name: Symbol) -> Origin {
-        self.origin_within(module, name, MAX_HOPS)
+        let version = self.modules.changes + self.scopes.top_level_changes();
+        self.modules.origins.get(version, module, name, || self.origin_within(module, name, MAX_HOPS))
     }
 
     fn origin_within(&self, module: ModuleId, name: Symbol, hops: usize) -> Origin {

@@ -37,6 +37,8 @@ pub(super) struct Primitive {
     pub(super) name: &'static str,
     pub(super) arity: RangeInclusive<usize>,
     pub(super) action: Action,
+    /// Whether a call can be repeated without harm.
+    pub(super) is_pure: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +77,9 @@ static PRIMITIVES: LazyLock<PrimaryMap<PrimitiveId, Primitive>> = LazyLock::new(
     let mut all = PrimaryMap::new();
     let mut add = |names: &'static str, arity: &RangeInclusive<usize>, action| {
         for name in names.split_whitespace() {
-            all.push(Primitive { name, arity: arity.clone(), action });
+            let is_pure =
+                matches!(action, Action::Compute(_) | Action::OnConstants(_)) && !name.ends_with('!');
+            all.push(Primitive { name, arity: arity.clone(), action, is_pure });
         }
     };
     for (names, arity, compute) in
