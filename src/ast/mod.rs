@@ -337,6 +337,8 @@ pub(crate) struct Tree {
     pub(crate) exports: Vec<ExprId>,
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
+    /// The name in each import of a built-in library beyond R7RS.
+    pub(crate) system_libraries: Vec<DatumId>,
     /// The code by which the dialect's own system finds a `Standard` or an `Undefined`, where its name is not
     /// enough: `(@ (ice-9 rdelim) read-line)`, say.
     pub(crate) spellings: FxHashMap<ExprId, DatumId>,

@@ -115,7 +115,7 @@ fn a_transformer_that_misbehaves_has_no_effect_and_its_use_is_unknown_code() {
             "ulimit -v 4000000; exec \"$0\" analyze p.scm --format json",
             env!("CARGO_BIN_EXE_flowgap"),
         ]);
-        let outcome = Outcome::of(&mut assert_cmd::Command::from_std(command).current_dir(folder.path("")));
+        let outcome = Outcome::of(assert_cmd::Command::from_std(command).current_dir(folder.path("")));
         let told =
             outcome.err.lines().find(|line| line.contains("p.scm:2:13: the macro `m` was not expanded"));
         assert!(outcome.code == 0 && told.is_some_and(|line| line.contains(why)), "{body}: {}", outcome.err);
@@ -264,5 +264,30 @@ fn a_file_that_only_has_a_modules_name_does_not_hide_it() {
         ("second/kit.scm", "(define-module (kit) #:export (same)) (define (same x) x)"),
     ]);
     let report = Report(folder.json("analyze first/kit.scm -L first -L second"));
+    assert_eq!((report.closures("got"), &report.0["warnings"]), (["hit"].into(), &json!([])));
+}
+
+#[test]
+fn a_value_that_a_macro_quotes_becomes_code_or_is_named_in_a_warning() {
+    let expand = |value: &str| {
+        let text = format!("(import (rnrs)) (define-syntax m (lambda (x) #`'#,{value})) (define got (m))");
+        Folder::with(&[("p.sps", &text)]).run("expand p.sps")
+    };
+    let made = expand("(make-record-type-descriptor 'a #f 'uid #f #f '#((mutable b)))").out;
+    assert!(made.contains("(make-record-type-descriptor 'a #f 'uid #f #f '#((mutable b)))"), "{made}");
+    assert!(expand("car").err.contains("a value with no written form"));
+}
+
+#[test]
+fn a_srfi_may_import_itself_under_its_longer_name() {
+    let folder = Folder::with(&[
+        ("p.sps", &format!("(import (rnrs) (srfi :9001)) {FUNCTIONS} (define got (same hit))")),
+        ("srfi/%3a9001.sls", "(library (srfi :9001) (export same) (import (srfi :9001 long)))"),
+        (
+            "srfi/%3a9001/long.sls",
+            "(library (srfi :9001 long) (export same) (import (rnrs)) (define (same x) x))",
+        ),
+    ]);
+    let report = Report(folder.json("analyze p.sps"));
     assert_eq!((report.closures("got"), &report.0["warnings"]), (["hit"].into(), &json!([])));
 }

@@ -100,7 +100,7 @@ fn absurd_input_gets_a_located_error() {
         ("open.scm", "(".repeat(5_000_000), "levels deep"),
         ("open.lam", "(".repeat(5_000_000), "levels deep"),
         ("loop.scm", rule("(m x ...)"), "does not end"),
-        ("deep.scm", rule("(list (m x ...))"), "expand for ever"),
+        ("deep.scm", rule("(list (m x ...))"), "does not end"),
         ("wide.scm", rule("(m x ... x ...)"), "grows too large"),
         ("tree.scm", rule("(m (x x) ...)"), "does not end"),
         ("circle.scm", "#0=(list #0#)".to_owned(), "circular"),

@@ -34,10 +34,11 @@ fn compared(path: &Path, folder: &Path, dialect: Dialect) -> Json {
 
 /// The source files, without links and without the variants for other systems.
 fn files(folder: &Path) -> Vec<PathBuf> {
-    let is_ours = |name: &str| match name.split('.').collect::<Vec<_>>()[..] {
-        [.., "scm"] => true,
-        [_, "sls" | "ss"] | [_, "chezscheme", _] => true,
-        _ => false,
+    let is_ours = |name: &str| {
+        matches!(
+            name.split('.').collect::<Vec<_>>()[..],
+            [.., "scm"] | [_, "sls" | "ss"] | [_, "chezscheme", _]
+        )
     };
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().map(Result::unwrap);
     entries

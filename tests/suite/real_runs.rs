@@ -89,7 +89,7 @@ fn the_machines_trace_their_steps_and_keep_their_bounds() {
 
 #[test]
 fn without_a_scheme_the_message_says_what_to_install() {
-    let folder = Folder::with(&[("p.scm", "1"), ("macro.scm", "(define-macro (m) 1) (m)")]);
+    let folder = Folder::with(&[("p.scm", "1"), ("macro.scm", "(define-macro (m) (system \"date\")) (m)")]);
     let outcome = Outcome::of(folder.command().args(["check", "p.scm"]).env("PATH", ""));
     assert!(
         outcome.code == 2 && outcome.err.contains("apt-get install chezscheme guile-3.0"),

@@ -8,7 +8,15 @@
     (define pending (map (lambda (file) (cons (declared file) file)) files))
     (define (run! entry)
       (set! pending (delq entry pending))
-      (save-module-excursion (lambda () (primitive-load (cdr entry)))))
+      (save-module-excursion
+       (lambda ()
+         (let ((port (open-input-file (cdr entry) #:guess-encoding #t #:encoding "UTF-8")))
+           (do ((form (read port) (read port)))
+               ((eof-object? form) (close-port port))
+             ;; Guile stays in a library once it has defined one.
+             (if (and (pair? form) (memq (car form) '(library define-library)))
+                 (save-module-excursion (lambda () (primitive-eval form)))
+                 (primitive-eval form)))))))
 
     (set! %load-path (append folders %load-path))
     (set! %load-extensions (append %load-extensions '(".guile.sls" ".sls" ".sld")))

@@ -55,7 +55,7 @@ fn module(expander: &mut Expander<'_>, form: DatumId, _: Context) -> Fallible<Fo
         expander.tree.data.tail(form, 2 + usize::from(is_named)),
     );
     let (here, both, mut renaming) =
-        (expander.scopes.here(), expander.code("(%0 . %1)", &[outer, body], form), Renaming::new(0));
+        (expander.scopes.here(), expander.code("(%0 . %1)", &[outer, body], form), Renaming::of_scope());
     expander.spend(expander.tree.data.walk_shared(both).count(), form)?;
     let Expander { tree, scopes, .. } = expander;
     let marked = tree.data.map_identifiers(both, &mut |old| Identifier {

@@ -76,7 +76,13 @@ pub(super) fn spelling(
     home: Home,
     span: Span,
 ) -> Option<DatumId> {
-    (system == Dialect::Guile).then(|| guile::spelling(data, name, home, span))?
+    let is_spelt = match (system, home) {
+        (Dialect::Guile, _) => true,
+        // Of the systems that we know, only Guile has both R7RS and these libraries.
+        (Dialect::R7rs, Home::ExportOf(library)) => data.head_spelling(library) != Some("scheme"),
+        _ => false,
+    };
+    is_spelt.then(|| guile::spelling(data, name, home, span))?
 }
 
 /// Our own version of a well-known macro that does nothing but include source, which no transformer may read.
@@ -146,7 +152,7 @@ impl Expander<'_> {
     }
 
     fn scan_built_in(&mut self, name: &str, text: &'static str) -> Fallible<()> {
-        let input = Input::text(format!("<built in>/{name}"), text);
+        let input = Input::text(format!("<built-in>/{name}"), text);
         let file =
             self.sources.add(&input).map_err(|error| Fault::fatal(Span::default(), error.message()))?;
         self.sources.mark_installed(file);

@@ -15,6 +15,7 @@ pub(super) const FEATURES: &str = "r6rs exact-closed exact-complex ieee-float fu
 pub(super) static R6RS: Builtin = Builtin {
     name: "r6rs",
     forms: &[
+        ("%declared-type", Native::Rewrite(|expander, form| expander.declared_type(form))),
         (
             "define-condition-type",
             Native::Definition(|expander, form, context| expander.condition_type_forms(form, context)),

@@ -72,6 +72,12 @@ impl Expander<'_> {
             _ if self.situation.transformer_home.is_some() || self.situation.is_for_expansion => {
                 Expr::Constant(datum)
             }
+            Some((part, value))
+                if part == datum
+                    && let Some(code) = self.code_for(value, datum)? =>
+            {
+                return self.expression(code);
+            }
             _ => {
                 let fault = Fault::new(
                     self.span(datum),
@@ -200,8 +206,11 @@ impl Expander<'_> {
         let operands = &parts[1..];
         match (keyword, operands) {
             (Quote, &[datum]) => {
-                let size_checked = self.constant(datum)?;
-                Ok(self.add(self.tree.get(size_checked), form))
+                let expr = self.constant(datum)?;
+                match self.tree.get(expr) {
+                    constant @ (Expr::Constant(_) | Expr::Unspecified) => Ok(self.add(constant, form)),
+                    _ => Ok(expr),
+                }
             }
             (Quote, _) => self.malformed(form, "(quote DATUM)"),
             (Quasiquote, &[template]) => self.quasiquote(template),

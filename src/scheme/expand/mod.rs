@@ -7,6 +7,7 @@ mod bindings;
 mod body;
 mod budget;
 mod conditionals;
+mod embedded;
 mod expression;
 mod globals;
 mod guess;

@@ -96,7 +96,7 @@ impl Expander<'_> {
         Ok(value)
     }
 
-    fn named_value(&mut self, name: Symbol) -> Running<Value> {
+    pub(super) fn named_value(&mut self, name: Symbol) -> Running<Value> {
         if super::procedures::is_syntax_procedure(self.tree.data.name(name)) {
             return Ok(Machine::host_procedure(name));
         }

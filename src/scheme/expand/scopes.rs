@@ -45,12 +45,18 @@ impl Environment {
 pub(crate) struct Renaming {
     /// The number of a procedural macro's use, or 0.
     pub(crate) stamp: u32,
+    is_scope: bool,
     marks: SmallVec<[Mark; 2]>,
 }
 
 impl Renaming {
     pub(crate) fn new(stamp: u32) -> Self {
-        Self { stamp, marks: SmallVec::new() }
+        Self { stamp, is_scope: false, marks: SmallVec::new() }
+    }
+
+    /// For a body whose definitions are kept from the code around it, though no macro has made it.
+    pub(crate) fn of_scope() -> Self {
+        Self { is_scope: true, ..Self::new(0) }
     }
 }
 
@@ -62,6 +68,7 @@ struct Marking {
     /// The first mark that the same use gave to the same names, from whatever home. They bind one another.
     twin: Mark,
     stamp: u32,
+    is_scope: bool,
 }
 
 /// Where expansion was before it entered another module.
@@ -183,7 +190,7 @@ impl Scopes {
 
     pub(crate) fn new_mark(&mut self, covered: Mark, home: Environment) -> Mark {
         let mark = Mark(self.marks.len() as u32 + 1);
-        self.marks.push(Marking { covered, home, twin: mark, stamp: 0 });
+        self.marks.push(Marking { covered, home, twin: mark, stamp: 0, is_scope: false });
         mark
     }
 
@@ -193,6 +200,17 @@ impl Scopes {
 
     fn twin(&self, mark: Mark) -> Mark {
         self.marking(mark).map_or(mark, |own| own.twin)
+    }
+
+    /// What a macro takes from inside a local module and from outside it binds alike, `across_scopes`.
+    fn are_alike(&self, first: Mark, second: Mark, across_scopes: bool) -> bool {
+        let [first, second] = [first, second].map(|mut mark| {
+            while let Some(own) = self.marking(mark).filter(|own| own.is_scope && across_scopes) {
+                mark = own.covered;
+            }
+            self.twin(mark)
+        });
+        first == second
     }
 
     /// What two identifiers share if a binding of one captures the other.
@@ -207,10 +225,16 @@ impl Scopes {
             if own.covered == covered && own.home == home {
                 return mark;
             }
-            twin = twin.or((self.twin(own.covered) == self.twin(covered)).then_some(own.twin));
+            twin = twin.or(self.are_alike(own.covered, covered, !renaming.is_scope).then_some(own.twin));
         }
         let mark = Mark(self.marks.len() as u32 + 1);
-        self.marks.push(Marking { covered, home, twin: twin.unwrap_or(mark), stamp: renaming.stamp });
+        self.marks.push(Marking {
+            covered,
+            home,
+            twin: twin.unwrap_or(mark),
+            stamp: renaming.stamp,
+            is_scope: renaming.is_scope,
+        });
         renaming.marks.push(mark);
         mark
     }

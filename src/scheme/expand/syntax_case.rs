@@ -55,7 +55,7 @@ impl Expander<'_> {
             .collect::<Fallible<Vec<_>>>()?;
         let whole = self.add(Expr::Variable(subject), form);
         let refusal = self.operation(Operation::Refuse, &[whole], form, |this| {
-            this.code("(lambda (_ x) (syntax-case x ()))", &[], form)
+            this.code("(lambda (name~~ x) (syntax-case x ()))", &[], form)
         });
         let choice = clauses
             .into_iter()
@@ -95,7 +95,7 @@ impl Expander<'_> {
                     parts.iter().map(|&(_, part)| this.code("(syntax %0)", &[part], clause)).collect();
                 let parts = this.tree.data.list(&parts, this.span(clause));
                 this.code(
-                    "(lambda (_ x) (syntax-case x %0 (%1 (vector . %2)) (x #f)))",
+                    "(lambda (name~~ x) (syntax-case x %0 (%1 (vector . %2)) (x #f)))",
                     &[literals, pattern, parts],
                     clause,
                 )
@@ -197,7 +197,7 @@ impl Expander<'_> {
             let [names, patterns] =
                 [names, patterns].map(|items| this.tree.data.list(&items, this.span(form)));
             this.code(
-                "(lambda (_ . %0) (syntax-case (list . %0) () (%1 (syntax %2))))",
+                "(lambda (name~~ . %0) (syntax-case (list . %0) () (%1 (syntax %2))))",
                 &[names, patterns, template],
                 form,
             )

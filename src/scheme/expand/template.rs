@@ -189,6 +189,10 @@ impl Expander<'_> {
     fn fill_part(&mut self, part: &Part, filling: &mut Filling<'_>) -> Fallible<()> {
         self.spend(1, filling.form)?;
         match part {
+            Part::Constant(datum) if self.tree.data.added.contains(*datum) => {
+                let copy = self.tree.data.add_at_use(self.tree.data.get(*datum), self.span(filling.form));
+                filling.built.push(copy);
+            }
             Part::Constant(datum) => filling.built.push(*datum),
             Part::Identifier(Identifier { symbol, mark }, span) => {
                 let mark = self.scopes.rename(filling.renaming, *mark, filling.home);

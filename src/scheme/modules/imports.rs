@@ -180,7 +180,7 @@ impl Expander<'_> {
             Source::Missing => imports.push(set),
             Source::Module(module) if self.modules.all[module].dialect != Some(Dialect::R7rs) => {}
             Source::Standard(_) | Source::Module(_) => self.tree.imports_standard = true,
-            Source::System(_) => {}
+            Source::System(_) => self.tree.system_libraries.push(import.library),
         }
         let module = self.scopes.module;
         let is_checked =

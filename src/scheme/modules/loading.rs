@@ -149,7 +149,12 @@ impl Expander<'_> {
     }
 
     fn load_module(&mut self, name: &Name, form: DatumId) -> Fallible<Option<ModuleId>> {
-        let spellings = find::spellings(name);
+        let mut spellings = find::spellings(name);
+        // `(srfi :2)` may itself import `(srfi :2 and-let*)`.
+        spellings.retain(|own| {
+            own == name
+                || !self.modules.by_name.get(own).is_some_and(|own| self.modules.unfinished.contains(own))
+        });
         if let Some(known) = spellings.iter().find(|&name| self.is_declared(name)) {
             return self.expand_declared(known, form);
         }

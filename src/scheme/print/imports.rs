@@ -3,15 +3,25 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Unparser;
-use crate::ast::{DatumId, Dialect, Expr};
+use crate::ast::{Datum, DatumId, Dialect, Expr};
 use crate::scheme::dialects::{guile, r7rs};
+use crate::source::Span;
 
 impl Unparser<'_> {
     pub(super) fn imports(&mut self) -> Vec<DatumId> {
         let mut sets = self.tree.foreign_imports.clone().unwrap_or_default();
         match self.tree.dialect {
-            Some(Dialect::Guile) => sets.extend(self.lacking_in_guile()),
-            Some(Dialect::R6rs | Dialect::Chez) => {}
+            Some(Dialect::Guile) => {
+                // This form shows the dialect too, so it is there even if it is empty.
+                let lacking = self.lacking_in_guile();
+                let own = self.form("use-modules", &lacking);
+                return (!sets.is_empty())
+                    .then(|| self.form("import", &sets))
+                    .into_iter()
+                    .chain([own])
+                    .collect();
+            }
+            Some(Dialect::R6rs | Dialect::Chez) => _ = sets.splice(..0, self.system_libraries()),
             _ => return vec![self.standard_imports(sets)],
         }
         Vec::from_iter((!sets.is_empty()).then(|| self.form("import", &sets)))
@@ -27,10 +37,37 @@ impl Unparser<'_> {
         );
         let set = |(library, names): (_, Vec<_>)| {
             let parts = [self.symbol("scheme"), self.symbol(library)];
-            let whole = self.list(&parts);
-            self.narrowed("only", whole, &names)
+            let (select, names) = (
+                self.data.intern("#:select"),
+                Vec::from_iter(names.iter().map(|name: &&str| self.symbol(name))),
+            );
+            let parts =
+                [self.list(&parts), self.data.add(Datum::Token(select), Span::default()), self.list(&names)];
+            self.list(&parts)
         };
         lacking.into_iter().map(set).collect()
+    }
+
+    /// Chez's own library has all that those of R6RS have, and some of it under the same names.
+    fn system_libraries(&mut self) -> Vec<DatumId> {
+        let (data, all) = (&self.tree.data, &self.tree.system_libraries);
+        if self.tree.dialect == Some(Dialect::Chez)
+            || all.iter().any(|&own| data.head_spelling(own) != Some("rnrs"))
+        {
+            return vec![self.form("chezscheme", &[])];
+        }
+        let words =
+            |&own: &DatumId| data.items(data.parts(own).0).get(1).and_then(|&word| data.spelling(word));
+        let apart = all
+            .iter()
+            .filter_map(words)
+            .filter(|word| matches!(*word, "eval" | "mutable-pairs" | "mutable-strings" | "r5rs"));
+        let mut libraries = vec![self.form("rnrs", &[])];
+        for word in BTreeSet::from_iter(apart) {
+            let word = self.symbol(word);
+            libraries.push(self.form("rnrs", &[word]));
+        }
+        libraries
     }
 
     /// Where two libraries export one name Guile takes the later, which must be the standard's.

@@ -19,9 +19,12 @@
 (define (%field-names fields) (map (lambda (field) (if (pair? field) (last field) field)) fields))
 
 (define %types-by-uid (make-eq-hashtable))
+(define %type-details (make-eq-hashtable))
 
 (define (make-record-type-descriptor name parent uid sealed? opaque? fields)
   (let ((type (%make-type name parent (%field-names (vector->list fields)))))
+    ;; Code that holds the type will make it again at each place, so there it needs a uid.
+    (hashtable-set! %type-details type (list (or uid (gensym)) sealed? opaque? fields))
     (if uid (cdr (hashtable-cell %types-by-uid uid type)) type)))
 
 ;; Chez's may have the parent first, and Guile's has it after a keyword.
@@ -81,6 +84,20 @@
            (lambda fields
              (unless (= (length fields) size) (assertion-violation #f "wrong number of fields" source fields))
              (apply %record source fields))))))
+
+;; Code that gives a descriptor at run time, or #f. The expander looks up a type that `define-record-type` made.
+(define (%as-code value)
+  (define (quoted datum) (list 'quote datum))
+  (cond ((not value) ''#f)
+        ((and (record-type? value) (hashtable-ref %type-details value #f))
+         => (lambda (details)
+              `(make-record-type-descriptor ',(record-type-name value) ,(%as-code (record-type-parent value))
+                                            ,@(map quoted details))))
+        ((record-type? value) `(%declared-type ,(record-type-name value)))
+        ((and (%instance value %descriptor) (not (struct-ref value 2)))
+         (let ((parent (%as-code (struct-ref value 1))))
+           (and parent `(make-record-constructor-descriptor ,(%as-code (struct-ref value 0)) ,parent #f))))
+        (else #f)))
 
 ;;; Enumerations
 
