@@ -120,6 +120,13 @@ impl Machine {
         self.variables.set_global(binder, value, &mut self.heap);
     }
 
+    /// Returns what it held. `None` is for no value at all.
+    pub(crate) fn replace_global(&mut self, binder: BinderId, value: Option<Value>) -> Option<Value> {
+        let old = self.variables.take_global(binder);
+        value.into_iter().for_each(|value| self.set_global(binder, value));
+        old
+    }
+
     pub(crate) fn global(&self, binder: BinderId) -> Option<Value> {
         self.variables.global(binder)
     }

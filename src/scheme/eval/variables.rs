@@ -34,6 +34,10 @@ impl Variables {
         self.globals.get(&binder).copied()
     }
 
+    pub(super) fn take_global(&mut self, binder: BinderId) -> Option<Value> {
+        self.globals.remove(&binder)
+    }
+
     pub(super) fn set_global(&mut self, binder: BinderId, value: Value, heap: &mut Heap) {
         heap.retain(value);
         self.globals.insert(binder, value);

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Earlier, Expander, Meaning, Note};
-use crate::ast::{BinderId, DatumId, Expr, Identifier, Symbol};
+use crate::ast::{BinderId, DatumId, Expr, ExprId, Identifier, Symbol};
 use crate::scheme::dialects;
 use crate::scheme::eval::{Failure, Machine, Request, Task, Value};
 use crate::source::{Fallible, Fault};
@@ -81,7 +81,16 @@ impl Expander<'_> {
             )));
         }
         // A definition that is under way may still read what it replaces.
-        let (value, is_fixed) = match self.earlier(binder) {
+        let (value, is_fixed) = self.earlier_value(binder)?;
+        if is_fixed && !self.globals.is_defined(binder) {
+            self.transformers.machine.set_global(binder, value);
+        }
+        Ok(value)
+    }
+
+    /// What a variable holds until it is defined, and whether that can never change.
+    fn earlier_value(&mut self, binder: BinderId) -> Running<(Value, bool)> {
+        Ok(match self.earlier(binder) {
             Earlier::Imported(other) => {
                 (self.deeper(|this| this.global_value(other))?, self.tree.binders[other].writes <= 1)
             }
@@ -89,11 +98,33 @@ impl Expander<'_> {
                 let named = self.tree.add(Expr::Standard(name), self.tree.binders[binder].span);
                 (self.run(Task::evaluate(named))?, true)
             }
-        };
-        if is_fixed && !self.globals.is_defined(binder) {
-            self.transformers.machine.set_global(binder, value);
+        })
+    }
+
+    /// Forms run out of order, but `(define old+ +)` must not see a `+` that a later form defines.
+    fn run_in_its_time(&mut self, position: usize, expr: ExprId) -> Running<()> {
+        let is_later =
+            |&own: &usize| own > position && self.top.forms[own].module == self.top.forms[position].module;
+        let read = self.within(expr, false).filter_map(|part| {
+            if let Expr::Variable(binder) = self.tree.get(part) { Some(binder) } else { None }
+        });
+        let replaced: BTreeSet<_> = read
+            .filter(|binder| self.top.definers.get(binder).is_some_and(|forms| forms.iter().all(is_later)))
+            .filter(|&binder| !matches!(self.earlier(binder), Earlier::Nothing(..)))
+            .collect();
+        let values =
+            replaced.iter().map(|&binder| self.earlier_value(binder)).collect::<Running<Vec<_>>>()?;
+        let machine = &mut self.transformers.machine;
+        let put_aside: Vec<_> = replaced
+            .iter()
+            .zip(values)
+            .map(|(&binder, (value, _))| (binder, machine.replace_global(binder, Some(value))))
+            .collect();
+        let result = self.run(Task::evaluate(expr));
+        for (binder, value) in put_aside {
+            self.transformers.machine.replace_global(binder, value);
         }
-        Ok(value)
+        result.map(drop)
     }
 
     pub(super) fn named_value(&mut self, name: Symbol) -> Running<Value> {
@@ -125,7 +156,7 @@ impl Expander<'_> {
                 return Err(Stop::Failed("it needs the definition that it is used in".to_owned()));
             };
             this.transformers.effects.started.insert(position, None);
-            this.run(Task::evaluate(expr)).map(drop)
+            this.run_in_its_time(position, expr)
         });
         if let (Err(Stop::Failed(why)), Some(failure)) =
             (&result, self.transformers.effects.started.get_mut(&position))

@@ -54,7 +54,7 @@ impl Reader<'_> {
 
     fn guile_comment_end(&self, start: usize) -> Option<usize> {
         let inside = start + 2;
-        self.last_guile_comment.filter(|&last| last >= inside)?;
+        self.last_guile_comment.get_or_init(|| self.text.rfind("!#")).filter(|&last| last >= inside)?;
         Some(inside + self.text[inside..].find("!#")? + 2)
     }
 

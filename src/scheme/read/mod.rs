@@ -48,7 +48,7 @@ pub(crate) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Dat
         signs: Signs::default(),
         keywords: KeywordStyle::Hash,
         has_r6rs_escapes: false,
-        last_guile_comment: sources.text(file).rfind("!#"),
+        last_guile_comment: std::cell::OnceCell::new(),
         spare_items: literals::MAX_SPARE_ITEMS,
         unknown_syntax: Vec::new(),
         joined_name: None,
@@ -112,7 +112,7 @@ struct Reader<'a> {
     /// Whether `#!r6rs` has changed the escapes in Guile's strings.
     has_r6rs_escapes: bool,
     /// Where the last `!#` is, so that no search for one is in vain.
-    last_guile_comment: Option<usize>,
+    last_guile_comment: std::cell::OnceCell<Option<usize>>,
     /// How many more items the text may stand for without writing them.
     spare_items: usize,
     unknown_syntax: Vec<Span>,
