@@ -35,7 +35,9 @@ fn load(input: Input) -> Option<Program> {
 
 /// The bytes are the body of a transformer, whose result is quoted so that the time goes to the evaluator.
 fn transform(bytes: &[u8]) {
-    let text = [b"(use-modules) (define-syntax m (lambda (form) #`'#,(let ()\n", bytes, b"\n))) (m a (b . 1) #(c))"].concat();
+    let text =
+        [b"(use-modules) (define-syntax m (lambda (form) #`'#,(let ()\n", bytes, b"\n))) (m a (b . 1) #(c))"]
+            .concat();
     if let Some(program) = load(Input::text("p.scm", text)) {
         program.expansion().unwrap();
     }
