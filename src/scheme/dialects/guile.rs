@@ -307,6 +307,8 @@ fn name_in_module(expander: &mut Expander<'_>, form: DatumId, is_private: bool) 
         }
     };
     let identifier = expander.identifier_in(module, symbol, form);
+    let (own, around) = (expander.mark_of(identifier), expander.mark_of(form));
+    expander.modules.written_in.insert(own, around);
     Ok(expander.tree.data.add_like(expander.tree.data.get(identifier), form))
 }
 

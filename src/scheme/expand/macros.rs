@@ -419,6 +419,14 @@ impl Expander<'_> {
             let old = self.identifier(name)?;
             fresh.insert(old, Identifier { mark: self.scopes.new_mark(old.mark, self.scopes.here()), ..old });
         }
+        let (data, span) = (&self.tree.data, self.span(form));
+        if data
+            .walk_shared(form)
+            .any(|part| data.head_spelling(part).is_some_and(|head| head.starts_with("include")))
+        {
+            self.loads.spliced_macros.retain(|&(own, _)| own != span);
+            self.loads.spliced_macros.push((span, fresh.clone()));
+        }
         let mut rename = |old| fresh.get(&old).copied().unwrap_or(old);
         for (name, mut definition) in bindings {
             if keyword == Keyword::LetrecSyntax {

@@ -241,7 +241,8 @@ impl Expander<'_> {
         let first = std::iter::successors(Some(form), |&own| data.head(own))
             .take(8)
             .find_map(|own| data.identifier(own));
-        first.map_or(Mark::NONE, |identifier| identifier.mark)
+        let mark = first.map_or(Mark::NONE, |identifier| identifier.mark);
+        self.modules.written_in.get(&mark).copied().unwrap_or(mark)
     }
 
     /// The mark that the use at hand gives to what it introduces from `home`.

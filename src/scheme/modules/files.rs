@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::find::{self, Found};
-use crate::ast::{AssumptionKind, Datum, DatumId, Dialect, Forms};
+use crate::ast::{AssumptionKind, Datum, DatumId, Dialect, Forms, Identifier};
 use crate::scheme::expand::Context;
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::Note;
@@ -25,6 +25,8 @@ pub(crate) struct Reading {
 #[derive(Default)]
 pub(crate) struct Loads {
     pub(crate) readings: Vec<Reading>,
+    /// The text of each spliced `let-syntax` that includes a file, and the fresh names of its macros.
+    pub(crate) spliced_macros: Vec<(Span, FxHashMap<Identifier, Identifier>)>,
     /// The files whose forms are part of the top level already.
     done: FxHashSet<PathBuf>,
     /// The loads inside other forms, whose files are still to be read.
@@ -191,9 +193,10 @@ impl Expander<'_> {
                     );
                 }
                 _ if data.labelled.contains(&form) => {}
-                Some("define-library" | "library" | "begin" | "let" | "eval-when") => {
-                    pending.extend(operands)
-                }
+                Some(
+                    "define-library" | "library" | "module" | "begin" | "let" | "let-syntax"
+                    | "letrec-syntax" | "eval-when",
+                ) => pending.extend(operands),
                 Some("cond-expand") => {
                     pending.extend(operands.iter().flat_map(|&clause| data.items(data.parts(clause).0)))
                 }
@@ -297,7 +300,15 @@ impl Expander<'_> {
             .map_err(|fault| Box::new(Fault { fatal: !is_forgiven, ..*fault }))?;
         // The text counts as written where the `include` was, which may be in a macro.
         self.tree.data.mark_from(first, self.mark_of(form));
-        Ok(forms)
+        let (span, spliced) = (self.span(form), self.loads.spliced_macros.clone());
+        let around: Vec<_> =
+            spliced.iter().filter(|(own, _)| own.start <= span.start && span.end <= own.end).collect();
+        if around.is_empty() {
+            return Ok(forms);
+        }
+        let mut rename =
+            |old| around.iter().fold(old, |old, (_, fresh)| fresh.get(&old).copied().unwrap_or(old));
+        forms.into_iter().map(|own| self.renamed(own, &mut rename)).collect()
     }
 
     /// Scans a file's forms at the top level at hand. If they switch modules, that ends with the file.

@@ -20,7 +20,7 @@ pub(crate) use self::find::Folders;
 pub(crate) use self::imports::{Import, Source};
 use super::dialects::{self, Builtin, r7rs};
 use super::expand::{Expander, Lookup, Meaning, ModuleId};
-use crate::ast::{BinderId, DatumId, Dialect, Identifier, Symbol};
+use crate::ast::{BinderId, DatumId, Dialect, Identifier, Mark, Symbol};
 
 /// A name is followed through no more modules than this, which ends cycles of re-exports.
 const MAX_HOPS: usize = 64;
@@ -73,6 +73,8 @@ pub(crate) struct Modules {
     pub(crate) folders: Folders,
     /// The prefixes of imports whose names cannot be listed.
     prefixes: Vec<String>,
+    /// For the mark of each `(@ MODULE NAME)`, the mark of the code where that was written.
+    pub(crate) written_in: FxHashMap<Mark, Mark>,
     /// How often a module has been changed.
     changes: u64,
     origins: memo::Origins,
