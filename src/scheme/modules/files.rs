@@ -200,7 +200,10 @@ impl Expander<'_> {
                 Some("cond-expand") => {
                     pending.extend(operands.iter().flat_map(|&clause| data.items(data.parts(clause).0)))
                 }
-                _ => {}
+                // It may be a macro around an `include`.
+                _ => pending.extend(operands.iter().filter(|&&own| {
+                    data.head_spelling(own).is_some_and(|head| head.starts_with("include/"))
+                })),
             }
         }
         paths
