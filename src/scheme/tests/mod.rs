@@ -41,6 +41,7 @@ const IN_BUILT_IN_FORMS: &[(&str, &str)] = &[
     ("(define-option-interface", "< delq! display filter for-each list? newline string-length"),
     ("(define-once ", "current-module module-locally-bound?"),
     ("syntax-case", "$sc-dispatch %syntax apply list syntax-violation vector-ref"),
+    ("#`", "%syntax"),
 ];
 
 #[derive(Default)]
