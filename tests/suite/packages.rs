@@ -97,7 +97,10 @@ fn the_drivers_print_what_their_originals_do_and_no_edge_is_missed() {
             "--program-output",
             "printed",
         ]);
-        for &(name, _) in PACKAGES.iter().filter(|(_, own)| *own == dialect) {
+        // These reach `(ice-9 i18n)`, of which only an installed copy leaves out what we cannot expand.
+        let is_installed =
+            |name| name == "guile" && (driver.ends_with("json.scm") || driver.ends_with("tables.scm"));
+        for &(name, _) in PACKAGES.iter().filter(|&&(name, own)| own == dialect && !is_installed(name)) {
             command.arg("-L").arg(package(name));
         }
         let outcome = Outcome::of(&mut command);

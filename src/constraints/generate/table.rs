@@ -53,6 +53,8 @@ const PORT: Term = Atom(Kind::Port);
 const EOF: Term = Atom(Kind::Eof);
 const NOTHING: Term = Atom(Kind::Unspecified);
 const SOME_ATOM: Term = Atom(Kind::Atom);
+/// In Guile and SRFI 13, what follows the first string is a range.
+const ACROSS_STRINGS: Term = Any(&[CallAcross(Sequence::String), Beyond(2, &Call(&FIRST, &[CHARACTER]))]);
 
 #[rustfmt::skip]
 static MODELS: &[Model] = &[
@@ -68,7 +70,8 @@ static MODELS: &[Model] = &[
     row("reverse", 1..=1, ListOf(&Elements(&FIRST))),
     row("list-tail", 2..=2, Tails(&FIRST)),
     row("list-ref", 2..=2, Elements(&FIRST)),
-    row("list-set!", 3..=3, Set(Car, &Tails(&FIRST), &THIRD)),
+    // Guile's returns the new element.
+    row("list-set!", 3..=3, Any(&[Set(Car, &Tails(&FIRST), &THIRD), THIRD])),
     // It keeps an improper tail, and returns what is no list.
     row("list-copy", 1..=1,
         Onto(&Elements(&FIRST), &Any(&[Get(Itself { kind: Kind::Pair, is: false }, &Tails(&FIRST)), SOME_ATOM]))),
@@ -101,8 +104,8 @@ static MODELS: &[Model] = &[
     row("for-each", 2..=MANY, Then(&CallAcross(Sequence::List), &NOTHING)),
     row("vector-map", 2..=MANY, New(Kind::Vector, &[(Element, CallAcross(Sequence::Vector))])),
     row("vector-for-each", 2..=MANY, Then(&CallAcross(Sequence::Vector), &NOTHING)),
-    row("string-map", 2..=MANY, Then(&CallAcross(Sequence::String), &STRING)),
-    row("string-for-each", 2..=MANY, Then(&CallAcross(Sequence::String), &NOTHING)),
+    row("string-map", 2..=MANY, Then(&ACROSS_STRINGS, &STRING)),
+    row("string-for-each", 2..=MANY, Then(&ACROSS_STRINGS, &NOTHING)),
     row("call/cc call-with-current-continuation", 1..=1, CallWithContinuation),
     row("values", 0..=MANY, Values),
     row("call-with-values", 2..=2, CallWithValues),
