@@ -61,5 +61,6 @@
 ;; A transformer that asks about the machine is told of the same one everywhere: 64 bits, little-endian.
 (define %host-type "x86_64-pc-linux-gnu")
 (define (getuid) 0)
+(define (getgid) 0)
 (define (native-endianness) 'little)
 (define (sizeof type) (if (eq? type '*) 8 (error "sizeof knows only pointers" type)))

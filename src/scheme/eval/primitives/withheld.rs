@@ -41,7 +41,7 @@ pub(super) const DEEDS: &[(&str, &str)] = &[
     (
         "uses the environment",
         "getenv setenv putenv unsetenv environ get-environment-variable get-environment-variables command-line
-         command-line-arguments program-arguments getpid get-process-id geteuid getgid getegid getlogin
+         command-line-arguments program-arguments getpid get-process-id geteuid getegid getlogin
          getpw getpwuid getpwnam gethostname uname setlocale",
     ),
     (
