@@ -194,7 +194,7 @@ impl Heap {
             Value::Vector(run) | Value::String(run) | Value::Record(run) | Value::RecordType(run) => {
                 run.start().hash(&mut hasher);
             }
-            Value::Closure(abstraction, environment) => (abstraction, environment).hash(&mut hasher),
+            Value::Closure(function, copies) => (function, copies).hash(&mut hasher),
             _ => {}
         }
         hasher.finish() as u32

@@ -61,7 +61,13 @@ impl Budget {
     /// Counts work that cannot fail. The next `spend` notices.
     #[inline]
     pub(super) fn charge(&mut self, steps: usize) {
-        self.steps = self.steps.saturating_add(steps);
+        self.steps += steps.min(STEPS_IN_ALL);
+    }
+
+    /// Counts one instruction. Only a call leads back to it, and each call spends.
+    #[inline]
+    pub(super) fn tick(&mut self) {
+        self.steps += 1;
     }
 
     #[inline]

@@ -1,12 +1,14 @@
 //! Calling each kind of procedure.
 
+use super::code::FunctionId;
+use super::heap::Heap;
 use super::primitives::{Action, Call, Control, Primitive};
 use super::print::{self, Style};
 use super::run::Runner;
-use super::task::{Frame, Next};
-use super::value::{Environment, StackId, Value};
+use super::task::{Activation, Frame, Next};
+use super::value::{Address, StackId, Value};
 use super::{Machine, Outcome, Stop};
-use crate::ast::{AbstractionId, Data, Formals, Keys, Symbol};
+use crate::ast::{Data, Formals, Keys, Symbol};
 
 /// How many of a failed call's arguments its message shows.
 const SHOWN_ARGUMENTS: usize = 4;
@@ -14,28 +16,23 @@ const SHOWN_ARGUMENTS: usize = 4;
 impl Runner<'_> {
     /// It may overwrite the arguments.
     pub(super) fn apply(&mut self, procedure: Value, arguments: &mut Vec<Value>) -> Outcome<Next> {
-        let Machine { variables, heap, .. } = self.machine;
+        let heap = &mut self.machine.heap;
         match (procedure, &arguments[..]) {
-            (Value::Closure(abstraction, environment), _) => self.enter(abstraction, environment, arguments),
-            (Value::Primitive(primitive), _) => {
-                let primitive = primitive.get();
-                self.primitive(primitive, arguments)
-                    .map_err(|stop| self.worded(stop, primitive.name, arguments))
-            }
+            (Value::Closure(function, captured), _) => self.enter(function, captured, arguments),
+            (Value::Primitive(primitive), _) => self
+                .primitive(primitive, arguments)
+                .map_err(|stop| worded(stop, primitive.name, arguments, &self.machine.heap, &self.tree.data)),
             (Value::RecordProcedure { record, position, kind }, _) => {
                 let binder = self.tree.records[record].procedures[position as usize].0;
                 let result = self.record_procedure(record, position as usize, kind, arguments);
+                let name = self.tree.binder_name(binder);
                 result
                     .map(Next::Return)
-                    .map_err(|stop| self.worded(stop, self.tree.binder_name(binder), arguments))
+                    .map_err(|stop| worded(stop, name, arguments, &self.machine.heap, &self.tree.data))
             }
             (Value::Host(name), _) => {
                 self.task.stack.operands.extend_from_slice(arguments);
                 Ok(Next::AskHost(name, arguments.len()))
-            }
-            (Value::Thunk(body, environment), []) => Ok(Next::Evaluate(body, environment)),
-            (Value::Clauses { binder, handler, environment }, [_]) => {
-                Ok(Next::Evaluate(handler, variables.bind([binder], arguments, environment, heap)))
             }
             (Value::Entity(cells), _) => {
                 let inner = heap.get(cells);
@@ -47,7 +44,10 @@ impl Runner<'_> {
                 Ok(self.reinstate(stack, arguments))
             }
             (Value::Composable(stack), _) => Ok(self.reinstate(stack, arguments)),
-            _ => Err(Stop::Fault(format!("{} is called, and is no procedure", self.shown(procedure)))),
+            _ => {
+                let shown = print::abridged(heap, &self.tree.data, procedure, Style::Write);
+                Err(Stop::Fault(format!("{shown} is called, and is no procedure")))
+            }
         }
     }
 
@@ -64,21 +64,7 @@ impl Runner<'_> {
         Next::Return(heap.values(results))
     }
 
-    fn shown(&self, value: Value) -> String {
-        print::abridged(&self.machine.heap, &self.tree.data, value, Style::Write)
-    }
-
-    /// Says which call was unfit, as in "car of 5".
-    #[cold]
-    fn worded(&self, stop: Stop, name: &str, arguments: &[Value]) -> Stop {
-        let Stop::Unfit = stop else { return stop };
-        let mut shown: Vec<_> = arguments.iter().take(SHOWN_ARGUMENTS).map(|&own| self.shown(own)).collect();
-        shown.extend((arguments.len() > SHOWN_ARGUMENTS).then(|| "more".to_owned()));
-        let shown = if shown.is_empty() { "nothing".to_owned() } else { shown.join(" and ") };
-        Stop::Fault(format!("{} of {shown}", name.trim_start_matches('%')))
-    }
-
-    pub(super) fn primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Outcome<Next> {
+    fn primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Outcome<Next> {
         if !primitive.arity.contains(&arguments.len()) {
             return Err(Stop::Unfit);
         }
@@ -87,8 +73,7 @@ impl Runner<'_> {
             (&mut self.tree.data, primitive.name, *symbols_are_identifiers);
         let mut call = Call { heap, data, gensyms, symbols_are_identifiers, name, arguments };
         match primitive.action {
-            Action::Compute(compute) => compute(&mut call).map(Next::Return),
-            Action::OnConstants(procedure) => procedure.apply(&mut call).map(Next::Return),
+            Action::Compute(_) | Action::OnConstants(_) => primitive.compute(&mut call).map(Next::Return),
             Action::Control(control) => self.control(control, arguments),
             Action::Withheld(deed) => Err(Stop::Fatal(format!("it {deed} (`{name}`)"))),
         }
@@ -127,64 +112,57 @@ impl Runner<'_> {
         })
     }
 
-    pub(super) fn closure(&mut self, abstraction: AbstractionId, outer: Environment) -> Value {
-        let Some(itself) = self.tree.abstractions[abstraction].itself else {
-            return Value::Closure(abstraction, outer);
+    /// Gives each parameter of the clause that fits a value, or `Unassigned` if it needs its default.
+    fn enter(&mut self, id: FunctionId, captured: Address, arguments: &mut Vec<Value>) -> Outcome<Next> {
+        let Machine { code, heap, .. } = self.machine;
+        let (function, data) = (&code.functions[id], &self.tree.data);
+        let abstraction = function.abstraction.map(|own| &self.tree.abstractions[own]);
+        let fault = |fault: String| {
+            let name = abstraction.and_then(|own| own.name).map(|name| format!("`{}`", data.name(name)));
+            Stop::Fault(format!("{} is given {fault}", name.as_deref().unwrap_or("a procedure")))
         };
-        let environment =
-            self.machine.variables.bind([itself], &[Value::Unassigned], outer, &mut self.machine.heap);
-        self.assign(itself, Value::Closure(abstraction, environment), environment);
-        Value::Closure(abstraction, environment)
-    }
-
-    fn enter(&mut self, id: AbstractionId, outer: Environment, arguments: &mut Vec<Value>) -> Outcome<Next> {
-        let Machine { variables, heap, .. } = self.machine;
-        let (abstraction, data) = (&self.tree.abstractions[id], &self.tree.data);
-        let name =
-            || abstraction.name.map_or("a procedure".to_owned(), |name| format!("`{}`", data.name(name)));
-        heap.budget.charge(abstraction.clauses.len() / 2);
-        let Some(position) = abstraction.clauses.iter().position(|own| fits(&own.formals, arguments, data))
-        else {
-            let plural = if arguments.len() == 1 { "" } else { "s" };
-            return Err(Stop::Fault(format!("{} is given {} argument{plural}", name(), arguments.len())));
-        };
-        let formals = &abstraction.clauses[position].formals;
-        let given = positional(formals, arguments, data);
-        let rest = formals.rest.map(|_| heap.list(&arguments[given..], Value::Null));
-        if formals.optional.is_empty() && formals.keys == Keys::None {
-            arguments.truncate(given);
-        } else {
-            let others = arguments.split_off(given);
-            arguments.resize(formals.required.len() + formals.optional.len(), Value::Unassigned);
-            heap.budget.spend(others.len() * formals.optional.len() / 8)?;
-            bind_keywords(formals, &others, &mut arguments[formals.required.len()..], data)
-                .map_err(|fault| Stop::Fault(format!("{} is given {fault}", name())))?;
-        }
-        arguments.extend(rest);
-        let environment = variables.bind(formals.binders(), arguments, outer, heap);
-        Ok(self.defaults(id, position as u32, 0, environment))
-    }
-
-    /// Evaluates the next default that the call needs, from the optional parameter `first` on, or else the
-    /// body.
-    #[inline]
-    pub(super) fn defaults(
-        &mut self,
-        abstraction: AbstractionId,
-        clause: u32,
-        first: u32,
-        environment: Environment,
-    ) -> Next {
-        let Machine { variables, heap, .. } = self.machine;
-        let own = &self.tree.abstractions[abstraction].clauses[clause as usize];
-        for (position, optional) in (first..).zip(&own.formals.optional[first as usize..]) {
-            if variables.get(optional.binder, environment, heap) == Some(Value::Unassigned) {
-                self.task.stack.frames.push(Frame::Default { abstraction, clause, position, environment });
-                return Next::Evaluate(optional.default, environment);
+        let mut position = 0;
+        if function.arity != Some(arguments.len()) {
+            let clauses = abstraction.map_or(&[][..], |own| &own.clauses);
+            heap.budget.charge(clauses.len() / 2);
+            let Some(fitting) = clauses.iter().position(|own| fits(&own.formals, arguments, data)) else {
+                let plural = if arguments.len() == 1 { "" } else { "s" };
+                return Err(fault(format!("{} argument{plural}", arguments.len())));
+            };
+            position = fitting;
+            let formals = &clauses[position].formals;
+            let given = positional(formals, arguments, data);
+            let rest = formals.rest.map(|_| heap.list(&arguments[given..], Value::Null));
+            if formals.is_plain() {
+                arguments.truncate(given);
+            } else {
+                let others = arguments.split_off(given);
+                arguments.resize(formals.required.len() + formals.optional.len(), Value::Unassigned);
+                heap.budget.spend(others.len() * formals.optional.len() / 8)?;
+                bind_keywords(formals, &others, &mut arguments[formals.required.len()..], data)
+                    .map_err(fault)?;
             }
+            arguments.extend(rest);
         }
-        Next::Evaluate(own.body, environment)
+        self.task.stack.operands.extend_from_slice(arguments);
+        Ok(Next::Execute(Activation {
+            at: function.starts[position],
+            size: arguments.len() as u32,
+            captured,
+        }))
     }
+}
+
+/// Says which call was unfit, as in "car of 5".
+#[cold]
+pub(super) fn worded(stop: Stop, name: &str, arguments: &[Value], heap: &Heap, data: &Data) -> Stop {
+    let Stop::Unfit = stop else { return stop };
+    let shown =
+        arguments.iter().take(SHOWN_ARGUMENTS).map(|&own| print::abridged(heap, data, own, Style::Write));
+    let mut shown: Vec<_> = shown.collect();
+    shown.extend((arguments.len() > SHOWN_ARGUMENTS).then(|| "more".to_owned()));
+    let shown = if shown.is_empty() { "nothing".to_owned() } else { shown.join(" and ") };
+    Stop::Fault(format!("{} of {shown}", name.trim_start_matches('%')))
 }
 
 pub(super) fn keyword(value: Value, data: &Data) -> Option<Symbol> {

@@ -157,21 +157,33 @@ impl Heap {
 
     #[inline]
     pub(super) fn filled(&mut self, count: usize, filler: Value) -> Run {
-        let start = self.cells.len();
-        make_room(&mut self.cells, count);
-        self.cells.resize(start + count, filler);
-        self.budget.held += count * CELL;
-        self.budget.charge(count / 4);
-        Run::new(start..start + count)
+        let run = self.allocate(count);
+        self.cells.resize(run.range().end, filler);
+        run
     }
 
     #[inline]
     pub(super) fn store(&mut self, items: &[Value]) -> Run {
-        let run = self.filled(items.len(), Value::Null);
-        self.cells[run.range()].copy_from_slice(items);
+        let run = self.allocate(items.len());
+        self.cells.extend_from_slice(items);
         run
     }
 
+    /// Pays for the cells that are about to be added.
+    #[inline]
+    fn allocate(&mut self, count: usize) -> Run {
+        make_room(&mut self.cells, count);
+        self.budget.held += count * CELL;
+        self.budget.charge(count / 4);
+        Run::new(self.cells.len()..self.cells.len() + count)
+    }
+
+    #[inline]
+    pub(super) fn cell(&mut self, value: Value) -> Value {
+        Value::Cell(self.store(&[value]).start())
+    }
+
+    #[inline]
     pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
         Value::Pair(self.store(&[car, cdr]).start())
     }

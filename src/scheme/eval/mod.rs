@@ -6,8 +6,12 @@
 mod access;
 mod budget;
 mod calls;
+mod code;
+mod compile;
 pub(super) mod constants;
+mod execute;
 mod from_datum;
+mod globals;
 mod heap;
 mod primitives;
 mod print;
@@ -18,16 +22,16 @@ mod task;
 mod tests;
 mod to_datum;
 mod value;
-mod variables;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::heap::Checkpoint;
 pub(crate) use self::task::Task;
 pub(crate) use self::value::Value;
 
+use self::code::Code;
+use self::globals::{Global, Globals};
 use self::heap::Heap;
-use self::variables::Variables;
 use crate::ast::{BinderId, Data, DatumId, Identifier, Symbol, Tree};
 use crate::source::Span;
 
@@ -48,9 +52,8 @@ pub(crate) struct Machine {
     /// expect.
     pub(crate) symbols_are_identifiers: bool,
     heap: Heap,
-    variables: Variables,
-    /// What each name that the program does not define has turned out to mean.
-    named: FxHashMap<Symbol, Value>,
+    code: Code,
+    globals: Globals,
     gensyms: FxHashSet<Symbol>,
 }
 
@@ -64,7 +67,7 @@ pub(crate) struct Failure {
 #[derive(Debug)]
 pub(crate) enum Request {
     Done(Value),
-    /// A variable that is in no frame, and has no value yet.
+    /// A variable that the code does not bind, and that has no value yet.
     Global(BinderId),
     /// A name that the program does not define, and that is no primitive. It is asked for once.
     Named(Symbol),
@@ -98,7 +101,7 @@ impl From<Stop> for Failure {
 
 impl Machine {
     pub(crate) fn run(&mut self, task: &mut Task, tree: &mut Tree) -> Result<Request, Failure> {
-        Ok(run::Runner::new(self, task, tree).run()?)
+        Ok(run::Runner { machine: self, task, tree }.run()?)
     }
 
     /// Starts one use of a macro. Uses nest, and the outermost gets a new budget.
@@ -117,18 +120,19 @@ impl Machine {
     }
 
     pub(crate) fn set_global(&mut self, binder: BinderId, value: Value) {
-        self.variables.set_global(binder, value, &mut self.heap);
+        self.replace_global(binder, Some(value));
     }
 
     /// Returns what it held. `None` is for no value at all.
     pub(crate) fn replace_global(&mut self, binder: BinderId, value: Option<Value>) -> Option<Value> {
-        let old = self.variables.take_global(binder);
-        value.into_iter().for_each(|value| self.set_global(binder, value));
+        let (old, global) = (self.global(binder), self.globals.id(Global::Variable(binder)));
+        value.into_iter().for_each(|value| self.heap.retain(value));
+        self.globals.values[global] = value.unwrap_or(Value::Unassigned);
         old
     }
 
     pub(crate) fn global(&self, binder: BinderId) -> Option<Value> {
-        self.variables.global(binder)
+        self.globals.get(Global::Variable(binder))
     }
 
     /// A procedure whose calls become [`Request::Host`].

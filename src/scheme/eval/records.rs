@@ -2,10 +2,10 @@
 
 use super::heap::Heap;
 use super::run::Runner;
-use super::task::{Frame, Next};
-use super::value::{Address, Environment, Run, Value};
+
+use super::value::{Address, Run, Value};
 use super::{Outcome, Stop};
-use crate::ast::{RecordId, RecordProcedure, RecordStyle};
+use crate::ast::{RecordId, RecordProcedure, Tree};
 
 /// A type's name and its parent come before the names of its fields.
 const TYPE_HEADER: usize = 2;
@@ -52,41 +52,23 @@ impl Heap {
     fn inherited(&self, kind: Address) -> usize {
         if let Value::RecordType(parent) = self.get(kind.plus(1)) { parent.len() - TYPE_HEADER } else { 0 }
     }
+
+    /// A new type, and then its procedures.
+    pub(super) fn define_record(&mut self, id: RecordId, parent: Value, tree: &Tree) -> Outcome<Vec<Value>> {
+        let record = &tree.records[id];
+        let name = Value::Symbol(tree.binders[record.binder].name, None);
+        let fields: Vec<_> = record.fields.iter().map(|&field| Value::Symbol(field, None)).collect();
+        let cells = self.record_type(name, parent, &fields)?;
+        let procedures = (0..record.procedures.len() as u32).map(|position| Value::RecordProcedure {
+            record: id,
+            position,
+            kind: cells.start(),
+        });
+        Ok(std::iter::once(Value::RecordType(cells)).chain(procedures).collect())
+    }
 }
 
 impl Runner<'_> {
-    pub(super) fn find_parent(&mut self, record: RecordId, environment: Environment) -> Outcome<Next> {
-        self.push(Frame::Parent(record, environment));
-        match (self.tree.records[record].parent, self.tree.records[record].style) {
-            (Some(parent), _) => self.variable(self.tree.records[parent].binder, environment),
-            (None, RecordStyle::Condition(standard)) => Ok(self.named(standard)),
-            (None, _) => Ok(Next::Return(Value::FALSE)),
-        }
-    }
-
-    /// Each evaluation makes a new type.
-    pub(super) fn define_record(
-        &mut self,
-        id: RecordId,
-        parent: Value,
-        environment: Environment,
-    ) -> Outcome<Next> {
-        let record = self.tree.records[id].clone();
-        let name = Value::Symbol(self.tree.binders[record.binder].name, None);
-        let fields: Vec<_> = record.fields.iter().map(|&field| Value::Symbol(field, None)).collect();
-        let cells = self.machine.heap.record_type(name, parent, &fields)?;
-        self.machine.heap.budget.charge(4 * record.procedures.len());
-        self.assign(record.binder, Value::RecordType(cells), environment);
-        for (position, &(binder, _)) in (0..).zip(&record.procedures) {
-            self.assign(
-                binder,
-                Value::RecordProcedure { record: id, position, kind: cells.start() },
-                environment,
-            );
-        }
-        Ok(Next::Return(Value::Unspecified))
-    }
-
     pub(super) fn record_procedure(
         &mut self,
         id: RecordId,

@@ -1,7 +1,12 @@
 //! A computation, with all of its control in data.
 
-use super::value::{Address, Environment, Value};
-use crate::ast::{AbstractionId, BinderId, ExprId, Exprs, RecordId, Symbol};
+use cranelift_entity::EntityRef;
+
+use super::budget::Budget;
+use super::code::Label;
+use super::globals::GlobalId;
+use super::value::{Address, Value};
+use crate::ast::{ExprId, Symbol};
 
 /// A suspended computation.
 pub(crate) struct Task {
@@ -15,7 +20,7 @@ pub(crate) struct Task {
 
 impl Task {
     pub(crate) fn evaluate(expr: ExprId) -> Task {
-        Task::new(Next::Evaluate(expr, None.into()), Vec::new())
+        Task::new(Next::Evaluate(expr), Vec::new())
     }
 
     pub(crate) fn apply(procedure: Value, arguments: Vec<Value>) -> Task {
@@ -34,42 +39,40 @@ impl Task {
 
 #[derive(Clone, Copy)]
 pub(super) enum Next {
-    Evaluate(ExprId, Environment),
+    Evaluate(ExprId),
+    Execute(Activation),
     Return(Value),
     /// Calls a procedure on so many of the topmost operands.
     Apply(Value, usize),
-    AskGlobal(BinderId),
-    AskNamed(Symbol),
+    /// Gives the value of a global, which may have to be asked for.
+    Find(GlobalId),
     AskHost(Symbol, usize),
+}
+
+/// One call of a function.
+#[derive(Clone, Copy)]
+pub(super) struct Activation {
+    /// The next instruction.
+    pub(super) at: Label,
+    /// How many operands are its own.
+    pub(super) size: u32,
+    /// The copies in its closure.
+    pub(super) captured: Address,
+}
+
+impl Activation {
+    /// For code that has no arguments and no closure.
+    pub(super) fn starting(at: Label) -> Self {
+        Self { at, size: 0, captured: Address::new(0) }
+    }
 }
 
 /// What waits for a value.
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    /// An application, a `let` or a `parameterize`, of whose operands so many are `done`.
-    Operands {
-        expr: ExprId,
-        done: u32,
-        environment: Environment,
-    },
-    Sequence {
-        items: Exprs,
-        done: u32,
-        environment: Environment,
-    },
-    /// An `if`, a `case` test, a definition or an assignment.
-    Finish(ExprId, Environment),
-    /// The default of an optional parameter.
-    Default {
-        abstraction: AbstractionId,
-        clause: u32,
-        position: u32,
-        environment: Environment,
-    },
-    /// The parent of a record type.
-    Parent(RecordId, Environment),
+    Code(Activation),
     /// The meaning of a name.
-    Name(Symbol),
+    Name(GlobalId),
     /// The procedure to call on so many operands.
     Callee(u32),
     /// A prompt, which a pair identifies.
@@ -89,6 +92,21 @@ impl Stack {
         size_of_val(&self.frames[..]) + size_of_val(&self.operands[..])
     }
 
+    /// Charges for what is beyond the bytes that are `paid` for.
+    #[inline]
+    pub(super) fn pay(frames: &[Frame], operands: &[Value], paid: &mut usize, budget: &mut Budget) {
+        let bytes = size_of_val(frames) + size_of_val(operands);
+        if bytes > *paid {
+            budget.hold_stack(bytes - *paid);
+            *paid = bytes;
+        }
+    }
+
+    /// Drops the operands that no frame waits with.
+    pub(super) fn drop_unowned(&mut self) {
+        self.operands.truncate(owned(&self.frames));
+    }
+
     pub(super) fn steps_to_copy(&self) -> usize {
         self.bytes() / 64
     }
@@ -103,11 +121,16 @@ impl Stack {
         let is_it = |frame: &Frame| matches!(frame, Frame::Delimiter(own) if *own == delimiter);
         let frames = self.frames.split_off(self.frames.iter().rposition(is_it)? + 1);
         self.frames.pop();
-        let owned = |frame: &Frame| match *frame {
-            Frame::Operands { done: count, .. } | Frame::Callee(count) => count as usize,
-            _ => 0,
-        };
-        let operands = self.operands.split_off(self.operands.len() - frames.iter().map(owned).sum::<usize>());
+        let operands = self.operands.split_off(self.operands.len() - owned(&frames));
         Some(Stack { frames, operands })
     }
+}
+
+/// How many operands the frames have.
+fn owned(frames: &[Frame]) -> usize {
+    let count = |frame: &Frame| match *frame {
+        Frame::Code(Activation { size: count, .. }) | Frame::Callee(count) => count as usize,
+        _ => 0,
+    };
+    frames.iter().map(count).sum()
 }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use cranelift_entity::EntityRef;
-use cranelift_entity::packed_option::PackedOption;
 
-use super::primitives::PrimitiveId;
-use crate::ast::{AbstractionId, BinderId, DatumId, ExprId, RecordId, Symbol};
+use super::code::FunctionId;
+use super::primitives::Primitive;
+use crate::ast::{DatumId, RecordId, Symbol};
 use crate::id::id;
 
 id!(
@@ -15,9 +15,6 @@ id!(
 );
 id!(pub(crate) NumberId);
 id!(pub(crate) StackId);
-
-/// The innermost frame of variables, if there is any.
-pub(super) type Environment = PackedOption<Address>;
 
 impl Address {
     pub(super) fn plus(self, offset: usize) -> Address {
@@ -92,17 +89,10 @@ pub(crate) enum Value {
     Record(Run),
     /// Its name, its parent or `#f`, and then the names of all its fields.
     RecordType(Run),
-    Primitive(PrimitiveId),
+    Primitive(&'static Primitive),
     Host(Symbol),
-    Closure(AbstractionId, Environment),
-    /// The body of a `delay`, a `parameterize` or a `guard`.
-    Thunk(ExprId, Environment),
-    /// The clauses of a `guard`, as a procedure of the raised object.
-    Clauses {
-        binder: BinderId,
-        handler: ExprId,
-        environment: Environment,
-    },
+    /// With its copies of the variables that it uses.
+    Closure(FunctionId, Address),
     /// One of a definition's procedures, for the type whose cells start at `kind`.
     RecordProcedure {
         record: RecordId,
@@ -117,11 +107,8 @@ pub(crate) enum Value {
     Composable(StackId),
     /// What the clauses of a `guard` return if none fits.
     Reraise,
-    /// The first cell of a frame, which its first variable identifies. No program sees one.
-    Frame {
-        outer: Environment,
-        first: BinderId,
-    },
+    /// Where a variable that can change keeps its value. No program sees one.
+    Cell(Address),
     /// A variable before its definition. No program sees one.
     Unassigned,
 }
@@ -131,6 +118,12 @@ impl Value {
 
     pub(super) fn count(count: usize) -> Value {
         Value::Integer(count as i64)
+    }
+
+    #[inline]
+    pub(super) fn address(self) -> Address {
+        let Value::Cell(address) = self else { unreachable!("a variable that can change has a cell") };
+        address
     }
 
     pub(super) fn is_true(self) -> bool {
@@ -148,8 +141,6 @@ impl Value {
             Primitive(_)
                 | Host(_)
                 | Closure(..)
-                | Thunk(..)
-                | Clauses { .. }
                 | RecordProcedure { .. }
                 | Entity(_)
                 | Continuation(_)

@@ -50,11 +50,11 @@ impl OnConstants {
     }
 
     #[inline]
-    pub(in crate::scheme::eval) fn apply(self, call: &mut Call) -> Outcome {
+    pub(in crate::scheme::eval) fn apply(&self, call: &mut Call) -> Outcome {
         (self.shortcut)(call.arguments).map_or_else(|| self.apply_in_general(call), Ok)
     }
 
-    fn apply_in_general(self, call: &mut Call) -> Outcome {
+    fn apply_in_general(&self, call: &mut Call) -> Outcome {
         let heap = &mut *call.heap;
         let words = |own: &Value| if let Value::Exact(exact) = *own { heap.exact(exact).words() } else { 0 };
         let copied: usize = call.arguments.iter().map(words).sum();

@@ -13,7 +13,6 @@ mod withheld;
 use std::ops::{Range, RangeInclusive};
 use std::sync::LazyLock;
 
-use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::constant::OnConstants;
@@ -22,9 +21,6 @@ use super::heap::{CELL, Heap};
 use super::value::{Run, Value};
 use super::{Outcome, Stop};
 use crate::ast::{Data, Symbol};
-use crate::id::id;
-
-id!(pub(crate) PrimitiveId);
 
 /// As many arguments as you like.
 const ANY: usize = usize::MAX;
@@ -33,12 +29,40 @@ type Compute = fn(&mut Call) -> Outcome;
 /// Names, how many arguments they take, and what they do.
 type Row = (&'static str, RangeInclusive<usize>, Compute);
 
-pub(super) struct Primitive {
+pub(crate) struct Primitive {
     pub(super) name: &'static str,
     pub(super) arity: RangeInclusive<usize>,
     pub(super) action: Action,
-    /// Whether a call can be repeated without harm.
-    pub(super) is_pure: bool,
+}
+
+impl Primitive {
+    /// Whether a call with so many arguments only has a value to work out.
+    #[inline]
+    pub(super) fn computes(&self, count: usize) -> bool {
+        matches!(self.action, Action::Compute(_) | Action::OnConstants(_))
+            && (*self.arity.start()..=*self.arity.end()).contains(&count)
+    }
+
+    #[inline]
+    pub(super) fn compute(&self, call: &mut Call) -> Outcome {
+        match &self.action {
+            Action::Compute(compute) => compute(call),
+            Action::OnConstants(procedure) => procedure.apply(call),
+            Action::Control(_) | Action::Withheld(_) => Err(Stop::Unfit),
+        }
+    }
+}
+
+impl PartialEq for Primitive {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl std::fmt::Debug for Primitive {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(self.name)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -73,13 +97,11 @@ const CONTROLS: &[(&str, Control)] = &[
     ("%set-dynamic!", Control::SetDynamic),
 ];
 
-static PRIMITIVES: LazyLock<PrimaryMap<PrimitiveId, Primitive>> = LazyLock::new(|| {
-    let mut all = PrimaryMap::new();
+static PRIMITIVES: LazyLock<Vec<Primitive>> = LazyLock::new(|| {
+    let mut all = Vec::new();
     let mut add = |names: &'static str, arity: &RangeInclusive<usize>, action| {
         for name in names.split_whitespace() {
-            let is_pure =
-                matches!(action, Action::Compute(_) | Action::OnConstants(_)) && !name.ends_with('!');
-            all.push(Primitive { name, arity: arity.clone(), action, is_pure });
+            all.push(Primitive { name, arity: arity.clone(), action });
         }
     };
     for (names, arity, compute) in
@@ -99,22 +121,15 @@ static PRIMITIVES: LazyLock<PrimaryMap<PrimitiveId, Primitive>> = LazyLock::new(
     all
 });
 
-pub(super) fn lookup(name: &str) -> Option<PrimitiveId> {
-    static BY_NAME: LazyLock<FxHashMap<&str, PrimitiveId>> =
-        LazyLock::new(|| PRIMITIVES.iter().map(|(id, primitive)| (primitive.name, id)).collect());
+pub(super) fn lookup(name: &str) -> Option<&'static Primitive> {
+    static BY_NAME: LazyLock<FxHashMap<&str, &Primitive>> =
+        LazyLock::new(|| PRIMITIVES.iter().map(|primitive| (primitive.name, primitive)).collect());
     BY_NAME.get(name).copied()
 }
 
 #[cfg(test)]
 pub(super) fn all() -> impl Iterator<Item = &'static Primitive> {
-    PRIMITIVES.values()
-}
-
-impl PrimitiveId {
-    #[inline]
-    pub(super) fn get(self) -> &'static Primitive {
-        &PRIMITIVES[self]
-    }
+    PRIMITIVES.iter()
 }
 
 /// A call of a primitive, with as many arguments as its row allows.

@@ -97,7 +97,7 @@ impl Machine {
     /// The name of a primitive or a host procedure.
     fn procedure_name(&self, value: Value, data: &crate::ast::Data) -> Option<String> {
         match value {
-            Value::Primitive(primitive) => Some(primitive.get().name.to_owned()),
+            Value::Primitive(primitive) => Some(primitive.name.to_owned()),
             Value::Host(name) => Some(data.name(name).to_owned()),
             _ => None,
         }
