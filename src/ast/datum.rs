@@ -103,6 +103,11 @@ impl Default for Data {
 }
 
 impl Data {
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.nodes.reserve(count);
+        self.items.reserve(2 * count);
+    }
+
     pub(crate) fn intern(&mut self, text: &str) -> Symbol {
         self.names.get_or_intern(text)
     }

@@ -23,6 +23,9 @@ id!(
 id!(pub(crate) AbstractionId);
 id!(pub(crate) RecordId);
 
+/// A longer text gets no more room in advance, since address space may be limited too.
+const MAX_ROOM: usize = 8 << 20;
+
 pub(crate) type Exprs = EntityList<ExprId>;
 
 /// What a program is written in.
@@ -298,6 +301,16 @@ impl Tree {
         Self { language, ..Self::default() }
     }
 
+    /// For a Scheme text of so many bytes. Room that is not used costs no memory, but growing copies all.
+    pub(crate) fn with_room(bytes: usize) -> Self {
+        let (mut tree, bytes) = (Self::default(), bytes.min(MAX_ROOM));
+        tree.data.reserve(bytes / 2);
+        tree.exprs.reserve(bytes / 6);
+        tree.occurrences.reserve(bytes / 8);
+        tree.binders.reserve(bytes / 24);
+        tree
+    }
+
     pub(crate) fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         match expr {
             Expr::Define { binder, value } => {
@@ -335,7 +348,7 @@ impl Tree {
         self.exprs.values().map(|&(expr, _)| expr)
     }
 
-    pub(crate) fn expr_ids(&self) -> impl Iterator<Item = ExprId> {
+    pub(crate) fn expr_ids(&self) -> impl ExactSizeIterator<Item = ExprId> + use<> {
         self.exprs.keys()
     }
 

@@ -1,6 +1,6 @@
 //! Taking expressions apart.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{BinderId, Expr, ExprId, Tree};
 
@@ -16,9 +16,15 @@ pub(crate) struct GuardClause {
 impl Tree {
     /// The expressions directly inside one, in the order of the text.
     pub(crate) fn children(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
-        let around = |before: &[ExprId], list, after: &[ExprId]| {
-            before.iter().chain(self.list(list)).chain(after).copied().collect()
-        };
+        let mut children = SmallVec::new();
+        self.add_children(id, &mut children);
+        children
+    }
+
+    /// The same, at the end of a list.
+    #[inline]
+    pub(crate) fn add_children(&self, id: ExprId, list: &mut impl Extend<ExprId>) {
+        let mut add = |exprs: &[ExprId]| list.extend(exprs.iter().copied());
         match self.get(id) {
             Expr::Constant(_)
             | Expr::Unspecified
@@ -26,32 +32,34 @@ impl Tree {
             | Expr::Standard(_)
             | Expr::Undefined(_)
             | Expr::DefineRecord(_)
-            | Expr::Reraise => smallvec![],
+            | Expr::Reraise => {}
             Expr::Redefined { earlier: only, .. }
             | Expr::OneOf { key: only, .. }
             | Expr::Define { value: only, .. }
             | Expr::Assign { value: only, .. }
             | Expr::Delay { body: only, .. }
-            | Expr::Select { object: only, .. } => smallvec![only],
+            | Expr::Select { object: only, .. } => add(&[only]),
             Expr::Abstraction(abstraction) => {
-                let clauses = self.abstractions[abstraction].clauses.iter();
-                clauses
-                    .flat_map(|clause| {
-                        clause.formals.optional.iter().map(|own| own.default).chain([clause.body])
-                    })
-                    .collect()
+                for clause in &self.abstractions[abstraction].clauses {
+                    clause.formals.optional.iter().for_each(|own| add(&[own.default]));
+                    add(&[clause.body]);
+                }
             }
-            Expr::Application { operator, operands, .. } => around(&[operator], operands, &[]),
-            Expr::If { test, then, otherwise } => smallvec![test, then, otherwise],
+            Expr::Application { operator, operands, .. } => {
+                add(&[operator]);
+                add(self.list(operands));
+            }
+            Expr::If { test, then, otherwise } => add(&[test, then, otherwise]),
             Expr::Sequence(items)
             | Expr::Body(items)
             | Expr::Object(items)
-            | Expr::Opaque { variables: items, .. } => around(&[], items, &[]),
+            | Expr::Opaque { variables: items, .. } => add(self.list(items)),
             Expr::Let { definitions: first, body } | Expr::Parameterize { settings: first, body } => {
-                around(&[], first, &[body])
+                add(self.list(first));
+                add(&[body]);
             }
             Expr::Guard { handler: first, body: second, .. }
-            | Expr::Update { object: first, method: second } => smallvec![first, second],
+            | Expr::Update { object: first, method: second } => add(&[first, second]),
         }
     }
 

@@ -64,6 +64,10 @@ impl Builder {
         }
     }
 
+    pub(crate) fn with_room(rows: usize) -> Self {
+        Self { rows: PrimaryMap::with_capacity(rows), slots: Vec::with_capacity(rows / 4), ..Self::new() }
+    }
+
     /// A new variable.
     pub fn new_variable(&mut self) -> Variable {
         next(&mut self.variable_count)

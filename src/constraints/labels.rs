@@ -155,6 +155,22 @@ pub(crate) enum FieldLabel {
 }
 
 impl FieldLabel {
+    /// How many labels have a `common_number`.
+    pub(crate) const COMMON: usize = 64;
+
+    /// A small number of its own, for the labels that most rows have.
+    #[inline]
+    pub(crate) fn common_number(self) -> Option<usize> {
+        match self {
+            Self::Car => Some(1),
+            Self::Cdr => Some(2),
+            Self::Element => Some(3),
+            Self::Result { arity: arity @ ..8 } => Some(8 * arity as usize),
+            Self::Argument { position, arity: arity @ ..8 } => Some((8 * arity + 1 + position) as usize),
+            _ => None,
+        }
+    }
+
     /// Whether it holds an argument, as opposed to a list of them.
     pub(crate) fn is_argument(self) -> bool {
         matches!(self, Self::Argument { .. } | Self::Keyword(_) | Self::Rest)

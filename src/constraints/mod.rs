@@ -110,14 +110,31 @@ pub(crate) struct ByValue<T> {
 }
 
 impl<T: Copy + Ord> ByValue<T> {
-    fn new(value_count: usize, mut rows: Vec<(Value, Field, T)>) -> Self {
-        // A stable sort, because it is quick on rows that come almost in order.
-        rows.sort();
-        rows.dedup();
+    fn new(value_count: usize, unsorted: Vec<(Value, Field, T)>) -> Self {
+        // A counting sort by value. Each start is moved down as its rows come.
         let mut starts = vec![0; value_count + 1];
-        rows.iter().for_each(|&(value, ..)| starts[value.index() + 1] += 1);
+        unsorted.iter().for_each(|&(value, ..)| starts[value.index()] += 1);
         (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
-        Self { starts, rows: rows.iter().map(|&(_, field, target)| (field, target)).collect() }
+        let mut rows: Vec<_> = unsorted.iter().map(|&(_, field, target)| (field, target)).collect();
+        for &(value, field, target) in unsorted.iter().rev() {
+            starts[value.index()] -= 1;
+            rows[starts[value.index()] as usize] = (field, target);
+        }
+        let mut kept = 0;
+        for value in 0..value_count {
+            let (range, first) = (starts[value] as usize..starts[value + 1] as usize, kept);
+            rows[range.clone()].sort_unstable();
+            for position in range {
+                if kept == first || rows[kept - 1] != rows[position] {
+                    rows[kept] = rows[position];
+                    kept += 1;
+                }
+            }
+            starts[value] = first as u32;
+        }
+        starts[value_count] = kept as u32;
+        rows.truncate(kept);
+        Self { starts, rows }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::{IrritantCall, Program};
 use crate::ast::{Assumption, AssumptionKind};
 use crate::solve::Solution;
@@ -54,9 +56,14 @@ impl<'a> Warnings<'a> {
 
 /// Leaves one assumption for each name, at its first use, sorted by kind and place.
 pub(super) fn keep_first_uses(assumptions: &mut Vec<Assumption>) {
-    assumptions.sort_by_key(|assumption| (assumption.kind, assumption.span));
-    let mut seen = rustc_hash::FxHashSet::default();
-    assumptions.retain(|assumption| seen.insert((assumption.kind, assumption.name.clone())));
+    let mut firsts = FxHashMap::default();
+    for (position, own) in assumptions.iter().enumerate() {
+        let first = firsts.entry((own.kind, own.name.as_str())).or_insert((own.span, position));
+        *first = (*first).min((own.span, position));
+    }
+    let mut firsts: Vec<_> = firsts.into_iter().map(|((kind, _), first)| (kind, first)).collect();
+    firsts.sort_unstable();
+    *assumptions = firsts.into_iter().map(|(_, (_, position))| assumptions[position].clone()).collect();
 }
 
 pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {

@@ -9,6 +9,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 pub use error::Error;
 pub(crate) use error::{Excerpt, Fallible, Fault, printable, steers};
 pub use input::Input;
@@ -58,6 +60,12 @@ pub(crate) struct File {
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
+    /// Made when a place in it is first needed.
+    index: OnceLock<Index>,
+}
+
+#[derive(Debug)]
+struct Index {
     line_starts: Vec<u32>,
     /// Offsets of bytes that continue a character, so that a column costs no scan of a long line.
     continuations: Vec<u32>,
@@ -68,23 +76,34 @@ impl File {
         Span { start: self.base, end: self.base + self.text.len() as u32 }
     }
 
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let line_ends = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            let bytes = (0..).zip(if self.text.is_ascii() { "" } else { &self.text }.bytes());
+            Index {
+                line_starts: std::iter::once(0).chain(line_ends).collect(),
+                continuations: bytes.filter(|(_, byte)| byte & 0xC0 == 0x80).map(|(at, _)| at).collect(),
+            }
+        })
+    }
+
     fn line_index(&self, offset: u32) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset) - 1
+        self.index().line_starts.partition_point(|&start| start <= offset) - 1
     }
 
     fn characters_before(&self, offset: u32) -> u32 {
-        offset - self.continuations.partition_point(|&at| at < offset) as u32
+        offset - self.index().continuations.partition_point(|&at| at < offset) as u32
     }
 
     /// The bytes of a line, without its end.
     fn line_range(&self, index: usize) -> std::ops::Range<usize> {
-        let end = self.line_starts.get(index + 1).map_or(self.text.len(), |&next| next as usize - 1);
-        self.line_starts[index] as usize..end
+        let end = self.index().line_starts.get(index + 1).map_or(self.text.len(), |&next| next as usize - 1);
+        self.index().line_starts[index] as usize..end
     }
 
     /// The offset among all files of the character at a line and a column.
     pub(crate) fn offset(&self, line: u32, column: u32) -> Option<u32> {
-        let index = (line as usize).checked_sub(1).filter(|&index| index < self.line_starts.len())?;
+        let index = (line as usize).checked_sub(1).filter(|&index| index < self.index().line_starts.len())?;
         let range = self.line_range(index);
         let (within, _) = self.text[range.clone()].char_indices().nth((column as usize).checked_sub(1)?)?;
         Some(self.base + (range.start + within) as u32)
@@ -100,6 +119,7 @@ impl File {
 #[derive(Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<File>,
+    by_identity: FxHashMap<PathBuf, usize>,
     /// Made when first needed, since each depends on all the other files.
     short_names: OnceLock<Vec<String>>,
 }
@@ -108,8 +128,8 @@ impl Sources {
     /// Reads and decodes an input, and returns the span of all its text. A file on disk is read once.
     pub(crate) fn add(&mut self, input: &Input) -> Result<Span, Error> {
         let identity = input.identity();
-        if let Some(known) = self.files.iter().find(|file| identity.is_some() && file.identity == identity) {
-            return Ok(known.span());
+        if let Some(&known) = identity.as_ref().and_then(|own| self.by_identity.get(own)) {
+            return Ok(self.files[known].span());
         }
         let name = input.name();
         let text = decode::decode(&name, &input.read(MAX_TEXT)?)?;
@@ -118,24 +138,16 @@ impl Sources {
         if base + text.len() > MAX_TEXT {
             return Err(Error::new(format!("{name}: the program is larger than 1 GiB")));
         }
-        let offsets =
-            |wanted: fn(u8) -> bool| (0u32..).zip(text.bytes()).filter(move |&(_, byte)| wanted(byte));
-        let line_starts =
-            std::iter::once(0).chain(offsets(|byte| byte == b'\n').map(|(at, _)| at + 1)).collect();
-        let continuations = match text.is_ascii() {
-            true => Vec::new(),
-            false => offsets(|byte| byte & 0xC0 == 0x80).map(|(at, _)| at).collect(),
-        };
         let span = Span { start: base as u32, end: (base + text.len()) as u32 };
         self.short_names.take();
+        self.by_identity.extend(identity.clone().map(|own| (own, self.files.len())));
         self.files.push(File {
             name: self.distinct_name(name),
             identity,
             is_installed: false,
             text,
             base: span.start,
-            line_starts,
-            continuations,
+            index: OnceLock::new(),
         });
         Ok(span)
     }
@@ -154,6 +166,7 @@ impl Sources {
     pub(crate) fn truncate(&mut self, count: usize) {
         self.short_names.take();
         self.files.truncate(count);
+        self.by_identity.retain(|_, index| *index < count);
     }
 
     pub(crate) fn files(&self) -> &[File] {
@@ -168,6 +181,11 @@ impl Sources {
         &self.files[self.file_index(span)]
     }
 
+    /// Whether a place is in a Scheme system's code or our own, and so not the user's.
+    pub(crate) fn is_installed(&self, span: Span) -> bool {
+        self.file(span).is_installed
+    }
+
     pub(crate) fn text(&self, span: Span) -> &str {
         let file = self.file(span);
         &file.text[(span.start - file.base) as usize..(span.end - file.base) as usize]
@@ -178,7 +196,8 @@ impl Sources {
         let file = self.file(span);
         let offset = span.start - file.base;
         let line = file.line_index(offset);
-        let column = file.characters_before(offset) - file.characters_before(file.line_starts[line]) + 1;
+        let column =
+            file.characters_before(offset) - file.characters_before(file.index().line_starts[line]) + 1;
         Place { file: &file.name, line: line as u32 + 1, column }
     }
 

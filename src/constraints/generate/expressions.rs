@@ -17,12 +17,12 @@ pub(super) enum Known<'a> {
 
 /// Calls through these variables get a model of their own, as direct calls of standard procedures do.
 /// Otherwise `(define call/cc call-with-current-continuation)` would merge all continuations.
-pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
-    let aliases = tree.exprs().filter_map(|expr| match expr {
-        Expr::Define { binder, value } => match tree.get(value) {
-            Expr::Standard(name) => Some((binder, Known::Standard(name))),
-            _ => None,
-        },
+pub(super) fn known_procedures<'a>(
+    tree: &'a Tree,
+    definitions: &Definitions,
+) -> FxHashMap<BinderId, Known<'a>> {
+    let aliases = definitions.iter().filter_map(|&(binder, value)| match tree.get(value) {
+        Expr::Standard(name) => Some((binder, Known::Standard(name))),
         _ => None,
     });
     let of_records = tree.records.iter().flat_map(|(id, record)| {
@@ -31,9 +31,8 @@ pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
     let is_fixed = |binder: BinderId| tree.binders[binder].writes == 1;
     let mut known: FxHashMap<_, _> =
         aliases.chain(of_records).filter(|&(binder, _)| is_fixed(binder)).collect();
-    for expr in tree.exprs() {
-        if let Expr::Define { binder, value } = expr
-            && let Expr::Variable(other) = tree.get(value)
+    for &(binder, value) in definitions {
+        if let Expr::Variable(other) = tree.get(value)
             && is_fixed(binder)
         {
             known.extend(known.get(&other).map(|&procedure| (binder, procedure)));
@@ -44,12 +43,11 @@ pub(super) fn known_procedures(tree: &Tree) -> FxHashMap<BinderId, Known<'_>> {
 
 /// The variables that hold one function of the user's for good. Each occurrence of one has a variable of
 /// its own, so that a polymorphic analysis can put an instance there.
-pub(super) fn fixed_functions(tree: &Tree) -> SecondaryMap<BinderId, bool> {
+pub(super) fn fixed_functions(tree: &Tree, definitions: &Definitions) -> SecondaryMap<BinderId, bool> {
     let mut is_function = SecondaryMap::new();
-    for expr in tree.exprs() {
-        if let Expr::Define { binder, value } = expr
-            && let Expr::Abstraction(id) = tree.get(value)
-        {
+    is_function.resize(tree.binders.len());
+    for &(binder, value) in definitions {
+        if let Expr::Abstraction(id) = tree.get(value) {
             is_function[binder] = tree.abstractions[id].written && tree.binders[binder].writes == 1;
         }
     }

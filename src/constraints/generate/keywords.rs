@@ -18,15 +18,17 @@ pub(super) struct Unsorted {
 }
 
 /// The formals of each variable that holds one function with keywords for good.
-pub(super) fn keyed_functions(tree: &Tree) -> FxHashMap<BinderId, &Formals> {
-    let keyed = |expr| {
-        let Expr::Define { binder, value } = expr else { return None };
+pub(super) fn keyed_functions<'a>(
+    tree: &'a Tree,
+    definitions: &Definitions,
+) -> FxHashMap<BinderId, &'a Formals> {
+    let keyed = |&(binder, value)| {
         let Expr::Abstraction(id) = tree.get(value) else { return None };
         let [clause] = &tree.abstractions[id].clauses[..] else { return None };
         (clause.formals.keys != Keys::None && tree.binders[binder].writes == 1)
             .then_some((binder, &clause.formals))
     };
-    tree.exprs().filter_map(keyed).collect()
+    definitions.iter().filter_map(keyed).collect()
 }
 
 impl Generator<'_> {
@@ -128,7 +130,7 @@ impl Generator<'_> {
 
     /// A keyword is an atom of no other kind, or comes from unknown code.
     pub(super) fn answer_keyword_tests(&mut self) {
-        let suspects = [self.atoms.get(&Kind::Atom).copied(), self.unknown_value()];
+        let suspects = [self.atoms[Kind::Atom as usize], self.unknown_value()];
         for (test, region) in (0..).zip(std::mem::take(&mut self.keyword_tests)) {
             for value in suspects.into_iter().flatten() {
                 self.entry(value, FieldLabel::MayBeKeyword(test), region);

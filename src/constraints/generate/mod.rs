@@ -22,6 +22,9 @@ use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Va
 use crate::ast::{BinderId, ExprId, Formals, RecordId, Symbol, Tree};
 use crate::source::Span;
 
+/// The variable and the value of each `Define`.
+type Definitions = [(BinderId, ExprId)];
+
 pub(crate) fn generate(tree: &Tree) -> (Constraints, Labels) {
     generate_all(tree, &[], Labels::default())
 }
@@ -35,10 +38,20 @@ pub(crate) fn generate_with_inputs(
     generate_all(tree, inputs, Labels { instances: Some(Vec::new()), ..Labels::default() })
 }
 
-fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels) -> (Constraints, Labels) {
+fn generate_all(
+    tree: &Tree,
+    inputs: &[(ExprId, BinderId, bool)],
+    mut labels: Labels,
+) -> (Constraints, Labels) {
+    let size = tree.expr_ids().len();
+    labels.origins.reserve(2 * size);
+    labels.expressions.resize(size);
+    labels.made.resize(size);
+    labels.binders.resize(tree.binders.len());
+    let definitions: Vec<_> = tree.expr_ids().filter_map(|expr| tree.definition(expr)).collect();
     let mut generator = Generator {
         tree,
-        builder: Builder::new(),
+        builder: Builder::with_room(2 * size),
         labels,
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
@@ -46,16 +59,18 @@ fn generate_all(tree: &Tree, inputs: &[(ExprId, BinderId, bool)], labels: Labels
         scope: None.into(),
         schemes: Schemes::default(),
         value_scopes: SecondaryMap::new(),
-        is_function: expressions::fixed_functions(tree),
+        is_function: expressions::fixed_functions(tree, &definitions),
         fields: FxHashMap::default(),
-        atoms: FxHashMap::default(),
+        common_fields: [None; _],
+        atoms: [None; _],
+        models: FxHashMap::default(),
         kept: FxHashMap::default(),
-        known: expressions::known_procedures(tree),
-        keyed_functions: keywords::keyed_functions(tree),
+        known: expressions::known_procedures(tree, &definitions),
+        keyed_functions: keywords::keyed_functions(tree, &definitions),
         keyword_tests: Vec::new(),
         records_by_uid: records::by_uid(tree),
         selected_names: objects::selected_names(tree),
-        shapes: shapes::Shapes::new(tree),
+        shapes: shapes::Shapes::new(tree, &definitions),
         forwarded: FxHashMap::default(),
         functions: Vec::new(),
         has_listed_calls: [false; 2],
@@ -94,7 +109,10 @@ struct Generator<'a> {
     value_scopes: SecondaryMap<Value, Scope>,
     is_function: SecondaryMap<BinderId, bool>,
     fields: FxHashMap<FieldLabel, Field>,
-    atoms: FxHashMap<Kind, Value>,
+    /// Those that are found without hashing.
+    common_fields: [Option<Field>; FieldLabel::COMMON],
+    atoms: [Option<Value>; Kind::Internal as usize],
+    models: FxHashMap<Symbol, &'static table::Model>,
     /// The one result of each standard procedure that has a `Kept` model.
     kept: FxHashMap<Option<Symbol>, Variable>,
     known: FxHashMap<BinderId, expressions::Known<'a>>,
@@ -110,6 +128,15 @@ struct Generator<'a> {
     has_listed_calls: [bool; 2],
     exceptions: Option<exceptions::Exceptions>,
     unknown: Option<unknown::Unknown>,
+}
+
+/// Gives the newest id its scope. Growing the table one at a time is slow.
+#[inline]
+fn set<Id: EntityRef>(scopes: &mut SecondaryMap<Id, Scope>, id: Id, scope: Scope) {
+    if scopes.get(id).is_none() {
+        scopes.resize(id.index() + 256);
+    }
+    scopes[id] = scope;
 }
 
 impl Generator<'_> {
@@ -129,7 +156,7 @@ impl Generator<'_> {
 
     fn fresh(&mut self) -> Variable {
         let variable = self.builder.new_variable();
-        self.schemes.variables[variable] = self.scope;
+        set(&mut self.schemes.variables, variable, self.scope);
         variable
     }
 
@@ -167,11 +194,23 @@ impl Generator<'_> {
         variable
     }
 
+    #[inline]
     fn field(&mut self, label: FieldLabel) -> Field {
-        *self.fields.entry(label).or_insert_with(|| {
+        label
+            .common_number()
+            .and_then(|number| self.common_fields[number])
+            .unwrap_or_else(|| self.find_field(label))
+    }
+
+    fn find_field(&mut self, label: FieldLabel) -> Field {
+        let field = *self.fields.entry(label).or_insert_with(|| {
             self.labels.fields.push(label);
             self.builder.new_field()
-        })
+        });
+        if let Some(number) = label.common_number() {
+            self.common_fields[number] = Some(field);
+        }
+        field
     }
 
     fn within<T>(&mut self, region: Region, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -208,7 +247,7 @@ impl Generator<'_> {
     fn new_value(&mut self, kind: Kind, name: Option<Symbol>, span: Option<Span>) -> Value {
         self.labels.values.push(ValueLabel { kind, name, span });
         let value = self.builder.new_value();
-        self.value_scopes[value] = self.scope;
+        set(&mut self.value_scopes, value, self.scope);
         value
     }
 
@@ -221,14 +260,14 @@ impl Generator<'_> {
     }
 
     fn atom(&mut self, kind: Kind, target: Variable) {
-        let value = self.atoms.get(&kind).copied().unwrap_or_else(|| self.new_value(kind, None, None));
-        self.atoms.insert(kind, value);
+        let value = self.atoms[kind as usize].unwrap_or_else(|| self.new_value(kind, None, None));
+        self.atoms[kind as usize] = Some(value);
         self.put(value, target);
     }
 
     fn row(&mut self, rule: Rule) -> RowId {
         let row = self.builder.row(rule, self.region);
-        self.schemes.rows[row] = self.scope;
+        set(&mut self.schemes.rows, row, self.scope);
         self.labels.origins.push(self.origin)
     }
 

@@ -117,7 +117,7 @@ pub(super) enum Sequence {
 impl Generator<'_> {
     pub(super) fn standard_call(&mut self, name: Symbol, arguments: &Arguments, target: Variable) {
         let outer = self.origin.model.replace(name);
-        let model = table::model(self.tree.data.name(name));
+        let model = *self.models.entry(name).or_insert_with(|| table::model(self.tree.data.name(name)));
         self.instance(Some(name), arguments, target, |this| {
             this.term(&model.result, arguments, target);
             // Some system may give the further arguments a meaning.

@@ -6,11 +6,12 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::ast::Expr;
+use crate::ast::{Expr, Language};
 
 /// The names that some selection asks for. An update need not carry over any other.
 pub(super) fn selected_names(tree: &Tree) -> BTreeSet<Symbol> {
     tree.exprs()
+        .take_while(|_| tree.language == Language::Calculus)
         .filter_map(|expr| if let Expr::Select { name, .. } = expr { Some(name) } else { None })
         .collect()
 }

@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::table;
+use super::{Definitions, table};
 use crate::ast::{AbstractionId, BinderId, Datum, Expr, ExprId, Tree};
 
 /// A longer list is spread like one of unknown length, and a longer chain of variables is not followed.
@@ -47,17 +47,19 @@ pub(super) struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn new(tree: &'a Tree) -> Self {
+    pub(super) fn new(tree: &'a Tree, definitions: &Definitions) -> Self {
         let (values, uses, is_rest, consumed) = Default::default();
         let mut shapes = Self { tree, values, uses, is_rest, consumed };
         if !tree.data.knows("apply") && !tree.data.knows("call-with-values") {
             return shapes;
         }
+        shapes.values.resize(tree.binders.len());
+        shapes.uses.resize(tree.binders.len());
+        for &(binder, value) in definitions.iter().filter(|&&(binder, _)| tree.binders[binder].writes == 1) {
+            shapes.values[binder] = Some(value);
+        }
         for id in tree.expr_ids() {
             match tree.get(id) {
-                Expr::Define { binder, value } if tree.binders[binder].writes == 1 => {
-                    shapes.values[binder] = Some(value)
-                }
                 Expr::Variable(binder) | Expr::Redefined { binder, .. } => shapes.uses[binder].all += 1,
                 Expr::Application { .. } => shapes.count_uses(id),
                 _ => {}

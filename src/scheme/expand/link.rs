@@ -1,7 +1,7 @@
 //! Settling what each reference to a top-level name can see, once all forms have been expanded.
 
-use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::globals::{Access, Earlier, Global, Reference};
@@ -31,20 +31,25 @@ impl Expander<'_> {
         for reference in &mut references {
             self.redirect(reference, &mut earlier);
         }
+
         let first_runs = self.first_runs(&forms, &references);
         // A continuation or a second `load` can run an old top-level form again, after a later definition.
         let captures =
             |name| matches!(self.tree.data.name(name), "call/cc" | "call-with-current-continuation");
         let may_rerun = self.loads.is_repeated
             || earlier.values().any(|own| matches!(own, Some(Earlier::Standard(name, _)) if captures(*name)));
+        let mut first_run = (u32::MAX, 0);
         for reference in references {
             let (Some(global), Some(earlier)) =
                 (self.globals.table[reference.binder], earlier[reference.binder])
             else {
                 continue;
             };
-            let first_run = first_runs.get(&reference.time).copied().unwrap_or(reference.time);
-            self.link_reference(reference, global, earlier, first_run, may_rerun);
+            if first_run.0 != reference.time {
+                first_run =
+                    (reference.time, first_runs.get(&reference.time).copied().unwrap_or(reference.time));
+            }
+            self.link_reference(reference, global, earlier, first_run.1, may_rerun);
         }
         Ok(())
     }
@@ -183,12 +188,12 @@ impl Expander<'_> {
         let mut starts: Vec<_> =
             forms.iter().map(|&(time, _)| (*first_runs.get(&time).unwrap_or(&time), time)).collect();
         starts.sort_unstable();
-        let mut reached = FxHashSet::default();
+        let mut reached = EntitySet::new();
         for (start, time) in starts.into_iter().take_while(|&(start, _)| start != u32::MAX) {
             let mut pending: Vec<_> = named_by(time).collect();
             while let Some(binder) = pending.pop() {
                 for &defined_at in
-                    functions.get(&binder).filter(|_| reached.insert(binder)).into_iter().flatten()
+                    reached.insert(binder).then(|| functions.get(&binder)).flatten().into_iter().flatten()
                 {
                     first_runs.insert(defined_at, start.max(defined_at + 1));
                     pending.extend(named_by(defined_at));

@@ -28,14 +28,14 @@ impl Expander<'_> {
             while let Some(expr) = pending.pop() {
                 if live.exprs.insert(expr) {
                     self.visit(expr, &mut live, &mut forms);
-                    pending.extend(self.tree.children(expr));
+                    self.tree.add_children(expr, &mut pending);
                 }
             }
             if let Some(position) = forms.pop().filter(|&position| live.forms.insert(position)) {
                 pending.extend(self.finish_form(position)?);
             }
         }
-        for expr in self.tree.expr_ids().filter(|&expr| !live.exprs.contains(expr)).collect::<Vec<_>>() {
+        for expr in self.tree.expr_ids().filter(|&expr| !live.exprs.contains(expr)) {
             self.tree.replace(expr, Expr::Unspecified);
         }
         for (binder, own) in self.tree.binders.iter_mut() {
@@ -120,7 +120,7 @@ impl Expander<'_> {
         std::iter::from_fn(move || {
             let expr = pending.pop()?;
             if has_bodies || !matches!(self.tree.get(expr), Expr::Abstraction(_)) {
-                pending.extend(self.tree.children(expr));
+                self.tree.add_children(expr, &mut pending);
             }
             Some(expr)
         })

@@ -87,11 +87,12 @@ fn expand_with(
     modules.folders = Folders::new(settings.library_paths.clone(), !settings.no_installed);
     let program = modules.all.push(Module::default());
     let mut budget = budget::Budget::new();
-    budget.earn(inputs.iter().map(|file| (file.end - file.start) as usize).sum());
+    let bytes = inputs.iter().map(|file| (file.end - file.start) as usize).sum();
+    budget.earn(bytes);
     let mut expander = Expander {
         sources,
         settings,
-        tree: Tree::default(),
+        tree: Tree::with_room(bytes),
         scopes: Scopes::new(program),
         program,
         common: program,
@@ -111,6 +112,7 @@ fn expand_with(
         budget,
         notes: notes::Notes::default(),
         nesting: 0,
+        spare: Vec::new(),
         situation: Situation::default(),
     };
     expander.common = expander.builtin(&dialects::COMMON)?;
@@ -147,6 +149,8 @@ pub(crate) struct Expander<'a> {
     pub(super) budget: budget::Budget,
     notes: notes::Notes,
     nesting: usize,
+    /// An empty list with room, for the next template.
+    spare: Vec<DatumId>,
     pub(super) situation: Situation,
 }
 
@@ -190,13 +194,19 @@ impl Expander<'_> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn spend(&mut self, work: usize, form: DatumId) -> Fallible<()> {
-        let message = "expansion does not end, or grows too large: check the macro that is used here";
         if work > self.budget.steps || self.tree.bytes() + self.scopes.bytes() > self.budget.memory {
-            return Err(Fault::fatal(self.span(form), message));
+            return Err(self.overspent(form));
         }
         self.budget.steps -= work;
         Ok(())
+    }
+
+    #[cold]
+    fn overspent(&self, form: DatumId) -> Box<Fault> {
+        let message = "expansion does not end, or grows too large: check the macro that is used here";
+        Fault::fatal(self.span(form), message)
     }
 
     /// Does work one level further down, where every recursion over forms must pass.

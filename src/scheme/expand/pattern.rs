@@ -150,6 +150,7 @@ impl Variables {
 
 impl Expander<'_> {
     /// Matches `form` against a pattern of a macro defined in `home`.
+    #[inline]
     pub(crate) fn matches(
         &mut self,
         pattern: &Pattern,
@@ -164,12 +165,15 @@ impl Expander<'_> {
                 found[*number] = Match::One(form);
                 true
             }
-            Pattern::Literal(literal) => self.tree.data.identifier(form).is_some_and(|identifier| {
-                self.binding(identifier, self.scopes.here()) == self.binding(*literal, home)
-            }),
+            Pattern::Literal(literal) => self.matches_literal(*literal, form, home),
             Pattern::Constant(constant) => self.same_constant(*constant, form),
             Pattern::Sequence(sequence) => deeper(|| self.matches_sequence(sequence, form, home, found)),
         }
+    }
+
+    fn matches_literal(&self, literal: Identifier, form: DatumId, home: Environment) -> bool {
+        let identifier = self.tree.data.identifier(form);
+        identifier.is_some_and(|own| self.binding(own, self.scopes.here()) == self.binding(literal, home))
     }
 
     fn same_constant(&self, left: DatumId, right: DatumId) -> bool {

@@ -1,5 +1,7 @@
 //! `syntax-rules`.
 
+use smallvec::SmallVec;
+
 use super::Expander;
 use super::pattern::{Match, Pattern, Syntax, Variables};
 use super::scopes::{Environment, Renaming};
@@ -21,15 +23,16 @@ impl Expander<'_> {
         form: DatumId,
     ) -> Fallible<DatumId> {
         let operands = self.tree.data.tail(form, 1);
-        let mut found = Vec::new();
+        let mut found = SmallVec::<[_; 16]>::new();
         for rule in rules {
             found.resize(rule.variables, Match::One(form));
             let matched = self.matches(&rule.pattern, operands, home, &mut found);
-            self.spend(1, form)?;
             if matched {
+                self.spend(1, form)?;
                 return self.fill(&rule.template, &found, home, form, &mut Renaming::new(0));
             }
         }
+        self.spend(1, form)?;
         let name = self.tree.data.head_spelling(form).unwrap_or_default();
         self.fail(form, format!("no rule of the macro `{name}` matches this form"))
     }

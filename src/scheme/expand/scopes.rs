@@ -4,6 +4,8 @@
 //! Expansion is depth first, so the open scopes form a stack, and a macro's scope is always on it.
 //! A lookup therefore costs one probe for each mark, however deep the nesting.
 
+use std::collections::hash_map::Entry;
+
 use lasso::Key;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -69,6 +71,9 @@ struct Marking {
     twin: Mark,
     stamp: u32,
     is_scope: bool,
+    /// Whether anything has bound an identifier with this mark, in a scope or at top level. Few marks are.
+    binds_locally: bool,
+    binds_at_top: bool,
 }
 
 /// Where expansion was before it entered another module.
@@ -110,6 +115,18 @@ impl Locals {
         }
         self.plain.resize_with(self.plain.len().max(index + 1), History::new);
         &mut self.plain[index]
+    }
+
+    /// Undoes the latest binding. Dropping what is empty keeps the table small enough for the cache.
+    fn pop(&mut self, identifier: Identifier) {
+        if identifier.mark == Mark::NONE {
+            self.plain[identifier.symbol.into_usize()].pop();
+        } else if let Entry::Occupied(mut history) = self.marked.entry(identifier) {
+            history.get_mut().pop();
+            if history.get().is_empty() {
+                history.remove();
+            }
+        }
     }
 }
 
@@ -169,7 +186,7 @@ impl Scopes {
     pub(crate) fn return_to(&mut self, outer: Environment) {
         self.depth = outer.depth.max(self.floor);
         while let Some((_, identifier)) = self.trail.pop_if(|(depth, _)| *depth > self.depth) {
-            self.local.entry(identifier).pop();
+            self.local.pop(identifier);
         }
     }
 
@@ -190,7 +207,15 @@ impl Scopes {
 
     pub(crate) fn new_mark(&mut self, covered: Mark, home: Environment) -> Mark {
         let mark = Mark(self.marks.len() as u32 + 1);
-        self.marks.push(Marking { covered, home, twin: mark, stamp: 0, is_scope: false });
+        self.marks.push(Marking {
+            covered,
+            home,
+            twin: mark,
+            stamp: 0,
+            is_scope: false,
+            binds_locally: false,
+            binds_at_top: false,
+        });
         mark
     }
 
@@ -219,7 +244,19 @@ impl Scopes {
     }
 
     /// The mark that a use gives to what it introduces from `home`.
+    #[inline]
     pub(crate) fn rename(&mut self, renaming: &mut Renaming, covered: Mark, home: Environment) -> Mark {
+        match renaming.marks.first() {
+            Some(&mark)
+                if self.marking(mark).is_some_and(|own| own.covered == covered && own.home == home) =>
+            {
+                mark
+            }
+            _ => self.rename_further(renaming, covered, home),
+        }
+    }
+
+    fn rename_further(&mut self, renaming: &mut Renaming, covered: Mark, home: Environment) -> Mark {
         let mut twin = None;
         for (mark, own) in renaming.marks.iter().filter_map(|&mark| Some((mark, self.marking(mark)?))) {
             if own.covered == covered && own.home == home {
@@ -234,6 +271,8 @@ impl Scopes {
             twin: twin.unwrap_or(mark),
             stamp: renaming.stamp,
             is_scope: renaming.is_scope,
+            binds_locally: false,
+            binds_at_top: false,
         });
         renaming.marks.push(mark);
         mark
@@ -264,8 +303,12 @@ impl Scopes {
 
     /// Binds in the innermost scope; at top level, from the current form on.
     pub(crate) fn bind(&mut self, identifier: Identifier, meaning: Meaning) {
-        let identifier = self.key(identifier);
-        if self.is_top_level() {
+        let (identifier, is_top_level) = (self.key(identifier), self.is_top_level());
+        if let Some(index) = (identifier.mark.0 as usize).checked_sub(1) {
+            self.marks[index].binds_at_top |= is_top_level;
+            self.marks[index].binds_locally |= !is_top_level;
+        }
+        if is_top_level {
             self.top_level_changes += 1;
             let history = self.top.entry((self.module, identifier)).or_default();
             history.insert(history.partition_point(|&(time, _)| time <= self.time), (self.time, meaning));
@@ -299,20 +342,27 @@ impl Scopes {
     }
 
     fn lookup_at(&self, mut identifier: Identifier, mut environment: Environment, time: u32) -> Lookup {
-        let up_to = |history: &History, limit| {
-            history[..history.partition_point(|&(key, _)| key <= limit)].last().copied()
+        let up_to = |history: &History, limit| match history.last() {
+            Some(&(key, _)) if key > limit => {
+                history[..history.partition_point(|&(key, _)| key <= limit)].last().copied()
+            }
+            latest => latest.copied(),
         };
         loop {
             let marking = self.marking(identifier.mark);
             let key = Identifier { mark: marking.map_or(Mark::NONE, |own| own.twin), ..identifier };
+            let twin = self.marking(key.mark);
             if environment.depth > self.floor
+                && twin.is_none_or(|own| own.binds_locally)
                 && let Some((depth, meaning)) =
                     self.local.get(key).and_then(|history| up_to(history, environment.depth))
                 && depth > self.floor
             {
                 return Lookup::Bound(meaning);
             }
-            if let Some(history) = self.top.get(&(environment.module, key)) {
+            if twin.is_none_or(|own| own.binds_at_top)
+                && let Some(history) = self.top.get(&(environment.module, key))
+            {
                 // A function that runs later sees a variable, if the name ever is one.
                 let variable = || history.iter().find(|(_, meaning)| matches!(meaning, Meaning::Variable(_)));
                 return match up_to(history, if environment.module == self.module { time } else { u32::MAX }) {

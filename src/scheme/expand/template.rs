@@ -20,17 +20,20 @@ enum Part {
     /// This and a sequence have their place, unless they are to be placed at the use.
     Identifier(Identifier, Option<Span>),
     Occurrence(usize),
-    Sequence {
-        is_vector: bool,
-        parts: Vec<Part>,
-        tail: Option<Box<Part>>,
-        span: Option<Span>,
-    },
+    Sequence(Sequence),
     /// `part ...`, once for each element of the occurrences that drive it.
     Repeated {
         part: Box<Part>,
         drivers: Vec<usize>,
     },
+}
+
+struct Sequence {
+    is_vector: bool,
+    parts: Vec<Part>,
+    /// Whether the last part follows a dot.
+    has_tail: bool,
+    span: Option<Span>,
 }
 
 struct Compiler<'a> {
@@ -111,9 +114,14 @@ impl Compiler<'_> {
             }
             parts.push(part);
         }
-        let tail = tail.map(|tail| self.part(tail, escaped, depth).map(Box::new)).transpose()?;
+        parts.extend(tail.map(|tail| self.part(tail, escaped, depth)).transpose()?);
         let is_vector = matches!(syntax.data.get(datum), Datum::Vector(_));
-        Ok(Part::Sequence { is_vector, parts, tail, span: self.own_place(datum) })
+        Ok(Part::Sequence(Sequence {
+            is_vector,
+            parts,
+            has_tail: tail.is_some(),
+            span: self.own_place(datum),
+        }))
     }
 
     /// The occurrences from `first` on that an ellipsis repeats. With the pattern `((a b ...) ...)`, the
@@ -164,7 +172,7 @@ impl Cursor<'_> {
 struct Filling<'a> {
     form: DatumId,
     home: Environment,
-    cursors: Vec<Cursor<'a>>,
+    cursors: SmallVec<[Cursor<'a>; 16]>,
     renaming: &'a mut Renaming,
     /// The elements of the lists being built.
     built: Vec<DatumId>,
@@ -181,13 +189,16 @@ impl Expander<'_> {
         renaming: &mut Renaming,
     ) -> Fallible<DatumId> {
         let cursors = template.occurrences.iter().map(|&variable| Cursor::from(&found[variable])).collect();
-        let mut filling = Filling { form, home, cursors, renaming, built: Vec::new() };
+        let mut filling = Filling { form, home, cursors, renaming, built: std::mem::take(&mut self.spare) };
         self.fill_part(&template.root, &mut filling)?;
-        Ok(filling.built[0])
+        let result = filling.built[0];
+        filling.built.clear();
+        self.spare = filling.built;
+        Ok(result)
     }
 
+    #[inline]
     fn fill_part(&mut self, part: &Part, filling: &mut Filling<'_>) -> Fallible<()> {
-        self.spend(1, filling.form)?;
         match part {
             Part::Constant(datum) if self.tree.data.added.contains(*datum) => {
                 let copy = self.tree.data.add_at_use(self.tree.data.get(*datum), self.span(filling.form));
@@ -206,28 +217,32 @@ impl Expander<'_> {
                 Cursor::One(datum) => filling.built.push(datum),
                 _ => unreachable!("compiling checks that each variable has its ellipses"),
             },
-            Part::Sequence { is_vector, parts, tail, span } => {
-                let first = filling.built.len();
-                for part in parts.iter().chain(tail.as_deref()) {
-                    deeper(|| self.fill_part(part, filling))?;
-                }
-                let (data, before) = (&mut self.tree.data, filling.built.len());
-                let (size, own, span, first_new) =
-                    (data.size(), *span, &span.unwrap_or_default(), data.next_id());
-                let datum = match &filling.built[first..] {
-                    [items @ .., last] if tail.is_some() => data.dotted(items, *last, *span),
-                    items if *is_vector => {
-                        let items = data.store(items);
-                        data.add(Datum::Vector(items), *span)
-                    }
-                    items => data.list(items, *span),
-                };
-                let spliced = (data.size() - size).saturating_sub(before - first);
-                self.spend(spliced / 4, filling.form)?;
-                filling.built.truncate(first);
-                if datum < first_new { filling.built.push(datum) } else { self.place(datum, own, filling) }
+            Part::Sequence(sequence) => return deeper(|| self.fill_sequence(sequence, filling)),
+            Part::Repeated { part, drivers } => return deeper(|| self.fill_repeated(part, drivers, filling)),
+        }
+        Ok(())
+    }
+
+    fn fill_sequence(&mut self, sequence: &Sequence, filling: &mut Filling<'_>) -> Fallible<()> {
+        let first = filling.built.len();
+        sequence.parts.iter().try_for_each(|part| self.fill_part(part, filling))?;
+        let (data, before) = (&mut self.tree.data, filling.built.len());
+        let (size, span, first_new) = (data.size(), sequence.span.unwrap_or_default(), data.next_id());
+        let datum = match &filling.built[first..] {
+            [items @ .., last] if sequence.has_tail => data.dotted(items, *last, span),
+            items if sequence.is_vector => {
+                let items = data.store(items);
+                data.add(Datum::Vector(items), span)
             }
-            Part::Repeated { part, drivers } => self.fill_repeated(part, drivers, filling)?,
+            items => data.list(items, span),
+        };
+        let spliced = (data.size() - size).saturating_sub(before - first);
+        self.spend(1 + sequence.parts.len() + spliced / 4, filling.form)?;
+        filling.built.truncate(first);
+        if datum < first_new {
+            filling.built.push(datum)
+        } else {
+            self.place(datum, sequence.span, filling)
         }
         Ok(())
     }
@@ -255,6 +270,7 @@ impl Expander<'_> {
                 "the macro repeats parts of this form together, but their lengths differ",
             );
         }
+        self.spend(1 + count, filling.form)?;
         for index in 0..count {
             for (&driver, &cursor) in drivers.iter().zip(&whole) {
                 filling.cursors[driver] = match cursor {
@@ -263,7 +279,7 @@ impl Expander<'_> {
                     Cursor::Many(all) => Cursor::from(&all[index]),
                 };
             }
-            deeper(|| self.fill_part(part, filling))?;
+            self.fill_part(part, filling)?;
         }
         drivers.iter().zip(whole).for_each(|(&driver, cursor)| filling.cursors[driver] = cursor);
         Ok(())
