@@ -55,6 +55,18 @@ pub enum Dialect {
     Chez,
 }
 
+impl Dialect {
+    /// Whether it is R6RS, or Chez's extension of that.
+    pub(crate) fn is_r6rs(dialect: Option<Self>) -> bool {
+        matches!(dialect, Some(Self::R6rs | Self::Chez))
+    }
+
+    /// Whether it is R7RS, or a file that shows no dialect.
+    pub(crate) fn is_standard(dialect: Option<Self>) -> bool {
+        matches!(dialect, None | Some(Self::R7rs))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Expr {
     Constant(DatumId),

@@ -7,18 +7,16 @@ use crate::ast::Expr;
 use crate::source::Span;
 
 impl Program {
-    pub(crate) fn is_installed(&self, span: Span) -> bool {
-        self.sources.file(span).is_installed
-    }
-
     /// The text of each definition in an installed library, and the nearest use by the user that leads to it.
     pub(crate) fn ways_into_libraries(&self) -> Vec<(Span, Span)> {
         let tree = &self.tree;
         let definitions = tree.flattened(&tree.forms).into_iter().filter_map(|form| tree.definition(form));
         let mut unreached: FxHashMap<_, _> =
-            definitions.filter(|&(_, value)| self.is_installed(tree.span(value))).collect();
+            definitions.filter(|&(_, value)| self.sources.is_installed(tree.span(value))).collect();
         let mut uses: Vec<_> = tree.expr_ids().map(|expr| (tree.span(expr), expr)).collect();
-        uses.retain(|&(span, expr)| matches!(tree.get(expr), Expr::Variable(_)) && !self.is_installed(span));
+        uses.retain(|&(span, expr)| {
+            matches!(tree.get(expr), Expr::Variable(_)) && !self.sources.is_installed(span)
+        });
         uses.sort_unstable();
         let (mut ways, mut pending) = (Vec::new(), std::collections::VecDeque::from(uses));
         while let Some((way_in, expr)) = pending.pop_front() {

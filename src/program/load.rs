@@ -76,7 +76,7 @@ impl Program {
             tree.notes
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
             let (constraints, mut labels) = constraints::generate(&tree);
-            labels.callbacks.retain(|site| !sources.file(tree.span(site.at)).is_installed);
+            labels.callbacks.retain(|site| !sources.is_installed(tree.span(site.at)));
             tree.assumptions.append(&mut labels.assumptions);
             warning::keep_first_uses(&mut tree.assumptions);
             (tree, constraints, labels)

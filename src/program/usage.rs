@@ -55,7 +55,9 @@ impl Reader<'_> {
         }
         let mut idle = self.program.functions();
         let is_installed = |function: Value| {
-            self.program.labels.values[function].span.is_some_and(|span| self.program.is_installed(span))
+            self.program.labels.values[function]
+                .span
+                .is_some_and(|span| self.program.sources.is_installed(span))
         };
         idle.retain(|&function| !is_run[function] && !is_installed(function));
         self.sets.collect(&idle)

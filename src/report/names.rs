@@ -19,7 +19,7 @@ pub(super) fn abridged(name: &str) -> String {
 /// `LINE:COLUMN`, with enough of the file's path to tell it from any others.
 pub(super) fn short_place(program: &Program, span: Span) -> String {
     let place = program.sources.place(span);
-    if program.is_installed(span) || program.sources.own_files().nth(1).is_some() {
+    if program.sources.is_installed(span) || program.sources.own_files().nth(1).is_some() {
         format!("{}:{}:{}", program.sources.short_name(span), place.line, place.column)
     } else {
         format!("{}:{}", place.line, place.column)

@@ -112,7 +112,7 @@ impl<'a> Narrator<'a> {
 
     /// A step inside installed code is shown where its chain left the user's own, and says where it really is.
     pub(super) fn at_users_call(&self, mut step: Step, before: Option<&Step>) -> Step {
-        let is_installed = |step: &Step| self.program.is_installed(step.span);
+        let is_installed = |step: &Step| self.program.sources.is_installed(step.span);
         if let Some(before) = before.filter(|before| is_installed(&step) && !is_installed(before)) {
             step.text += &format!(" (inside {})", names::short_place(self.program, step.span));
             step.span = before.span;
@@ -304,7 +304,7 @@ impl<'a> Narrator<'a> {
     /// A meeting point's name, if it has one, its place, and what it is.
     pub(super) fn meeting(&self, meeting: Meeting) -> (Option<&'a str>, Option<Span>, String) {
         let (name, span, what) = self.meeting_as_written(meeting);
-        let Some(inside) = span.filter(|&span| self.program.is_installed(span)) else {
+        let Some(inside) = span.filter(|&span| self.program.sources.is_installed(span)) else {
             return (name, span, what);
         };
         let ways = self.ways_into_libraries.get_or_init(|| self.program.ways_into_libraries());

@@ -69,7 +69,9 @@ impl Instrumented {
         let (calls, operators): (_, FxHashSet<_>) =
             (program.labels.calls.iter().map(|site| site.at).collect(), operators.collect());
         let unwatched = tree.expr_ids().filter_map(|expr| match tree.get(expr) {
-            Expr::Standard(name) if !operators.contains(&expr) && program.is_installed(tree.span(expr)) => {
+            Expr::Standard(name)
+                if !operators.contains(&expr) && program.sources.is_installed(tree.span(expr)) =>
+            {
                 Some(name)
             }
             _ => None,
@@ -182,9 +184,7 @@ impl Instrumenter<'_> {
         let site = self.site(Caller::Call(expr));
         let site = number(data, site);
         // An undefined name may be a macro such as `time`, which is no value and wants its operands in place.
-        if matches!(tree.get(operator), Expr::Undefined(_))
-            && matches!(tree.dialect, None | Some(Dialect::R7rs))
-        {
+        if matches!(tree.get(operator), Expr::Undefined(_)) && Dialect::is_standard(tree.dialect) {
             let nothing = data.add(Datum::Boolean(false), Span::default());
             let steps =
                 [form(data, "flowgap~~calling", &[site, nothing]), data.list(&parts, Span::default())];

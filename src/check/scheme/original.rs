@@ -21,7 +21,7 @@ pub(super) fn script(
     scratch: &Path,
 ) -> Result<String, Error> {
     let (tree, mut inputs) = (&program.tree, inputs(program));
-    let has_modules = !matches!(tree.dialect, None | Some(Dialect::R7rs));
+    let has_modules = !Dialect::is_standard(tree.dialect);
     if has_modules {
         sort_as_they_start(program, &mut inputs);
     }

@@ -8,6 +8,7 @@ use crate::ast::Dialect;
 use crate::program::Program;
 use crate::source::Error;
 
+/// The copy's own code uses these, whatever the program imports. Chez has them at its top level.
 const R6RS_IMPORTS: &str =
     "(import (rnrs) (rnrs eval) (rnrs mutable-pairs) (rnrs mutable-strings) (rnrs r5rs))";
 
@@ -28,18 +29,19 @@ pub(super) struct System {
 
 impl System {
     pub(super) fn choose(with: Option<&str>, program: &Program) -> Result<Self, Error> {
-        let chez = || Self::installed("chez", &["chezscheme", "chez", "petite"], "--script", Maker::Chez);
         let dialect = program.tree.dialect;
+        let chez =
+            || Self::installed("chez", &["chezscheme", "chez", "petite"], "--script", Maker::Chez, dialect);
         let flags = match dialect {
             Some(Dialect::Guile) => "--no-auto-compile -s",
             Some(Dialect::R6rs | Dialect::Chez) => "--no-auto-compile --r6rs -s",
             _ => "--no-auto-compile --r7rs -s",
         };
-        let guile = || Self::installed("guile", &["guile-3.0", "guile"], flags, Maker::Guile);
+        let guile = || Self::installed("guile", &["guile-3.0", "guile"], flags, Maker::Guile, dialect);
         let (found, packages) = match with {
             Some("chez") => (chez(), "chezscheme"),
             Some("guile") => (guile(), "guile-3.0"),
-            Some(command) => (Some(Self::custom(command)?), ""),
+            Some(command) => (Some(Self::custom(command, dialect)?), ""),
             None if dialect == Some(Dialect::Guile) => (guile(), "guile-3.0"),
             None if dialect == Some(Dialect::Chez) => (chez(), "chezscheme"),
             None if dialect == Some(Dialect::R6rs) => (chez().or_else(guile), "chezscheme"),
@@ -49,10 +51,16 @@ impl System {
                 Need::Nothing => (chez().or_else(guile), "chezscheme guile-3.0"),
             },
         };
-        found.map(|system| Self { dialect, ..system }).ok_or_else(|| Error::new(format!("`check` needs a Scheme to run the program: `apt-get install {packages}`, or name one with --with")))
+        found.ok_or_else(|| Error::new(format!("`check` needs a Scheme to run the program: `apt-get install {packages}`, or name one with --with")))
     }
 
-    fn installed(name: &str, programs: &[&str], flags: &str, maker: Maker) -> Option<Self> {
+    fn installed(
+        name: &str,
+        programs: &[&str],
+        flags: &str,
+        maker: Maker,
+        dialect: Option<Dialect>,
+    ) -> Option<Self> {
         let folders = std::env::var_os("PATH")?;
         let program = programs
             .iter()
@@ -61,12 +69,12 @@ impl System {
             name: name.to_owned(),
             words: std::iter::once(*program).chain(flags.split(' ')).map(str::to_owned).collect(),
             maker,
-            dialect: None,
+            dialect,
         })
     }
 
     /// The words are split as a shell would, but no shell runs.
-    fn custom(command: &str) -> Result<Self, Error> {
+    fn custom(command: &str, dialect: Option<Dialect>) -> Result<Self, Error> {
         let words = shlex::split(command).filter(|words| !words.is_empty());
         let words = words.ok_or_else(|| {
             Error::new(format!("--with needs a command with balanced quotes, not `{command}`"))
@@ -77,7 +85,7 @@ impl System {
             other if other.starts_with("guile") => Maker::Guile,
             _ => Maker::Other,
         };
-        Ok(Self { name: command.to_owned(), words, maker, dialect: None })
+        Ok(Self { name: command.to_owned(), words, maker, dialect })
     }
 
     pub(super) fn command(&self, file: &Path) -> Command {
@@ -112,13 +120,9 @@ impl System {
     /// whether to fold case.
     pub(super) fn loader(&self) -> Option<&'static str> {
         match self.maker {
-            Maker::Chez if matches!(self.dialect, Some(Dialect::R6rs | Dialect::Chez)) => {
-                Some(include_str!("load-libraries-in-chez.scm"))
-            }
+            Maker::Chez if Dialect::is_r6rs(self.dialect) => Some(include_str!("load-libraries-in-chez.scm")),
             Maker::Chez => Some(include_str!("load-in-chez.scm")),
-            Maker::Guile if matches!(self.dialect, None | Some(Dialect::R7rs)) => {
-                Some(include_str!("load-in-guile.scm"))
-            }
+            Maker::Guile if Dialect::is_standard(self.dialect) => Some(include_str!("load-in-guile.scm")),
             Maker::Guile => Some(include_str!("load-modules-in-guile.scm")),
             Maker::Other => None,
         }

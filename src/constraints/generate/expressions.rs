@@ -80,14 +80,21 @@ impl Generator<'_> {
     /// Generates the rows of an expression, and returns the variable of its values.
     pub(super) fn expression(&mut self, expr: ExprId) -> Variable {
         let outer = std::mem::replace(&mut self.origin, Origin { at: expr, model: None });
-        let variable = deeper(|| self.rule(expr));
+        let variable = match self.tree.get(expr) {
+            Expr::Variable(binder) => self.occurrence(binder),
+            _ => deeper(|| self.rule(expr)),
+        };
         self.origin = outer;
         self.labels.expressions[expr] = Some((variable, self.region));
         variable
     }
 
     fn expressions(&mut self, exprs: Exprs) -> SmallVec<[Variable; 4]> {
-        self.tree.list(exprs).iter().map(|&expr| self.expression(expr)).collect()
+        let mut variables = SmallVec::new();
+        for &expr in self.tree.list(exprs) {
+            variables.push(self.expression(expr));
+        }
+        variables
     }
 
     fn fill(&mut self, work: impl FnOnce(&mut Self, Variable)) -> Variable {

@@ -148,8 +148,8 @@ impl Generator<'_> {
         self.fill_filters();
         self.give_unknown_every_field();
         let (tree, mut labels) = (self.tree, self.labels);
-        labels.variables.sort_by_key(|named| named.span);
-        labels.calls.sort_by_key(|site| tree.span(site.at));
+        labels.variables.sort_by_cached_key(|named| named.span);
+        labels.calls.sort_by_cached_key(|site| tree.span(site.at));
         labels.callbacks.sort_by_key(|site| tree.span(site.at));
         (Constraints { schemes: Some(self.schemes), ..self.builder.finish() }, labels)
     }

@@ -139,7 +139,7 @@ impl Data<'_> {
             None => {
                 for value in reader.sets.iter(set) {
                     let own_span =
-                        program.labels.values[value].span.filter(|&span| !program.is_installed(span));
+                        program.labels.values[value].span.filter(|&span| !program.sources.is_installed(span));
                     let at = || own_span.map(|span| place(program, span));
                     self.values
                         .entry(value.as_u32())

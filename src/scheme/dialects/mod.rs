@@ -94,6 +94,23 @@ pub(super) fn replacement(module: &Name, name: &str) -> Option<Native> {
     }
 }
 
+/// Whether a form so named reads a file from the library path.
+pub(super) fn includes_from_path(name: &str) -> bool {
+    matches!(
+        name,
+        "include-from-path"
+            | "load-from-path"
+            | "primitive-load-path"
+            | "include/resolve"
+            | "include-from-path/filtered"
+    )
+}
+
+/// The file of a system's module that has none to itself.
+pub(super) fn file_of_module(name: &Name) -> Option<&'static str> {
+    (name == &["ice-9", "ports", "internal"]).then_some("ice-9/ports.scm")
+}
+
 /// The forms that a call at top level stands for, if it is one that changes what modules there are.
 pub(super) fn top_level_call(expander: &mut Expander<'_>, form: DatumId) -> Fallible<Option<Forms>> {
     if expander.module().dialect == Some(Dialect::Guile) {

@@ -20,7 +20,7 @@ impl Expander<'_> {
         let mut text = read::read(self.sources, file, manner, &mut self.tree.data)?;
         if let Some(sign) = self
             .capital_definition(&text.forms)
-            .filter(|_| !manner.fold_case && matches!(text.dialect, None | Some(Dialect::R7rs)))
+            .filter(|_| !manner.fold_case && Dialect::is_standard(text.dialect))
             && !self.sources.text(file).contains("#!no-fold-case")
         {
             let spelling = self.tree.data.head_spelling(sign).unwrap_or_default();
@@ -46,7 +46,7 @@ impl Expander<'_> {
                 "flowgap does not know this `#` syntax, so the datum is unknown code",
             );
         }
-        if self.sources.file(file).is_installed {
+        if self.sources.is_installed(file) {
             self.tree.data.set_added_from(first);
         }
         self.intern_unprefixed();

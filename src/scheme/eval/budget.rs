@@ -3,8 +3,8 @@
 use super::{Outcome, Stop};
 
 /// A step is about the work of evaluating one expression. These take a second or two.
-const STEPS_PER_USE: usize = 50_000_000;
-const STEPS_IN_ALL: usize = 1_000_000_000;
+const STEPS_PER_USE: usize = 200_000_000;
+const STEPS_IN_ALL: usize = 2_000_000_000;
 /// What a use gets however wasteful the earlier ones were. Most need less.
 const LEAST_STEPS: usize = 20_000;
 const BYTES_PER_USE: usize = 256 << 20;

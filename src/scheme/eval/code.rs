@@ -42,6 +42,9 @@ pub(super) enum Op {
     Constant(DatumId),
     Local(Slot),
     Captured(u32),
+    /// What the variable's cell holds.
+    OpenLocal(Slot, BinderId),
+    OpenCaptured(u32, BinderId),
     Global(GlobalId),
     /// A cell for a variable that is yet to be defined.
     NewCell,
@@ -49,8 +52,6 @@ pub(super) enum Op {
     Closure(FunctionId, u32),
 
     // These take the topmost value.
-    /// Pushes what the variable's cell holds.
-    Open(BinderId),
     /// Pushes whether it is in the list.
     OneOf(DatumId),
     /// Takes the parent, and pushes the type and then its procedures.

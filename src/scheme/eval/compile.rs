@@ -223,33 +223,35 @@ impl Compiler<'_> {
         self.emit(Op::Global(global));
     }
 
-    /// Pushes a local variable's cell, or its value if it has none.
-    fn holder(&mut self, binder: BinderId) -> Option<Local> {
+    /// What pushes a local variable's cell, or its value if it has none.
+    fn holder(&mut self, binder: BinderId) -> Option<Op> {
         let local = *self.locals.get(&binder)?;
         let Scope { level, captured, positions } = &mut self.scope;
-        let op = if local.level == *level {
+        Some(if local.level == *level {
             Op::Local(local.slot)
         } else {
             Op::Captured(*positions.entry(binder).or_insert_with(|| {
                 captured.push(binder);
                 captured.len() as u32 - 1
             }))
-        };
-        self.emit(op);
-        Some(local)
+        })
     }
 
     fn variable(&mut self, binder: BinderId) {
-        match self.holder(binder) {
-            Some(Local { has_cell: true, .. }) => self.emit(Op::Open(binder)),
-            Some(_) => {}
-            None => self.global(Global::Variable(binder)),
-        }
+        let Some(holder) = self.holder(binder) else { return self.global(Global::Variable(binder)) };
+        self.emit(match holder {
+            Op::Local(slot) if self.locals[&binder].has_cell => Op::OpenLocal(slot, binder),
+            Op::Captured(position) if self.locals[&binder].has_cell => Op::OpenCaptured(position, binder),
+            _ => holder,
+        });
     }
 
     fn assign(&mut self, binder: BinderId) {
         let op = match self.holder(binder) {
-            Some(_) => Op::SetCell,
+            Some(holder) => {
+                self.emit(holder);
+                Op::SetCell
+            }
             None => Op::SetGlobal(self.machine.globals.id(Global::Variable(binder))),
         };
         self.emit(op);
@@ -326,7 +328,9 @@ impl Compiler<'_> {
         })?;
         let captured = std::mem::replace(&mut self.scope, outer).captured;
         self.machine.heap.budget.spend(captured.len())?;
-        captured.iter().for_each(|&binder| _ = self.holder(binder));
+        for &binder in &captured {
+            self.holder(binder).into_iter().for_each(|holder| self.emit(holder));
+        }
         let function = self.machine.code.functions.push(function);
         self.emit(Op::Closure(function, captured.len() as u32));
         Ok(())

@@ -1,12 +1,13 @@
 //! The inner loop. It runs instructions until it meets a call or a return that takes more than a jump.
 
 use super::code::Op;
+use super::heap::Heap;
 use super::primitives::Call;
 use super::run::Runner;
 use super::task::{Activation, Frame, Next, Stack};
 use super::value::Value;
 use super::{Machine, Outcome, Stop, calls};
-use crate::ast::{Data, DatumId};
+use crate::ast::{BinderId, Data, DatumId, Tree};
 
 impl Runner<'_> {
     /// The function's values are the topmost operands.
@@ -17,8 +18,9 @@ impl Runner<'_> {
         let mut base = operands.len() - size as usize;
         let pop =
             |operands: &mut Vec<Value>| operands.pop().expect("compiled code keeps the stack in balance");
+        let ops = &code.ops[..];
         loop {
-            let op = code.ops[at as usize];
+            let op = ops[at as usize];
             at += 1;
             heap.budget.tick();
             // The function as it waits, without so many of the topmost operands.
@@ -30,6 +32,20 @@ impl Runner<'_> {
                 Op::Constant(datum) => operands.push(heap.constant(datum, &tree.data)?),
                 Op::Local(slot) => operands.push(operands[base + slot as usize]),
                 Op::Captured(position) => operands.push(heap.get(captured.plus(position as usize))),
+                Op::Operator(global, count)
+                    if let Value::Primitive(primitive) = globals.values[global]
+                        && let first = operands.len() - count as usize
+                        && primitive.shortcut.take(&mut operands[first..], heap).is_some() =>
+                {
+                    at += 1;
+                    // Most such calls are tests.
+                    if let Op::JumpIfFalse(label) = ops[at as usize] {
+                        at = if matches!(operands[first], Value::Boolean(false)) { label } else { at + 1 };
+                        operands.truncate(first);
+                    } else {
+                        operands.truncate(first + 1);
+                    }
+                }
                 Op::Operator(global, count)
                     if let Value::Primitive(primitive) = globals.values[global]
                         && primitive.computes(count as usize) =>
@@ -68,13 +84,12 @@ impl Runner<'_> {
                     operands.truncate(first);
                     operands.push(Value::Closure(function, copies));
                 }
-                Op::Open(binder) => match heap.get(pop(operands).address()) {
-                    Value::Unassigned => {
-                        let name = tree.binder_name(binder);
-                        return Err(Stop::Fault(format!("`{name}` is used before its definition")));
-                    }
-                    value => operands.push(value),
-                },
+                Op::OpenLocal(slot, binder) => {
+                    operands.push(open(operands[base + slot as usize], binder, heap, tree)?)
+                }
+                Op::OpenCaptured(position, binder) => {
+                    operands.push(open(heap.get(captured.plus(position as usize)), binder, heap, tree)?)
+                }
                 Op::OneOf(choices) => {
                     let (key, choices) = (pop(operands), heap.constant(choices, &tree.data)?);
                     let mut choices = heap.elements(choices, &tree.data)?.into_iter();
@@ -101,9 +116,10 @@ impl Runner<'_> {
                 }
                 Op::Jump(label) => at = label,
                 Op::JumpIfFalse(label) => {
-                    if !pop(operands).is_true() {
+                    if matches!(operands.last(), Some(Value::Boolean(false))) {
                         at = label;
                     }
+                    operands.truncate(operands.len() - 1);
                 }
                 Op::JumpIfGiven(slot, label) => {
                     if !matches!(operands[base + slot as usize], Value::Unassigned) {
@@ -144,6 +160,19 @@ impl Runner<'_> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn open(cell: Value, binder: BinderId, heap: &Heap, tree: &Tree) -> Outcome {
+    if matches!(heap.get(cell.address()), Value::Unassigned) {
+        return Err(too_early(tree.binder_name(binder)));
+    }
+    Ok(heap.get(cell.address()))
+}
+
+#[cold]
+fn too_early(name: &str) -> Stop {
+    Stop::Fault(format!("`{name}` is used before its definition"))
 }
 
 fn unexpanded(form: Option<DatumId>, data: &Data) -> Stop {

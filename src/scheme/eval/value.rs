@@ -62,6 +62,8 @@ impl Run {
 
 /// `==` compares representations. For `eqv?`, ask the heap.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// With a tag of one byte, copying a value takes unaligned pieces.
+#[repr(u32)]
 pub(crate) enum Value {
     Unspecified,
     Null,

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::scopes::{Lookup, Meaning};
 use super::{Expander, Native};
-use crate::ast::{Datum, DatumId, Dialect, Expr, ExprId};
+use crate::ast::{BinderId, Datum, DatumId, Dialect, Expr, ExprId};
 use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
 use crate::scheme::eval::Value;
 use crate::scheme::print::write;
@@ -22,9 +22,14 @@ impl Expander<'_> {
     }
 
     fn expanded_expression(&mut self, written: DatumId) -> Fallible<ExprId> {
+        if let Some(binder) = self.variable_at(written) {
+            return Ok(self.refer(binder, written));
+        }
         let (form, head) = self.expand_head(written)?;
+        let is_bound =
+            matches!(head, Some(Meaning::Variable(binder)) if self.globals.table[binder].is_none());
         let expr = match (self.tree.data.get(form), head) {
-            _ if !self.failures.is_empty() && self.failures.contains_key(&form) => self.unexpanded(form),
+            _ if self.has_failed(form) => self.unexpanded(form),
             (_, Some(Meaning::Keyword(keyword))) => self.special_form(keyword, form),
             (_, Some(Meaning::Macro(_))) => match self.native(head) {
                 Some(Native::Expression(expand)) => expand(self, form),
@@ -34,14 +39,28 @@ impl Expander<'_> {
             (Datum::Identifier(_), _) => self.reference(form),
             // Old programs leave the empty list unquoted.
             (Datum::List(items), _) if items.len() == 0 => self.constant(form),
-            (Datum::List(_), _) if let Some(keyword) = self.replaced_keyword(form) => {
+            (Datum::List(_), Some(_)) if !is_bound && let Some(keyword) = self.replaced_keyword(form) => {
                 self.both_readings(keyword, form)
             }
+            (Datum::List(_), _) if is_bound => self.call(form),
             (Datum::List(_) | Datum::Dotted(_), _) => self.application(form),
             (Datum::Cycle(_), _) => Err(Fault::fatal(self.span(form), "code cannot be circular")),
             _ => self.constant(form),
         }?;
         Ok(if form == written { expr } else { self.stands_for(form, expr) })
+    }
+
+    /// The variable that an identifier stands for, if it is no syntax.
+    fn variable_at(&mut self, form: DatumId) -> Option<BinderId> {
+        let identifier = self.tree.data.identifier(form).filter(|_| !self.has_failed(form))?;
+        match self.meaning_in(identifier, self.scopes.here(), form) {
+            Meaning::Variable(binder) => Some(binder),
+            _ => None,
+        }
+    }
+
+    pub(super) fn has_failed(&self, form: DatumId) -> bool {
+        !self.failures.is_empty() && self.failures.contains_key(&form)
     }
 
     /// Records that a place in the text means `expr`.
@@ -53,7 +72,11 @@ impl Expander<'_> {
     }
 
     pub(crate) fn expressions(&mut self, forms: &[DatumId]) -> Fallible<SmallVec<[ExprId; 8]>> {
-        forms.iter().map(|&form| self.expression(form)).collect()
+        let mut exprs = SmallVec::new();
+        for &form in forms {
+            exprs.push(self.expression(form)?);
+        }
+        Ok(exprs)
     }
 
     pub(crate) fn constant(&mut self, datum: DatumId) -> Fallible<ExprId> {
@@ -102,29 +125,29 @@ impl Expander<'_> {
         // Where the dialect is known so is its syntax, unless a library is missing.
         let module = self.module();
         let may_be_macro = |head| {
-            let is_open = (matches!(module.dialect, None | Some(Dialect::R7rs)) && module.builtin.is_none())
+            let is_open = (Dialect::is_standard(module.dialect) && module.builtin.is_none())
                 || module.imports_missing();
             (is_open || self.tree.data.spelling(head).is_some_and(|name| name.starts_with('#')))
                 && self.is_undefined(head)
         };
-        let call = |this: &mut Self| {
-            let parts =
-                this.elements(form, "a call, which has no dot").and_then(|parts| this.expressions(&parts))?;
-            Ok(this.tree.application(
-                parts[0],
-                &parts[1..],
-                this.span(form),
-                !this.tree.data.added.contains(form),
-            ))
-        };
         if !self.tree.data.head(form).is_some_and(may_be_macro) {
-            return call(self);
+            return self.call(form);
         }
         if self.seems_to_use_a_macro(form) {
             return self.unexpanded(form);
         }
         // An undefined name whose operands are no expressions is a macro that we do not have.
-        self.attempt(call)?.or_else(|_| self.unexpanded(form))
+        self.attempt(|this| this.call(form))?.or_else(|_| self.unexpanded(form))
+    }
+
+    fn call(&mut self, form: DatumId) -> Fallible<ExprId> {
+        let parts = self.expressions(&self.elements(form, "a call, which has no dot")?)?;
+        Ok(self.tree.application(
+            parts[0],
+            &parts[1..],
+            self.span(form),
+            !self.tree.data.added.contains(form),
+        ))
     }
 
     /// Does work that another reading may replace. The outer error is one that no reading can help.

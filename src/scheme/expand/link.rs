@@ -25,6 +25,7 @@ impl Expander<'_> {
         let mut references = std::mem::take(&mut self.globals.references);
         references.sort_by_key(|reference| reference.time);
         let mut earlier = SecondaryMap::<BinderId, Option<Earlier>>::new();
+        earlier.resize(self.tree.binders.len());
         for reference in &references {
             earlier[reference.binder].get_or_insert_with(|| self.earlier(reference.binder));
         }

@@ -31,7 +31,7 @@ pub(crate) struct Notes {
 impl Expander<'_> {
     pub(crate) fn note(&mut self, kind: Note, span: Span, text: &str) {
         let is_about_library =
-            kind != Note::Unexpanded && kind != Note::Unreadable && self.sources.file(span).is_installed;
+            kind != Note::Unexpanded && kind != Note::Unreadable && self.sources.is_installed(span);
         if is_about_library || !self.notes.given.insert((span, text.to_owned())) {
             return;
         }

@@ -57,7 +57,7 @@ impl Expander<'_> {
     /// Whether a bad form is unknown code, and no error. A lone file of standard Scheme is held to its syntax,
     /// and any lone program to what its macros refuse.
     pub(crate) fn is_forgiven(&self, fault: &Fault) -> bool {
-        let is_standard = matches!(self.module().dialect, None | Some(Dialect::R7rs));
+        let is_standard = Dialect::is_standard(self.module().dialect);
         let is_alone = self.is_one_file
             && !self.settings.keep_going
             && self.scopes.module == self.program

@@ -1,7 +1,5 @@
 //! `syntax-rules`.
 
-use smallvec::SmallVec;
-
 use super::Expander;
 use super::pattern::{Match, Pattern, Syntax, Variables};
 use super::scopes::{Environment, Renaming};
@@ -23,9 +21,9 @@ impl Expander<'_> {
         form: DatumId,
     ) -> Fallible<DatumId> {
         let operands = self.tree.data.tail(form, 1);
-        let mut found = SmallVec::<[_; 16]>::new();
+        let most = rules.iter().map(|rule| rule.variables).max().unwrap_or(0);
+        let mut found = Vec::from_iter((0..most).map(|_| Match::One(form)));
         for rule in rules {
-            found.resize(rule.variables, Match::One(form));
             let matched = self.matches(&rule.pattern, operands, home, &mut found);
             if matched {
                 self.spend(1, form)?;
@@ -40,7 +38,7 @@ impl Expander<'_> {
     /// Chez lets a rule have a test between its pattern and its template, which must be run.
     pub(super) fn has_fenders(&self, form: DatumId) -> bool {
         let data = &self.tree.data;
-        matches!(self.module().dialect, Some(Dialect::Chez | Dialect::R6rs))
+        Dialect::is_r6rs(self.module().dialect)
             && data.items(data.parts(form).0).iter().skip(2).any(|&rule| data.parts(rule).0.len() == 3)
     }
 

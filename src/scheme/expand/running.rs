@@ -251,15 +251,20 @@ impl Expander<'_> {
     /// The defined top-level variables that a form names, and whether it assigns each or gives it to a `name!`.
     fn accesses(&self, position: usize) -> Vec<(BinderId, bool)> {
         let tree = &self.tree;
-        let variable = |expr| if let Expr::Variable(binder) = tree.get(expr) { Some(binder) } else { None };
-        let parts = self.top.forms[position].expr().into_iter().flat_map(|expr| self.within(expr, true));
-        let accesses = parts.filter_map(|part| match tree.get(part) {
+        let variable = |expr| match tree.get(expr) {
+            Expr::Variable(binder) if self.globals.table[binder].is_some() => Some(binder),
+            _ => None,
+        };
+        let Some(form) = self.top.forms[position].expr() else { return Vec::new() };
+        let accesses = self.within(form, true).filter_map(|part| match tree.get(part) {
             Expr::Variable(binder) => Some((binder, false)),
             Expr::Assign { binder, .. } => Some((binder, true)),
             Expr::Application { operator, operands, .. }
-                if tree.binder_name(variable(operator)?).ends_with('!') =>
+                if let Some(changed) = variable(*tree.list(operands).first()?)
+                    && let Expr::Variable(operator) = tree.get(operator)
+                    && tree.binder_name(operator).ends_with('!') =>
             {
-                Some((variable(*tree.list(operands).first()?)?, true))
+                Some((changed, true))
             }
             _ => None,
         });

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::find::{self, Found};
 use crate::ast::{AssumptionKind, Datum, DatumId, Dialect, Forms, Identifier};
+use crate::scheme::dialects;
 use crate::scheme::expand::Context;
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::Note;
@@ -169,13 +170,7 @@ impl Expander<'_> {
                         operands.iter().filter_map(|&name| self.find_file(name)?.canonicalize().ok()),
                     );
                 }
-                Some(
-                    "include-from-path"
-                    | "load-from-path"
-                    | "primitive-load-path"
-                    | "include/resolve"
-                    | "include-from-path/filtered",
-                ) => {
+                Some(head) if dialects::includes_from_path(head) => {
                     let text = |part| {
                         if let Datum::String(text) = data.get(part) { Some(data.name(text)) } else { None }
                     };
@@ -201,9 +196,11 @@ impl Expander<'_> {
                     pending.extend(operands.iter().flat_map(|&clause| data.items(data.parts(clause).0)))
                 }
                 // It may be a macro around an `include`.
-                _ => pending.extend(operands.iter().filter(|&&own| {
-                    data.head_spelling(own).is_some_and(|head| head.starts_with("include/"))
-                })),
+                _ => pending.extend(
+                    operands
+                        .iter()
+                        .filter(|&&own| data.head_spelling(own).is_some_and(dialects::includes_from_path)),
+                ),
             }
         }
         paths
@@ -260,7 +257,7 @@ impl Expander<'_> {
             let Datum::String(text) = self.tree.data.get(name) else {
                 return self.malformed(name, "a file name in quotes");
             };
-            let is_installed = self.sources.file(self.span(name)).is_installed;
+            let is_installed = self.sources.is_installed(self.span(name));
             let near = self.find_file(name).map(|path| Found { path, is_installed });
             let system = self.system();
             let found = near

@@ -109,7 +109,7 @@ fn installed_folders(system: Option<Dialect>) -> Vec<PathBuf> {
         [listed("GUILE_LOAD_PATH"), under(&["share/guile/3.0", "share/guile/site/3.0", "share/guile/site"])]
             .concat();
     let r6rs = [listed("CHEZSCHEMELIBDIRS"), under(&["share/r6rs"])].concat();
-    let all = if matches!(system, Some(Dialect::R6rs | Dialect::Chez)) { r6rs } else { guile };
+    let all = if Dialect::is_r6rs(system) { r6rs } else { guile };
     let mut folders: Vec<PathBuf> = Vec::new();
     for folder in all.iter().filter_map(|folder| folder.canonicalize().ok()) {
         if !folders.contains(&folder) {

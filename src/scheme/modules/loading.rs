@@ -103,7 +103,7 @@ impl Expander<'_> {
     /// A new module of the file that `name` stands in.
     pub(crate) fn new_module(&mut self, name: DatumId, dialect: Dialect) -> Fallible<ModuleId> {
         let (key, base) = (self.library_name(name)?, self.base_of(Some(dialect))?);
-        let is_installed = self.sources.file(self.span(name)).is_installed;
+        let is_installed = self.sources.is_installed(self.span(name));
         let is_one_body = dialect != Dialect::Guile;
         let module = self.modules.all.push(Module {
             name: Some(name),
@@ -196,11 +196,10 @@ impl Expander<'_> {
 
     fn library_file(&mut self, name: &Name, form: DatumId, tried: &[PathBuf]) -> Option<Found> {
         let system = self.system();
-        let files: Vec<_> =
-            find::spellings(name).iter().flat_map(|name| find::file_names(name, system)).collect();
-        // One of Guile's own modules has no file to itself.
-        let files =
-            if name == &["ice-9", "ports", "internal"] { vec!["ice-9/ports.scm".to_owned()] } else { files };
+        let files = match dialects::file_of_module(name) {
+            Some(file) => vec![file.to_owned()],
+            None => find::spellings(name).iter().flat_map(|name| find::file_names(name, system)).collect(),
+        };
         let importer = self.sources.file(self.span(form));
         let beside = importer.identity.as_ref().filter(|_| !importer.is_installed).map(|_| importer.folder());
         self.modules.folders.find_other(&files, beside, system, tried)

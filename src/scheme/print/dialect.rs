@@ -30,8 +30,8 @@ impl<'a> Unparser<'a> {
         self.tree.dialect == Some(Dialect::Guile)
     }
 
-    pub(super) fn is_for_chez(&self) -> bool {
-        matches!(self.tree.dialect, Some(Dialect::R6rs | Dialect::Chez))
+    pub(super) fn is_r6rs(&self) -> bool {
+        Dialect::is_r6rs(self.tree.dialect)
     }
 
     /// Keeps variables from the names that printing itself brings in.
@@ -46,7 +46,7 @@ impl<'a> Unparser<'a> {
                 tree.records.values().filter_map(|record| Some(tree.data.name(record.style.condition()?))),
             );
         }
-        if self.is_for_chez() && self.has_lazy_promises {
+        if self.is_r6rs() && self.has_lazy_promises {
             names.push("force");
         }
         if !tree.spellings.is_empty() {
@@ -83,7 +83,7 @@ impl<'a> Unparser<'a> {
     /// name might be taken for one of Chez's procedures, or for a macro of a library that we lack.
     pub(super) fn early_definitions(&mut self) -> Vec<DatumId> {
         let has_libraries = self.tree.foreign_imports.as_ref().is_some_and(|sets| !sets.is_empty());
-        let is_at_risk = self.is_for_chez() || (self.is_for_guile() && has_libraries);
+        let is_at_risk = self.is_r6rs() || (self.is_for_guile() && has_libraries);
         if !is_at_risk {
             return Vec::new();
         }

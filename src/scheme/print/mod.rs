@@ -57,9 +57,9 @@ pub(crate) struct Unparsed {
 /// Given an expression and the form made of it, returns the form to print in its place.
 pub(crate) type Rewrite<'a> = dyn FnMut(&mut Data, ExprId, DatumId) -> DatumId + 'a;
 
-pub(crate) fn unparse_with<'a>(tree: &'a Tree, is_for_chez: bool, rewrite: &'a mut Rewrite<'a>) -> Unparsed {
+pub(crate) fn unparse_with<'a>(tree: &'a Tree, runs_in_chez: bool, rewrite: &'a mut Rewrite<'a>) -> Unparsed {
     let mut unparser = Unparser::new(tree, rewrite);
-    if is_for_chez {
+    if runs_in_chez {
         unparser.still_standard = tree.definitions_in(&tree.forms).into_iter().collect();
     }
     let (mut imports, mut forms) = (String::new(), String::new());
@@ -286,7 +286,7 @@ impl<'a> Unparser<'a> {
             Expr::Let { definitions, body } => self.let_form(tree.list(definitions), body),
             Expr::Body(_) => ("let", [vec![self.list(&[])], self.body(expr)].concat()),
             Expr::DefineRecord(record) => return self.record_assignment(record),
-            Expr::Delay { body, chained: true } if self.is_for_chez() => {
+            Expr::Delay { body, chained: true } if self.is_r6rs() => {
                 let promise = self.expr(body);
                 ("delay", vec![self.form("force", &[promise])])
             }

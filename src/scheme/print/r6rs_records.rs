@@ -19,7 +19,7 @@ pub(crate) fn r6rs_name(data: &mut Data, name: &str, dialect: Option<Dialect>) -
 impl<'a> Unparser<'a> {
     /// Chez has no other records.
     pub(super) fn is_procedural(&self, record: &Record) -> bool {
-        record.style != RecordStyle::Srfi9 || self.is_for_chez()
+        record.style != RecordStyle::Srfi9 || self.is_r6rs()
     }
 
     /// A form with the `keyword` for the type, and one for each of its procedures.

@@ -147,8 +147,7 @@ impl<'a> Writer<'a> {
             Datum::Dotted(items) => self.sequence("(", data.items(items), true),
             Datum::Vector(items) => self.sequence("#(", data.items(items), false),
             Datum::Bytevector(items) => {
-                let opener =
-                    if matches!(self.dialect, None | Some(Dialect::R7rs)) { "#u8(" } else { "#vu8(" };
+                let opener = if Dialect::is_standard(self.dialect) { "#u8(" } else { "#vu8(" };
                 self.sequence(opener, data.items(items), false)
             }
             Datum::Embedded(_) => self.out.push_str("#f"),

@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
 
     /// Whether the text is read as Chez reads it, which includes all of R6RS.
     fn is_chez(&self) -> bool {
-        matches!(self.dialect, Some(Dialect::R6rs | Dialect::Chez))
+        Dialect::is_r6rs(self.dialect)
     }
 
     fn rest(&self) -> &'a str {

@@ -114,7 +114,7 @@ fn differences(file: &Path) -> Option<Vec<String>> {
         (in_guile(file)?, Program::load(&[Input::path(file)], &Options::default()).unwrap());
     let tree = &program.tree;
     let mut forms = tree.forms.clone();
-    forms.retain(|&form| !program.sources.file(tree.span(form)).is_installed);
+    forms.retain(|&form| !program.sources.is_installed(tree.span(form)));
     let is_opaque = |&form: &ExprId| {
         let mut pending = vec![form];
         std::iter::from_fn(|| pending.pop().inspect(|&expr| pending.extend(tree.children(expr))))

@@ -64,11 +64,6 @@ impl Procedure {
         cost(&Call { name: self.name, operands })
     }
 
-    /// The first of its names.
-    pub(super) fn standard_name(self) -> &'static str {
-        self.row.0.split_whitespace().next().unwrap_or(self.name)
-    }
-
     pub(super) fn all() -> impl Iterator<Item = Procedure> {
         let rows = [numbers::ROWS, integers::ROWS, characters::ROWS, strings::ROWS].into_iter().flatten();
         rows.flat_map(|row| row.0.split_whitespace().map(move |name| Procedure { name, row }))

@@ -5,6 +5,7 @@
 mod constant;
 mod lists;
 mod objects;
+mod shortcuts;
 mod strings;
 mod symbols;
 mod vectors;
@@ -15,7 +16,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::constant::OnConstants;
+use self::shortcuts::Shortcut;
 use super::constants::Procedure;
 use super::heap::{CELL, Heap};
 use super::value::{Run, Value};
@@ -33,6 +34,7 @@ pub(crate) struct Primitive {
     pub(super) name: &'static str,
     pub(super) arity: RangeInclusive<usize>,
     pub(super) action: Action,
+    pub(super) shortcut: Shortcut,
 }
 
 impl Primitive {
@@ -47,7 +49,7 @@ impl Primitive {
     pub(super) fn compute(&self, call: &mut Call) -> Outcome {
         match &self.action {
             Action::Compute(compute) => compute(call),
-            Action::OnConstants(procedure) => procedure.apply(call),
+            Action::OnConstants(procedure) => constant::apply(*procedure, call),
             Action::Control(_) | Action::Withheld(_) => Err(Stop::Unfit),
         }
     }
@@ -68,7 +70,7 @@ impl std::fmt::Debug for Primitive {
 #[derive(Clone, Copy)]
 pub(super) enum Action {
     Compute(Compute),
-    OnConstants(OnConstants),
+    OnConstants(Procedure),
     Control(Control),
     /// What it would do, which no transformer may.
     Withheld(&'static str),
@@ -101,7 +103,7 @@ static PRIMITIVES: LazyLock<Vec<Primitive>> = LazyLock::new(|| {
     let mut all = Vec::new();
     let mut add = |names: &'static str, arity: &RangeInclusive<usize>, action| {
         for name in names.split_whitespace() {
-            all.push(Primitive { name, arity: arity.clone(), action });
+            all.push(Primitive { name, arity: arity.clone(), action, shortcut: Shortcut::named(name) });
         }
     };
     for (names, arity, compute) in
@@ -110,7 +112,7 @@ static PRIMITIVES: LazyLock<Vec<Primitive>> = LazyLock::new(|| {
         add(names, arity, Action::Compute(*compute));
     }
     for procedure in Procedure::all() {
-        add(procedure.name, &(0..=ANY), Action::OnConstants(OnConstants::new(procedure)));
+        add(procedure.name, &(0..=ANY), Action::OnConstants(procedure));
     }
     for &(name, control) in CONTROLS {
         add(name, &(0..=ANY), Action::Control(control));

@@ -133,15 +133,64 @@ fn the_library_defines_each_name_once_and_all_that_it_uses() {
     }
 }
 
-#[test]
-fn no_primitive_panics_on_odd_arguments() {
+fn odd_arguments() -> (Driver, Vec<Value>) {
     let mut driver = Driver::new(
         "(list 0 -1 3 -9223372036854775808 9223372036854775807 (expt 10 30) -1/3 -0.5 +nan.0 +inf.0
                \"\" \"#é\" #\\ß
-               'a '() '(1 . 2) (list 1) (vector) (bytevector 1) (make-fluid) &who car)",
+               'a '() '(1 . 2) (list 1) (vector) (vector 2) (bytevector 1) (make-fluid) &who car)",
     );
     let samples = driver.value(0);
     let samples = driver.machine.elements(samples, &mut driver.tree.data).unwrap();
+    (driver, samples)
+}
+
+#[test]
+fn each_shortcut_gives_what_its_primitive_does() {
+    let (mut driver, samples) = odd_arguments();
+    let pairs = samples.iter().flat_map(|&first| samples.iter().map(move |&second| vec![first, second]));
+    let mut taken = 0;
+    for arguments in pairs.chain(samples.iter().map(|&only| vec![only])) {
+        for primitive in primitives::all() {
+            let mut operands = arguments.clone();
+            if primitive.shortcut.take(&mut operands, &mut driver.machine.heap).is_some() {
+                let result =
+                    driver.finish(Task::apply(Value::Primitive(primitive), arguments.clone())).unwrap();
+                assert_eq!(
+                    driver.written(operands[0]),
+                    driver.written(result),
+                    "{primitive:?} {arguments:?}"
+                );
+                taken += 1;
+            }
+        }
+    }
+    assert!(taken > 700, "only {taken} calls took a shortcut");
+}
+
+#[test]
+fn closures_share_what_changes_and_continuations_keep_it() {
+    check(&[
+        ("(let* ((n 0) (up (lambda () (set! n (+ n 1)) n))) (up) (up) n)", "2"),
+        (
+            "(map (lambda (f) (f)) (do ((i 0 (+ i 1)) (all '() (cons (lambda () i) all))) ((= i 3) all)))",
+            "(2 1 0)",
+        ),
+        ("((((lambda (a) (lambda (b) (lambda (c) (set! a c) (list a b)))) 1) 2) 3)", "(3 2)"),
+        (
+            "(let ((n 0) (k #f)) (call/cc (lambda (own) (set! k own))) (set! n (+ n 1)) (if (< n 3) (k 0) n))",
+            "3",
+        ),
+        ("(list 1 (let ((a 2) (b 3)) (guard (e (#t (+ a b))) (list 4 (car a)))) 6)", "(1 5 6)"),
+        (
+            "(let () (define (f) later) (define early (f)) (define later 1) early)",
+            "it fails: `later` is used before its definition",
+        ),
+    ]);
+}
+
+#[test]
+fn no_primitive_panics_on_odd_arguments() {
+    let (mut driver, samples) = odd_arguments();
     let mut random = fastrand::Rng::with_seed(1);
     let mut results = 0;
     for primitive in primitives::all() {

@@ -5,7 +5,7 @@ use super::{Driver, Request, Task, check};
 /// Runs each form with a small budget of steps, so that the test is quick.
 fn outcomes(program: &str) -> Vec<String> {
     let mut driver = Driver::new(program);
-    driver.machine.heap.budget.waste(10);
+    driver.machine.heap.budget.waste(20);
     (0..driver.forms.len()).map(|form| driver.outcome(form)).collect()
 }
 
@@ -48,7 +48,7 @@ fn endless_work_runs_out_of_steps() {
 fn each_use_that_runs_out_leaves_the_next_less() {
     let all = outcomes("(let loop () (loop)) (let loop () (loop)) (+ 1 2)");
     let message = |steps| format!("it takes more than {steps} steps, all that earlier macro uses left it");
-    assert_eq!(all, [message(500_000), message(413_223), "3".to_owned()]);
+    assert_eq!(all, [message(500_000), message(453_514), "3".to_owned()]);
 }
 
 #[test]
