@@ -174,21 +174,31 @@ fn front_end() {
 }
 
 fn guile_library() {
-    let (folder, mut options) = (corpus().join("guile"), Options::default());
-    options.dialect = Some(Dialect::Guile);
-    let (ours, _) = measure(|| Program::load(&[Input::path(&folder)], &options).unwrap());
+    let folder = corpus().join("guile");
+    // Like Guile, it gets a new process, and an allocator that counts nothing.
+    let stage = |name: &str| {
+        median(5, || {
+            let flags = ["expand", "--dialect", "guile", "--format", "json", "--timings"];
+            let run = Command::new(env!("CARGO_BIN_EXE_flowgap")).args(flags).arg(&folder).output().unwrap();
+            let report: serde_json::Value = serde_json::from_slice(&run.stdout).unwrap();
+            Duration::from_secs_f64(report["seconds"][name].as_f64().unwrap())
+        })
+    };
+    let (ours, with_constraints) = (stage("expansion"), stage("front_end"));
     let sources = files(&folder).into_iter().filter(|path| path.extension().is_some_and(|end| end == "scm"));
     let run =
         Command::new("guile").args(["--no-auto-compile", "benches/table/expand.scm"]).args(sources).output();
     let printed = String::from_utf8(run.expect("install guile-3.0").stdout).unwrap();
     let (theirs, modules) = printed.lines().last().and_then(|line| line.split_once(' ')).expect(&printed);
     println!(
-        "\n| Input | Our front end, ms | Modules that Guile expands | Guile ÷ ours |\n|---|---:|---:|---:|"
+        "\n| Input | Reading and expanding, ms | Modules that Guile expands | Guile ÷ ours | With our constraints |\n|---|---:|---:|---:|---:|"
     );
+    let theirs: f64 = theirs.parse().unwrap();
     println!(
-        "| Guile's library | {:.0} | {modules} | {:.0} |",
+        "| Guile's library | {:.0} | {modules} | {:.0} | {:.0} |",
         ours * 1e3,
-        theirs.parse::<f64>().unwrap() / ours
+        theirs / ours,
+        theirs / with_constraints
     );
 }
 

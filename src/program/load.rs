@@ -1,7 +1,7 @@
 //! Choosing the language, and running its front end.
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Program, warning};
 use crate::ast::{Dialect, Language};
@@ -37,6 +37,7 @@ impl Program {
         let started = Instant::now();
         let mut sources = Sources::default();
         let (language, files) = source_files(inputs, options.language)?;
+        let mut expansion_time = Duration::ZERO;
         let (tree, constraints, labels) = if language == Language::Facts {
             facts::read(&files.iter().filter_map(Input::as_path).collect::<Vec<_>>(), &mut sources)?
         } else {
@@ -70,7 +71,7 @@ impl Program {
                 ),
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;
-
+            expansion_time = started.elapsed();
             tree.notes.append(&mut left_out);
             let missing = options.library_paths.iter().filter(|path| !path.is_dir());
             tree.notes
@@ -87,6 +88,7 @@ impl Program {
             constraints,
             labels,
             load_time: started.elapsed(),
+            expansion_time,
             options: options.clone(),
             history: Default::default(),
         })

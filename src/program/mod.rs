@@ -44,6 +44,8 @@ pub struct Program {
     pub(crate) constraints: Constraints,
     pub(crate) labels: Labels,
     pub(crate) load_time: Duration,
+    /// The part of that which went to reading and expanding.
+    pub(crate) expansion_time: Duration,
     pub(crate) options: Options,
     history: history::History,
 }

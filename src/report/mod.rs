@@ -80,7 +80,8 @@ pub struct Style {
 
 /// Writes the program in its core forms.
 pub fn expansion(program: &Program, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
-    program_text(program, &program.load_warnings(), &program.expansion()?, &[], "expand", style, out)
+    let times = [("expansion", program.expansion_time)];
+    program_text(program, &program.load_warnings(), &program.expansion()?, &times, "expand", style, out)
 }
 
 #[derive(Serialize)]

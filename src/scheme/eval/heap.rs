@@ -18,6 +18,8 @@ pub(super) const CELL: usize = size_of::<Value>();
 /// About what an entry of a hash table takes, with its share of the empty ones.
 pub(super) const ENTRY: usize = 48;
 
+const ARENA_STEP: usize = 48 << 20;
+
 #[derive(Default)]
 pub(super) struct Heap {
     pub(super) budget: Budget,
@@ -60,10 +62,11 @@ pub(crate) struct Checkpoint {
     open_uses: usize,
 }
 
-/// Doubling an arena near the limit would take twice the budget.
+/// Growing copies, so a small arena grows by much. Near the limit that would take several times the budget.
 fn make_room<T>(arena: &mut Vec<T>, more: usize) {
     if arena.capacity() - arena.len() < more {
-        arena.reserve_exact(more + arena.len() / 2 + 1024);
+        let step = (15 * arena.len()).min(ARENA_STEP / size_of::<T>()).max(arena.len() / 2);
+        arena.reserve_exact(more + step + 1024);
     }
 }
 

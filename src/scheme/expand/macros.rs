@@ -345,6 +345,7 @@ impl Expander<'_> {
         work: impl FnOnce(&mut Self, &[DatumId]) -> Fallible<T>,
     ) -> Fallible<T> {
         let ((bindings, body), outer) = (self.macro_bindings(form)?, self.scopes.here());
+        let first = self.macros.next_key();
         let define = |this: &mut Self, home| {
             bindings
                 .iter()
@@ -356,9 +357,19 @@ impl Expander<'_> {
             let meanings = outside.map_or_else(|| define(this, this.scopes.here()), Ok)?;
             bindings
                 .iter()
-                .zip(meanings)
-                .try_for_each(|(&(name, _), meaning)| this.bind_macro(name, meaning))?;
-            work(this, &body)
+                .zip(&meanings)
+                .try_for_each(|(&(name, _), &meaning)| this.bind_macro(name, meaning))?;
+            let result = work(this, &body);
+            // Pattern matchers define thousands of these, and nothing can name one after its scope.
+            for meaning in meanings {
+                if let Meaning::Macro(id) = meaning
+                    && id >= first
+                    && let Some(own) = Rc::get_mut(&mut this.macros[id])
+                {
+                    own.kind = Kind::Failed(String::new());
+                }
+            }
+            result
         })
     }
 
