@@ -1,6 +1,6 @@
-;; Prints the seconds that Guile takes to read and expand the modules among the files named, and how many there
-;; are. Each is loaded first, so that only its own expansion is timed. One that cannot be loaded is left out.
-(use-modules (system base compile) (ice-9 match) (srfi srfi-1))
+;; Prints the seconds that Guile takes to read and expand each module among the files named, and that file.
+;; Each is loaded first, so that only its own expansion is timed. One that cannot be loaded is left out.
+(use-modules (system base compile) (ice-9 match) )
 
 (define (with-source file work)
   (call-with-input-file file work #:guess-encoding #t #:encoding "UTF-8"))
@@ -26,5 +26,5 @@
        (0 (write (seconds-for file) out) (force-output out) (primitive-_exit 0))
        (child (close-port out) (let ((seconds (read in))) (waitpid child) (close-port in) (and (number? seconds) seconds)))))))
 
-(let ((times (filter-map apart (cdr (command-line)))))
-  (format #t "~%~a ~a~%" (apply + times) (length times)))
+(for-each (lambda (file) (and=> (apart file) (lambda (seconds) (format #t "~%expanded ~a ~a~%" seconds file) (force-output))))
+          (cdr (command-line)))

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use flowgap::{Analysis, Dialect, Family, Input, Options, Program, SpecializeOptions};
+use flowgap::{Analysis, Family, Input, Options, Program, SpecializeOptions};
 use mimalloc::MiMalloc;
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
@@ -175,31 +175,31 @@ fn front_end() {
 
 fn guile_library() {
     let folder = corpus().join("guile");
-    // Like Guile, it gets a new process, and an allocator that counts nothing.
-    let stage = |name: &str| {
-        median(5, || {
-            let flags = ["expand", "--dialect", "guile", "--format", "json", "--timings"];
-            let run = Command::new(env!("CARGO_BIN_EXE_flowgap")).args(flags).arg(&folder).output().unwrap();
-            let report: serde_json::Value = serde_json::from_slice(&run.stdout).unwrap();
-            Duration::from_secs_f64(report["seconds"][name].as_f64().unwrap())
-        })
-    };
-    let (ours, with_constraints) = (stage("expansion"), stage("front_end"));
     let sources = files(&folder).into_iter().filter(|path| path.extension().is_some_and(|end| end == "scm"));
     let run =
         Command::new("guile").args(["--no-auto-compile", "benches/table/expand.scm"]).args(sources).output();
     let printed = String::from_utf8(run.expect("install guile-3.0").stdout).unwrap();
-    let (theirs, modules) = printed.lines().last().and_then(|line| line.split_once(' ')).expect(&printed);
-    println!(
-        "\n| Input | Reading and expanding, ms | Modules that Guile expands | Guile ÷ ours | With our constraints |\n|---|---:|---:|---:|---:|"
-    );
-    let theirs: f64 = theirs.parse().unwrap();
-    println!(
-        "| Guile's library | {:.0} | {modules} | {:.0} | {:.0} |",
-        ours * 1e3,
-        theirs / ours,
-        theirs / with_constraints
-    );
+    let (times, modules): (Vec<_>, Vec<_>) =
+        printed.lines().filter_map(|line| line.strip_prefix("expanded ")?.split_once(' ')).unzip();
+    let theirs: f64 = times.iter().map(|seconds| seconds.parse::<f64>().unwrap()).sum();
+
+    // Like Guile, ours gets a new process, and an allocator that counts nothing.
+    let stages = |_| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_flowgap"));
+        command.args(["expand", "--format", "json", "--timings", "-L"]).arg(&folder).args(&modules);
+        serde_json::from_slice::<serde_json::Value>(&command.output().unwrap().stdout).unwrap()["seconds"]
+            .take()
+    };
+    let runs: Vec<_> = (0..11).map(stages).collect();
+    let [ours, with_constraints] = ["expansion", "front_end"].map(|stage| {
+        let mut times: Vec<_> = runs.iter().map(|run| run[stage].as_f64().unwrap()).collect();
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    });
+    println!("\n| Input | Modules | Reading and expanding, ms | Guile ÷ ours | With our constraints |");
+    println!("|---|---:|---:|---:|---:|");
+    let [alone, in_all] = [ours, with_constraints].map(|seconds| theirs / seconds);
+    println!("| Guile's library | {} | {:.0} | {alone:.0} | {in_all:.0} |", modules.len(), ours * 1e3);
 }
 
 /// The numbers that a script prints.
