@@ -29,6 +29,7 @@ mod constraints;
 mod corpus;
 mod generate;
 mod id;
+mod models;
 mod partial;
 mod program;
 pub mod report;

@@ -1,6 +1,7 @@
 //! The core tree that every language becomes: arenas, `u32` ids and resolved variables.
 
 mod datum;
+mod models;
 mod parts;
 mod records;
 mod rewriting;
@@ -9,6 +10,7 @@ use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 use rustc_hash::FxHashMap;
 
 pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol, fold_case};
+pub(crate) use models::Models;
 pub(crate) use parts::GuardClause;
 pub(crate) use records::{Record, RecordProcedure, RecordStyle, RecordTraits, RecordType};
 
@@ -74,7 +76,7 @@ pub(crate) enum Expr {
     Variable(BinderId),
     /// A standard procedure, by its name in the standard.
     Standard(Symbol),
-    /// A name that nothing defines.
+    /// A name that the program does not define. It is unknown code, unless it has [`Models`].
     Undefined(Symbol),
     /// A top-level variable that may be read before its definition replaces the `earlier` meaning.
     Redefined {
@@ -262,6 +264,8 @@ pub(crate) enum AssumptionKind {
     Evaluation,
     /// A standard procedure that is given more arguments than its model takes.
     ExtraArguments,
+    /// One of the system's procedures, to which the program adds a method.
+    Extended,
     /// A library declaration that is not standard.
     Declaration,
 }
@@ -304,6 +308,7 @@ pub(crate) struct Tree {
     pub(crate) nested_load: Option<Span>,
     /// Whether identifiers were read in lower case.
     pub(crate) is_folded: bool,
+    pub(crate) models: Models,
     /// Further warnings.
     pub(crate) notes: Vec<String>,
 }
@@ -355,12 +360,17 @@ impl Tree {
         self.exprs[id].1
     }
 
-    /// Every expression in the arena, in no useful order.
+    /// Every expression of the program, in no useful order.
     pub(crate) fn exprs(&self) -> impl Iterator<Item = Expr> {
-        self.exprs.values().map(|&(expr, _)| expr)
+        self.expr_ids().map(|expr| self.get(expr))
     }
 
-    pub(crate) fn expr_ids(&self) -> impl ExactSizeIterator<Item = ExprId> + use<> {
+    pub(crate) fn expr_ids(&self) -> impl Iterator<Item = ExprId> {
+        self.all_expr_ids().filter(|&expr| !self.models.exprs.contains(expr))
+    }
+
+    /// Those of the models too.
+    pub(crate) fn all_expr_ids(&self) -> impl ExactSizeIterator<Item = ExprId> + use<> {
         self.exprs.keys()
     }
 

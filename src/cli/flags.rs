@@ -47,6 +47,9 @@ pub(crate) struct ProgramFlags {
     /// Do not search where an installed Scheme keeps its libraries
     #[arg(long)]
     no_installed: bool,
+    /// Definitions that stand for undefined names and missing libraries; `flowgap models` starts such a file
+    #[arg(long, value_name = "FILE")]
+    models: Vec<PathBuf>,
 }
 
 impl ProgramFlags {
@@ -60,8 +63,15 @@ impl ProgramFlags {
         let program = self.load()?;
         output::spare_inputs(destination.output.as_deref(), program.files())?;
         progress::show("analysing");
-        let mut warnings = program.load_warnings();
-        let result = work(&program, &mut warnings);
+        let mut warnings = Vec::new();
+        // Ranking the unknown code takes an analysis of its own, which the second core can do.
+        let (result, from_loading) = std::thread::scope(|scope| {
+            let from_loading = scope.spawn(|| program.load_warnings());
+            (work(&program, &mut warnings), from_loading.join().unwrap_or_default())
+        });
+        if warnings.is_empty() {
+            warnings = from_loading;
+        }
         output::to_standard_error(|style, out| report::warning_list(&warnings, style, out));
         result
     }
@@ -70,6 +80,7 @@ impl ProgramFlags {
         let mut options = Options::default();
         options.library_paths.clone_from(&self.library_paths);
         options.features.clone_from(&self.features);
+        options.models.clone_from(&self.models);
         options.open = self.open;
         options.fold_case = self.fold_case;
         options.dialect = self.dialect.map(Dialect::from);

@@ -11,6 +11,7 @@ mod expand;
 mod explain;
 mod flags;
 mod generate;
+mod models;
 mod output;
 mod progress;
 mod specialize;
@@ -45,6 +46,7 @@ enum Command {
     Specialize(specialize::Specialize),
     Generate(generate::Generate),
     Expand(expand::Expand),
+    Models(models::Models),
     Constraints(constraints::Constraints),
     Completions(completions::Completions),
 }
@@ -74,6 +76,7 @@ fn main() -> ExitCode {
         Command::Generate(own) => own.run(),
         Command::Completions(own) => own.run(Cli::command()),
         Command::Expand(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
+        Command::Models(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
         Command::Constraints(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
     };
     result.unwrap_or_else(|error| {

@@ -16,6 +16,7 @@ pub use explain::{Explanation, Question, Verdict, explain};
 use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
+use crate::constraints::Kind;
 use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, Limits, SetId, Solution};
 use crate::source::Error;
@@ -92,6 +93,8 @@ pub struct Comparison<'a> {
     pub(crate) differences: Vec<Difference>,
     /// Each point, with its set in the fast answer and in the precise one.
     pub(crate) answers: Vec<(Point, SetId, SetId)>,
+    /// The precise answer's flows to the variables that may hold a value of unknown code's.
+    pub(crate) from_unknown_code: u64,
     /// Whether causes were sought. They are only for an analysis that unifies.
     pub(crate) has_causes: bool,
     pub(crate) causes: Causes,
@@ -159,6 +162,18 @@ impl<'a> Comparison<'a> {
             }));
         }
         let [variables, calls, callbacks] = tallies;
+        let unknown = program
+            .labels
+            .values
+            .iter()
+            .find(|(_, label)| label.kind == Kind::Unknown)
+            .map(|(value, _)| value);
+        let is_flooded = |&&(point, _, set): &&(Point, SetId, SetId)| {
+            matches!(point, Point::Variable(_))
+                && unknown.is_some_and(|value| reader.sets.contains(set, value))
+        };
+        let from_unknown_code =
+            answers.iter().filter(is_flooded).map(|&(.., set)| reader.sets.len(set) as u64).sum();
         // Among equals, a call comes first: that is where a client pays.
         differences.sort_by_key(|difference| {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
@@ -182,6 +197,7 @@ impl<'a> Comparison<'a> {
             callbacks,
             differences,
             answers,
+            from_unknown_code,
             has_causes,
             causes,
             times,

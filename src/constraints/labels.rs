@@ -102,6 +102,22 @@ pub(crate) enum Listed {
     Long,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Reflection {
+    /// Any field of a record, to read and to write.
+    Read,
+    Write,
+    /// A record's type, or a type's parent.
+    Type,
+    /// What a type is to fill a new record with, and that record.
+    Filling,
+    Filled,
+    /// Gives back what is put there, so that a model can tell whether there is any type.
+    Relay,
+    /// All the records of a type.
+    Instances,
+}
+
 /// In place of an arity: the call gives each further argument to its parameter by keyword.
 pub(crate) const BY_KEYWORD: u32 = u32::MAX;
 
@@ -131,7 +147,13 @@ pub(crate) enum FieldLabel {
     Setting,
     Message,
     Irritants,
+    /// The key and the arguments that Guile's `throw` was given.
+    Thrown,
     Record(RecordId, u32),
+    /// What the procedural layers of records use, where a model does not know the type.
+    Reflected(Reflection),
+    /// A slot of a GOOPS instance, by its name or its keyword. `None` is for any slot.
+    Slot(Option<Symbol>),
     /// What a channel carries.
     Carried,
     Method(Symbol),
@@ -169,6 +191,12 @@ impl FieldLabel {
             Self::Argument { position, arity: arity @ ..8 } => Some((8 * arity + 1 + position) as usize),
             _ => None,
         }
+    }
+
+    /// Whether it is a part of a datum, which anyone who has that can read.
+    pub(crate) fn is_data(self) -> bool {
+        use FieldLabel::*;
+        matches!(self, Car | Cdr | Element | Record(..) | Slot(_) | Promised | Message | Irritants | Thrown)
     }
 
     /// Whether it holds an argument, as opposed to a list of them.
@@ -250,6 +278,8 @@ pub(crate) struct Labels {
     pub(crate) system_irritant: Option<Value>,
     /// The unknown code that only the models can see.
     pub(crate) assumptions: Vec<Assumption>,
+    /// The models that there was no budget to copy.
+    pub(crate) shared_models: Vec<Symbol>,
     /// Kept only on request.
     pub(crate) instances: Option<Vec<Instance>>,
 }

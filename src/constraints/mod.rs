@@ -1,5 +1,6 @@
 //! The six relations that every program becomes. Nothing here knows how they are solved.
 
+mod budget;
 mod builder;
 pub(crate) mod facts;
 mod generate;
@@ -8,6 +9,7 @@ mod schemes;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
+pub(crate) use budget::CopyBudget;
 pub use builder::Builder;
 pub(crate) use generate::{generate, generate_with_inputs};
 pub(crate) use labels::*;

@@ -55,6 +55,8 @@ struct Listed {
     keep_going: bool,
     #[serde(default)]
     no_installed: bool,
+    #[serde(default)]
+    models: Vec<PathBuf>,
     entry: Option<String>,
     #[serde(rename = "static")]
     known: Option<Spanned<Vec<String>>>,
@@ -129,6 +131,8 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
         }
         let (files, library_paths) = (within(listed.files.get_ref()), within(&listed.library_paths));
         claimed.extend(files.iter().chain(library_paths.iter().filter(|path| *path != folder)).cloned());
+        let models = within(&listed.models);
+        claimed.extend(models.iter().cloned());
         let language = listed.lang.map(|lang| match lang {
             Lang::Scheme => Language::Scheme,
             Lang::Lam => Language::Calculus,
@@ -143,6 +147,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             dialect: listed.dialect.or(manifest.dialect).map(dialect),
             keep_going: listed.keep_going,
             no_installed: listed.no_installed,
+            models,
         };
         places.push((listed.name.get_ref().clone(), listed.name.span()));
         entries.push(Entry {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Program, warning};
 use crate::ast::{Dialect, Language};
 use crate::constraints::{self, facts};
-use crate::source::{Error, Input, Sources};
+use crate::source::{Error, Input, Sources, listing};
 use crate::{calculus, scheme};
 
 /// How to read a program.
@@ -29,6 +29,8 @@ pub struct Options {
     pub keep_going: bool,
     /// Whether to leave out the folders where an installed Scheme system keeps its libraries.
     pub no_installed: bool,
+    /// Files of definitions that stand for undefined names and missing libraries, in every module.
+    pub models: Vec<PathBuf>,
 }
 
 impl Program {
@@ -52,7 +54,15 @@ impl Program {
                 }
             }
             let Options {
-                library_paths, features, open, fold_case, dialect, keep_going, no_installed, ..
+                library_paths,
+                features,
+                open,
+                fold_case,
+                dialect,
+                keep_going,
+                no_installed,
+                models,
+                ..
             } = options.clone();
             let tree = match language {
                 Language::Calculus => calculus::parse(&sources, &spans),
@@ -67,6 +77,7 @@ impl Program {
                         dialect,
                         keep_going,
                         no_installed,
+                        models,
                     },
                 ),
             };
@@ -78,6 +89,12 @@ impl Program {
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
             let (constraints, mut labels) = constraints::generate(&tree);
             labels.callbacks.retain(|site| !sources.is_installed(tree.span(site.at)));
+            if !labels.shared_models.is_empty() {
+                let names = listing(labels.shared_models.iter().map(|&name| tree.data.name(name)).collect());
+                tree.notes.push(format!(
+                    "copying models passed its budget, so the uses of these share one copy: {names}"
+                ));
+            }
             tree.assumptions.append(&mut labels.assumptions);
             warning::keep_first_uses(&mut tree.assumptions);
             (tree, constraints, labels)
@@ -91,6 +108,7 @@ impl Program {
             expansion_time,
             options: options.clone(),
             history: Default::default(),
+            costs: Default::default(),
         })
     }
 }

@@ -10,11 +10,13 @@ mod locate;
 mod point;
 mod reading;
 mod roles;
+mod unknown;
 mod usage;
 mod view;
 mod warning;
 
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 pub(crate) use answer::Class;
@@ -28,6 +30,7 @@ pub(crate) use point::Point;
 pub use reading::Counted;
 pub(crate) use reading::{Reader, Source};
 pub(crate) use roles::Roles;
+pub(crate) use unknown::Cost;
 pub use view::{Call, NamedValue, NamedVariable};
 pub(crate) use warning::Warnings;
 
@@ -48,6 +51,7 @@ pub struct Program {
     pub(crate) expansion_time: Duration,
     pub(crate) options: Options,
     history: history::History,
+    costs: OnceLock<Vec<Cost>>,
 }
 
 impl Program {
@@ -83,7 +87,7 @@ impl Program {
     /// of each result start with these.
     pub fn load_warnings(&self) -> Vec<String> {
         let notes = self.tree.notes.iter().map(|note| printable(note).into_owned());
-        notes.chain(warning::about_unknown_code(&self.tree.assumptions)).collect()
+        notes.chain(warning::about_unknown_code(self)).collect()
     }
 
     /// The [`load_warnings`](Self::load_warnings), and those of all the work done on the program so far.

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{IrritantCall, Program};
+use super::{Cost, IrritantCall, Program};
 use crate::ast::{Assumption, AssumptionKind};
 use crate::solve::Solution;
-use crate::source::printable;
+use crate::source::{listing, printable};
 
-const MAX_NAMES: usize = 12;
+/// How many sources of unknown code are shown with their costs.
+const MAX_RANKED: usize = 8;
 
 /// The warnings of one result, as its work goes on.
 pub(crate) struct Warnings<'a> {
@@ -66,10 +67,17 @@ pub(super) fn keep_first_uses(assumptions: &mut Vec<Assumption>) {
     *assumptions = firsts.into_iter().map(|(_, (_, position))| assumptions[position].clone()).collect();
 }
 
-pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
+pub(super) fn about_unknown_code(program: &Program) -> Option<String> {
+    let assumptions = &program.tree.assumptions;
+    if assumptions.is_empty() {
+        return None;
+    }
+    let mut ranked: Vec<_> =
+        program.unknown_code().iter().filter_map(|cost| Some(&assumptions[cost.assumption?])).collect();
+    ranked.sort_by_key(|assumption| assumption.kind);
     let mut text =
         String::from("unknown code is assumed to call, change or return anything that it is given");
-    for group in assumptions.chunk_by(|first, second| first.kind == second.kind) {
+    for group in ranked.chunk_by(|first, second| first.kind == second.kind) {
         let heading = match group[0].kind {
             AssumptionKind::UndefinedName => "undefined names, assumed not to be macros",
             AssumptionKind::MissingLibrary => "libraries not found (see -L)",
@@ -77,6 +85,7 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
                 "macros not expanded, which may read and set each variable they name"
             }
             AssumptionKind::Evaluation => "evaluation, assumed not to name the program's variables",
+            AssumptionKind::Extended => "procedures of the system's that have methods added",
             AssumptionKind::Declaration => "library declarations that are not standard",
             AssumptionKind::ExtraArguments => "standard procedures with more arguments than they take",
         };
@@ -85,7 +94,26 @@ pub(super) fn about_unknown_code(assumptions: &[Assumption]) -> Option<String> {
             listing(group.iter().map(|assumption| assumption.name.as_str()).collect())
         );
     }
-    (!assumptions.is_empty()).then(|| text + "\n  a definition in an extra file will model a name")
+    text += "\n  most escapes through:";
+    for cost in program.unknown_code().iter().take(MAX_RANKED) {
+        let name =
+            cost.assumption.map_or("the exports".to_owned(), |own| format!("`{}`", assumptions[own].name));
+        let line = format!("{name}: {}, as at {}", cost.words(), program.sources.place(cost.span));
+        text += &format!("\n    {}", printable(&line));
+    }
+    if ranked[0].kind == AssumptionKind::UndefinedName {
+        text += "\n  `flowgap models` prints definitions for the undefined names; fill them in, and pass them with --models";
+    }
+    Some(text)
+}
+
+impl Cost {
+    /// `3 functions in 2 uses`
+    pub(crate) fn words(&self) -> String {
+        let plural = |count: u64| if count == 1 { "" } else { "s" };
+        let (escaping, uses) = (self.escaping, self.uses);
+        format!("{escaping} function{} in {uses} use{}", plural(escaping), plural(uses))
+    }
 }
 
 fn about_budget(program: &Program, solution: &Solution) -> Option<String> {
@@ -98,13 +126,4 @@ fn about_budget(program: &Program, solution: &Solution) -> Option<String> {
     (!solution.monomorphic.is_empty()).then(|| {
         format!("{} passed its budget, and treats these monomorphically: {}", solution.analysis(), names())
     })
-}
-
-fn listing(names: Vec<&str>) -> String {
-    let more = if names.len() > MAX_NAMES {
-        format!(" and {} more", names.len() - MAX_NAMES)
-    } else {
-        String::new()
-    };
-    printable(&names[..names.len().min(MAX_NAMES)].join(", ")).into_owned() + &more
 }

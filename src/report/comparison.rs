@@ -29,6 +29,9 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             let mut page = Page { out, style };
             page.table(&summary_rows(comparison), 1)?;
             page.line(&exactness(comparison))?;
+            if let Some(words) = unknown_code(comparison) {
+                page.heading(&words)?;
+            }
             let causes_shown = causes::text(comparison, &mut page)?;
             places(comparison, causes_shown, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
@@ -72,6 +75,27 @@ pub(super) fn exactness(comparison: &Comparison<'_>) -> String {
         comparison.fast.analysis(),
         share(all(|t| t.exact), all(|t| t.points))
     )
+}
+
+/// A sentence for a program in which unknown code accounts for most of the flows.
+pub(super) fn unknown_code(comparison: &Comparison<'_>) -> Option<String> {
+    let (program, flooded, all) =
+        (comparison.reader.program, comparison.from_unknown_code, comparison.variables().precise);
+    let costliest = program.unknown_code().first().filter(|_| 2 * flooded > all)?;
+    let advice = match costliest.assumption {
+        Some(position) => {
+            format!("Most escapes through `{}`.", names::abridged(&program.tree.assumptions[position].name))
+        }
+        None => {
+            "Most escapes through the exports. An input that imports them takes the place of outside code."
+                .to_owned()
+        }
+    };
+    let precise = comparison.precise.analysis();
+    Some(format!(
+        "Unknown code accounts for {}% of {precise}'s flows to variables. {advice}",
+        100 * flooded / all
+    ))
 }
 
 fn places(comparison: &Comparison<'_>, causes_shown: usize, page: &mut Page<'_>) -> io::Result<()> {

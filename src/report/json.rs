@@ -39,6 +39,9 @@ struct UnknownCode<'a> {
     kind: &'static str,
     name: &'a str,
     at: String,
+    uses: u64,
+    /// How many of the program's functions it is given.
+    escaping: u64,
 }
 
 #[derive(Serialize)]
@@ -75,17 +78,24 @@ pub(super) fn write(
     style: &Style,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let unknown_code = program.tree.assumptions.iter().map(|assumption| UnknownCode {
+    let unknown_code = program
+        .unknown_code()
+        .iter()
+        .filter_map(|cost| Some((cost, &program.tree.assumptions[cost.assumption?])));
+    let unknown_code = unknown_code.map(|(cost, assumption)| UnknownCode {
         kind: match assumption.kind {
             AssumptionKind::UndefinedName => "undefined",
             AssumptionKind::MissingLibrary => "library",
             AssumptionKind::UnexpandedMacro => "macro",
             AssumptionKind::Evaluation => "evaluation",
             AssumptionKind::ExtraArguments => "arguments",
+            AssumptionKind::Extended => "extended",
             AssumptionKind::Declaration => "declaration",
         },
         name: &assumption.name,
         at: at(program, assumption.span),
+        uses: cost.uses,
+        escaping: cost.escaping,
     });
     let times = std::iter::once(("front_end", program.load_time)).chain(times.iter().copied());
     let envelope = Envelope {

@@ -123,6 +123,8 @@ pub(super) fn field(program: &Program, label: FieldLabel) -> String {
             )
         }
         FieldLabel::Method(name) => format!(".{}", tree.data.name(name)),
+        FieldLabel::Reflected(what) => format!("reflect/{what:?}").to_lowercase(),
+        FieldLabel::Slot(name) => format!("slot/{}", name.map_or("any", |name| tree.data.name(name))),
         FieldLabel::Named(name) => tree.data.name(name).to_owned(),
         FieldLabel::Itself { kind, is } => format!("{}-{}", if is { "if" } else { "unless" }, kind.name()),
         FieldLabel::Spreads(length) => {

@@ -176,9 +176,24 @@ impl<'a> Narrator<'a> {
             FieldLabel::Promised | FieldLabel::Carried | FieldLabel::Setting | FieldLabel::Itself { .. } => {
                 "the content of".to_owned()
             }
+            FieldLabel::Record(record, position)
+                if let record = &self.program.tree.records[record]
+                    && self.program.tree.models.definitions.contains_key(&record.binder) =>
+            {
+                format!(
+                    "the {} of",
+                    names::abridged(self.program.tree.data.name(record.fields[position as usize]))
+                )
+            }
             FieldLabel::Record(..) | FieldLabel::Named(_) => {
                 format!("field `{}` of", names::abridged(&names::field(self.program, label)))
             }
+            FieldLabel::Slot(Some(name)) => {
+                format!("slot `{}` of", names::abridged(self.program.tree.data.name(name)))
+            }
+            FieldLabel::Slot(None) => "a slot of".to_owned(),
+            FieldLabel::Reflected(_) => "a part of".to_owned(),
+            FieldLabel::Thrown => "what is thrown as".to_owned(),
             FieldLabel::Method(name) => {
                 format!("method `{}` of", names::abridged(self.program.tree.data.name(name)))
             }
@@ -270,6 +285,9 @@ impl<'a> Narrator<'a> {
                 &self.variable(source).unwrap_or_default(),
             ),
             _ if self.is_use(row) => pick("used as", "back to", &self.variable(source).unwrap_or_default()),
+            _ if program.labels.escaped == Some(target) && program.tree.exports.contains(&origin.at) => {
+                pick("exported to", "back out of", "outside code")
+            }
             _ if program.labels.escaped == Some(target) => pick("escapes to", "back out of", "unknown code"),
             _ if program.labels.escaped == Some(source) => pick("comes from", "back into", "unknown code"),
             (Expr::Define { .. }, Some(name)) => pick("bound to", "back out of the definition of", &name),
@@ -339,7 +357,12 @@ impl<'a> Narrator<'a> {
         let (span, operator) =
             (program.tree.span(origin.at), names::operator(program, origin.at).map(names::abridged));
         let (span, what) = match (self.roles.owner(variable), program.tree.get(origin.at), operator) {
-            _ if program.labels.escaped == Some(variable) => (span, "what unknown code holds".to_owned()),
+            _ if program.labels.escaped == Some(variable) => match program.unknown_code().first() {
+                Some(cost) if cost.assumption.is_none() => {
+                    (cost.span, "what outside code has from the exports".to_owned())
+                }
+                costliest => (costliest.map_or(span, |cost| cost.span), "what unknown code holds".to_owned()),
+            },
             (Some((owner, label @ FieldLabel::Result { .. })), ..) => (span, self.part_of(label, owner)),
             (Some((owner, label)), ..) => {
                 (program.labels.values[owner].span.unwrap_or(span), self.part_of(label, owner))

@@ -143,3 +143,10 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     }
     text.chars().map(|c| if steers(c) { format!("\\x{:x};", c as u32) } else { c.to_string() }).collect()
 }
+
+/// The first of some names, for a warning.
+pub(crate) fn listing(names: Vec<&str>) -> String {
+    const MOST: usize = 12;
+    let more = if names.len() > MOST { format!(" and {} more", names.len() - MOST) } else { String::new() };
+    printable(&names[..names.len().min(MOST)].join(", ")).into_owned() + &more
+}

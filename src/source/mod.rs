@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 pub use error::Error;
-pub(crate) use error::{Excerpt, Fallible, Fault, printable, steers};
+pub(crate) use error::{Excerpt, Fallible, Fault, listing, printable, steers};
 pub use input::Input;
 
 /// All files together may hold this many bytes, so that offsets fit in a `u32`.

@@ -20,7 +20,7 @@ impl Generator<'_> {
     pub(super) fn constant(&mut self, constant: DatumId, target: Variable) {
         let data = &self.tree.data;
         let kind = |id| self.kind_of(id);
-        if !matches!(kind(constant), Kind::Pair | Kind::Vector) {
+        if self.is_atom(constant) {
             return self.atom(kind(constant), target);
         }
         let note = |kinds: &mut Kinds, kind| kinds.extend((!kinds.contains(&kind)).then_some(kind));
@@ -50,6 +50,10 @@ impl Generator<'_> {
             target,
             self.scope,
         );
+    }
+
+    pub(super) fn is_atom(&self, datum: DatumId) -> bool {
+        !matches!(self.kind_of(datum), Kind::Pair | Kind::Vector)
     }
 
     fn kind_of(&self, datum: DatumId) -> Kind {

@@ -12,6 +12,8 @@ use crate::stack::deeper;
 #[derive(Clone, Copy)]
 pub(super) enum Known<'a> {
     Standard(Symbol),
+    /// An `Undefined` that has models.
+    Modelled(ExprId),
     Record(RecordId, &'a RecordProcedure),
 }
 
@@ -20,9 +22,13 @@ pub(super) enum Known<'a> {
 pub(super) fn known_procedures<'a>(
     tree: &'a Tree,
     definitions: &Definitions,
+    has_models: bool,
 ) -> FxHashMap<BinderId, Known<'a>> {
     let aliases = definitions.iter().filter_map(|&(binder, value)| match tree.get(value) {
         Expr::Standard(name) => Some((binder, Known::Standard(name))),
+        Expr::Undefined(_) if has_models && tree.models.of.contains_key(&value) => {
+            Some((binder, Known::Modelled(value)))
+        }
         _ => None,
     });
     let of_records = tree.records.iter().flat_map(|(id, record)| {
@@ -56,6 +62,9 @@ pub(super) fn fixed_functions(tree: &Tree, definitions: &Definitions) -> Seconda
 
 impl Generator<'_> {
     fn occurrence(&mut self, binder: BinderId) -> Variable {
+        if self.copies.is_inside {
+            return self.occurrence_in_model(binder);
+        }
         let from = self.variable(binder);
         if !self.is_function[binder] {
             return from;
@@ -68,7 +77,7 @@ impl Generator<'_> {
 
     fn definition(&mut self, binder: BinderId, value: ExprId) {
         let (variable, mut scope) = (self.variable(binder), self.scope);
-        if self.is_function[binder] {
+        if self.is_function[binder] && !self.copies.is_inside {
             scope = self.schemes.definitions.push(Definition { parent: scope, variable }).into();
         }
         self.in_scope(scope, |this| {
@@ -79,17 +88,24 @@ impl Generator<'_> {
 
     /// Generates the rows of an expression, and returns the variable of its values.
     pub(super) fn expression(&mut self, expr: ExprId) -> Variable {
-        let outer = std::mem::replace(&mut self.origin, Origin { at: expr, model: None });
+        let outer = (self.origin, std::mem::replace(&mut self.current, expr));
+        if !self.copies.is_inside {
+            self.origin = Origin { at: expr, model: None };
+        }
         let variable = match self.tree.get(expr) {
             Expr::Variable(binder) => self.occurrence(binder),
             _ => deeper(|| self.rule(expr)),
         };
-        self.origin = outer;
-        self.labels.expressions[expr] = Some((variable, self.region));
+        (self.origin, self.current) = outer;
+        if self.copies.is_inside {
+            self.note_literal(expr, variable);
+        } else {
+            self.labels.expressions[expr] = Some((variable, self.region));
+        }
         variable
     }
 
-    fn expressions(&mut self, exprs: Exprs) -> SmallVec<[Variable; 4]> {
+    pub(super) fn expressions(&mut self, exprs: Exprs) -> SmallVec<[Variable; 4]> {
         let mut variables = SmallVec::new();
         for &expr in self.tree.list(exprs) {
             variables.push(self.expression(expr));
@@ -97,7 +113,7 @@ impl Generator<'_> {
         variables
     }
 
-    fn fill(&mut self, work: impl FnOnce(&mut Self, Variable)) -> Variable {
+    pub(super) fn fill(&mut self, work: impl FnOnce(&mut Self, Variable)) -> Variable {
         let result = self.fresh();
         work(self, result);
         result
@@ -107,7 +123,7 @@ impl Generator<'_> {
         self.fill(|this, result| this.atom(kind, result))
     }
 
-    fn either(&mut self, first: Variable, second: Variable) -> Variable {
+    pub(super) fn either(&mut self, first: Variable, second: Variable) -> Variable {
         self.fill(|this, result| [first, second].into_iter().for_each(|part| this.copy(part, result)))
     }
 
@@ -119,12 +135,21 @@ impl Generator<'_> {
             Expr::Unspecified => self.some(Kind::Unspecified),
             Expr::Variable(binder) => self.occurrence(binder),
             Expr::Standard(name) => self.fill(|this, result| this.standard_as_value(name, result)),
+            Expr::Undefined(_) if self.has_models(expr) => {
+                self.fill(|this, result| this.model_as_value(expr, result))
+            }
             Expr::Undefined(_) => self.escaped(),
             Expr::Redefined { binder, earlier } => {
                 let (new, old) = (self.occurrence(binder), self.expression(earlier));
                 self.either(new, old)
             }
             Expr::Abstraction(abstraction) => self.fill(|this, result| this.abstraction(abstraction, result)),
+            Expr::Application { operator, operands, .. } if self.copies.is_inside => {
+                self.application_in_model(operator, operands)
+            }
+            Expr::If { test, then, otherwise } if self.copies.is_inside => {
+                self.choice_in_model(test, then, otherwise)
+            }
             Expr::Application { operator, operands, written } => {
                 self.application(operator, operands, written)
             }
@@ -212,6 +237,10 @@ impl Generator<'_> {
             let variable = self.occurrence(binder);
             self.share_with_unknown(variable);
         }
+        if self.has_models(named) {
+            let value = self.expression(named);
+            self.escape(value);
+        }
         if let Expr::Redefined { earlier, .. } = self.tree.get(named) {
             self.hand_to_unknown(earlier);
         }
@@ -221,6 +250,7 @@ impl Generator<'_> {
         // The variable whose values are called, and the model that is used besides or instead.
         let (called, known) = match self.tree.get(operator) {
             Expr::Standard(name) => (None, Some(Known::Standard(name))),
+            Expr::Undefined(_) if self.has_models(operator) => (None, Some(Known::Modelled(operator))),
             Expr::Undefined(_) => (Some(self.fill(Self::put_unknown)), None),
             Expr::Variable(binder) if self.known.contains_key(&binder) => (None, Some(self.known[&binder])),
             Expr::Redefined { binder, earlier } if let Expr::Standard(name) = self.tree.get(earlier) => {
@@ -237,6 +267,10 @@ impl Generator<'_> {
         match known {
             Some(Known::Standard(name)) => self.standard_call(name, &arguments, result),
             Some(Known::Record(record, procedure)) => self.record_call(record, procedure, &arguments, result),
+            Some(Known::Modelled(name)) => {
+                exprs.iter().zip(&operands).for_each(|(&expr, &variable)| self.note_literal(expr, variable));
+                self.call_of_model(name, &arguments, result);
+            }
             None => {}
         }
         match (self.tree.get(operator), known) {

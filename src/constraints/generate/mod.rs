@@ -1,6 +1,7 @@
 //! The core tree to constraints. This file has the generator's state and its smallest steps.
 
 mod constants;
+mod copies;
 mod exceptions;
 mod expressions;
 mod keywords;
@@ -8,6 +9,7 @@ mod models;
 mod objects;
 mod procedures;
 mod records;
+mod reflection;
 mod shapes;
 mod spreading;
 mod table;
@@ -43,18 +45,24 @@ fn generate_all(
     inputs: &[(ExprId, BinderId, bool)],
     mut labels: Labels,
 ) -> (Constraints, Labels) {
-    let size = tree.expr_ids().len();
+    let size = tree.all_expr_ids().len();
     labels.origins.reserve(2 * size);
     labels.expressions.resize(size);
     labels.made.resize(size);
     labels.binders.resize(tree.binders.len());
-    let definitions: Vec<_> = tree.expr_ids().filter_map(|expr| tree.definition(expr)).collect();
+    let definitions: Vec<_> = tree.all_expr_ids().filter_map(|expr| tree.definition(expr)).collect();
+    // To binding times, what is only modelled is unknown code.
+    let has_models = labels.instances.is_none();
     let mut generator = Generator {
         tree,
         builder: Builder::with_room(2 * size),
         labels,
         region: Region::ROOT,
         origin: Origin { at: ExprId::new(0), model: None },
+        current: ExprId::new(0),
+        standard: None,
+        copies: copies::Copies::new(size, has_models),
+        reflected: reflection::Reflected::default(),
         caller: None,
         scope: None.into(),
         schemes: Schemes::default(),
@@ -65,7 +73,7 @@ fn generate_all(
         atoms: [None; _],
         models: FxHashMap::default(),
         kept: FxHashMap::default(),
-        known: expressions::known_procedures(tree, &definitions),
+        known: expressions::known_procedures(tree, &definitions, has_models),
         keyed_functions: keywords::keyed_functions(tree, &definitions),
         keyword_tests: Vec::new(),
         records_by_uid: records::by_uid(tree),
@@ -85,6 +93,7 @@ fn generate_all(
         });
         generator.copy(datum, parameter);
     }
+    generator.run_effects_of_models();
     for &form in &tree.forms {
         generator.expression(form);
     }
@@ -103,6 +112,11 @@ struct Generator<'a> {
     /// Where new rows go, and what they come from.
     region: Region,
     origin: Origin,
+    /// The expression and the standard procedure at hand. Inside a model, the `origin` stays the user's call.
+    current: ExprId,
+    standard: Option<Symbol>,
+    copies: copies::Copies,
+    reflected: reflection::Reflected,
     caller: Option<Value>,
     scope: Scope,
     schemes: Schemes,
@@ -142,6 +156,8 @@ fn set<Id: EntityRef>(scopes: &mut SecondaryMap<Id, Scope>, id: Id, scope: Scope
 impl Generator<'_> {
     fn finish(mut self) -> (Constraints, Labels) {
         // Each of these adds rows only for the fields that the program, and the steps before, use.
+        self.finish_copies();
+        self.answer_reflection();
         self.connect_unknown_code();
         self.in_scope(self.scope, Self::accept_argument_lists);
         self.answer_keyword_tests();
@@ -175,6 +191,9 @@ impl Generator<'_> {
     }
 
     fn variable(&mut self, binder: BinderId) -> Variable {
+        if let Some(variable) = self.variable_of_model(binder) {
+            return variable;
+        }
         if let Some(variable) = self.labels.binders[binder] {
             return variable;
         }

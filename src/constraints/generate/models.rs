@@ -65,6 +65,12 @@ pub(super) enum Term {
     Resumed,
     /// Hands the arguments to unknown code.
     Unknown,
+    /// The same, where a model says so.
+    UnknownInModel,
+    /// Any one of the arguments, which may be multiple values.
+    Either,
+    /// What only models have, for records and objects whose types they do not know.
+    Reflect(fn(&mut Generator<'_>, &Arguments, Variable)),
 }
 
 impl Term {
@@ -101,6 +107,8 @@ impl Term {
             | Raise { .. }
             | Handle
             | Resumed
+            | Either
+            | UnknownInModel
             | Unknown => Returns::Unknown,
             _ => Returns::Exactly(1),
         }
@@ -116,23 +124,41 @@ pub(super) enum Sequence {
 
 impl Generator<'_> {
     pub(super) fn standard_call(&mut self, name: Symbol, arguments: &Arguments, target: Variable) {
-        let outer = self.origin.model.replace(name);
+        let outer = (self.origin.model, self.standard.replace(name));
+        if !self.copies.is_inside {
+            self.origin.model = Some(name);
+        }
         let model = *self.models.entry(name).or_insert_with(|| table::model(self.tree.data.name(name)));
         self.instance(Some(name), arguments, target, |this| {
             this.term(&model.result, arguments, target);
             // Some system may give the further arguments a meaning.
-            if arguments.fixed.len() > *model.arities.end() {
-                this.term(&Term::Unknown, arguments, target);
-                let (name, span) = (this.tree.data.name(name).to_owned(), this.tree.span(this.origin.at));
-                this.labels.assumptions.push(Assumption { kind: AssumptionKind::ExtraArguments, name, span });
+            if arguments.fixed.len() > *model.arities.end() && !this.copies.is_inside {
+                this.unknown_call(AssumptionKind::ExtraArguments, arguments, target);
+            }
+            if this.tree.models.extended.contains(&name) && !this.copies.is_inside {
+                this.unknown_call(AssumptionKind::Extended, arguments, target);
             }
         });
-        self.origin.model = outer;
+        (self.origin.model, self.standard) = outer;
+    }
+
+    /// Makes the call at hand unknown code, with a warning under the name that the user called.
+    pub(super) fn unknown_call(&mut self, kind: AssumptionKind, arguments: &Arguments, target: Variable) {
+        self.term(&Term::Unknown, arguments, target);
+        let name = self.origin.model.map_or("", |name| self.tree.data.name(name)).to_owned();
+        self.labels.assumptions.push(Assumption { kind, name, span: self.tree.span(self.origin.at) });
     }
 
     pub(super) fn standard_as_value(&mut self, name: Symbol, target: Variable) {
         let arities = table::model(self.tree.data.name(name)).arities.clone();
-        let value = self.allocate(Kind::Primitive, Some(name), target);
+        let value = if self.copies.is_inside {
+            self.allocate(Kind::Primitive, self.origin.model, target)
+        } else {
+            self.allocate(Kind::Primitive, Some(name), target)
+        };
+        if self.tree.models.extended.contains(&name) {
+            self.put_unknown(target);
+        }
         self.modelled(value, arities, |this, arguments, result| this.standard_call(name, arguments, result));
     }
 
@@ -231,12 +257,12 @@ impl Generator<'_> {
                 self.copy(parts, target);
             }
             Term::Kept(data) => {
-                let kept = self.kept.get(&self.origin.model).copied().unwrap_or_else(|| {
+                let kept = self.kept.get(&self.standard).copied().unwrap_or_else(|| {
                     self.in_scope(None.into(), |this| {
                         this.within(Region::ROOT, |this| this.source(data, &Arguments::exactly(&[])))
                     })
                 });
-                self.kept.insert(self.origin.model, kept);
+                self.kept.insert(self.standard, kept);
                 // In Chez an argument replaces it.
                 self.term(&Term::From(0), arguments, kept);
                 self.copy(kept, target);
@@ -291,6 +317,9 @@ impl Generator<'_> {
                 self.call_back(handler, &[exceptions.raised], exceptions.resumed);
             }
             Term::Resumed => self.when_handled(|this, exceptions| this.copy(exceptions.resumed, target)),
+            Term::Either => self.term(&Term::From(0), arguments, target),
+            Term::Reflect(reflect) => reflect(self, arguments, target),
+            Term::UnknownInModel => self.unknown_call(AssumptionKind::UndefinedName, arguments, target),
             Term::Unknown => {
                 arguments.from(0).into_iter().for_each(|argument| self.escape(argument));
                 let escaped = self.escaped();
@@ -310,7 +339,7 @@ impl Generator<'_> {
     }
 
     fn follow_path(&mut self, mut pair: Variable, target: Variable) {
-        let name = self.origin.model.map_or("", |name| self.tree.data.name(name));
+        let name = self.standard.map_or("", |name| self.tree.data.name(name));
         let mut steps = name.bytes().rev().filter(|letter| matches!(letter, b'a' | b'd')).peekable();
         while let Some(step) = steps.next() {
             let next = if steps.peek().is_some() { self.fresh() } else { target };
@@ -319,7 +348,7 @@ impl Generator<'_> {
         }
     }
 
-    fn list_from(&mut self, first: usize, arguments: &Arguments, target: Variable) {
+    pub(super) fn list_from(&mut self, first: usize, arguments: &Arguments, target: Variable) {
         let elements = arguments.from(first);
         let separate = if arguments.more.is_some() { 0 } else { elements.len().min(MAX_SEPARATE_PAIRS) };
         let end = self.new_pairs(Kind::Pair, &elements[..separate], target);

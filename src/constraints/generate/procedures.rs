@@ -23,6 +23,7 @@ pub(super) const MANY: usize = usize::MAX;
 pub(super) type Variables = SmallVec<[Variable; 4]>;
 
 /// The arguments of one use of a model.
+#[derive(Clone)]
 pub(super) struct Arguments {
     /// The first arguments. If they came in a `list`, the last of these may in fact be absent.
     pub(super) fixed: Variables,
@@ -73,13 +74,15 @@ impl Generator<'_> {
     pub(super) fn abstraction(&mut self, id: AbstractionId, target: Variable) {
         let abstraction = &self.tree.abstractions[id];
         let kind = match (abstraction.written, abstraction.is_method) {
+            _ if self.copies.is_inside => self.kind_of_copy(),
             (false, _) => Kind::Internal,
             (true, false) => Kind::Closure,
             (true, true) => Kind::Method,
         };
-        let value = self.allocate(kind, abstraction.name, target);
+        let name = if self.copies.is_inside { self.origin.model } else { abstraction.name };
+        let value = self.allocate(kind, name, target);
         let outer = self.caller;
-        self.caller = if abstraction.written { Some(value) } else { outer };
+        self.caller = if abstraction.written && !self.copies.is_inside { Some(value) } else { outer };
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
         for clause in &abstraction.clauses {
@@ -112,8 +115,9 @@ impl Generator<'_> {
         Clause { formals, body: expr }: &Clause,
         itself: Option<BinderId>,
     ) -> Function {
-        let body = self.builder.new_body();
-        self.labels.bodies.push((value, body));
+        // What a model makes is no function of the program's, and its code counts only once it is called.
+        let body = if self.copies.is_inside { self.builder.new_region() } else { self.builder.new_body() };
+        self.labels.bodies.extend((!self.copies.is_inside).then_some((value, body)));
         let positional =
             formals.binders().take(formals.positional_count()).map(|own| self.bind(own)).collect();
         let forwarded = formals.rest.and_then(|rest| self.forward(rest, formals.required.len()));
@@ -317,6 +321,9 @@ impl Generator<'_> {
 
     /// Records calls that a model makes, under the expression that the user wrote.
     pub(super) fn note_callback(&mut self, targets: SmallVec<[Targets; 1]>) {
+        if self.copies.is_shared {
+            return self.note_shared_callback(&targets);
+        }
         let at = self.origin.at;
         match self.labels.callbacks.last_mut() {
             _ if matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. }) => {}

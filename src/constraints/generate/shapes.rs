@@ -58,7 +58,7 @@ impl<'a> Shapes<'a> {
         for &(binder, value) in definitions.iter().filter(|&&(binder, _)| tree.binders[binder].writes == 1) {
             shapes.values[binder] = Some(value);
         }
-        for id in tree.expr_ids() {
+        for id in tree.all_expr_ids() {
             match tree.get(id) {
                 Expr::Variable(binder) | Expr::Redefined { binder, .. } => shapes.uses[binder].all += 1,
                 Expr::Application { .. } => shapes.count_uses(id),
@@ -90,8 +90,8 @@ impl<'a> Shapes<'a> {
                 }
             }
             Some((
-                "null?" | "pair?" | "length" | "car" | "cadr" | "caddr" | "list-ref" | "reverse" | "display"
-                | "write",
+                "null?" | "pair?" | "element-of" | "length" | "car" | "cadr" | "caddr" | "list-ref"
+                | "reverse" | "display" | "write",
                 &[list, ..],
             )) => {
                 if let Expr::Variable(binder) = self.tree.get(list) {

@@ -55,7 +55,7 @@ impl Generator<'_> {
         let Some((&list, leading)) = operands.split_last() else {
             return self.call_back(procedure, &[], target);
         };
-        let length = self.shapes.spread_length(self.origin.at);
+        let length = self.shapes.spread_length(self.current);
         let forwarded = length.and_then(|length| self.forwarded.get(&length.rest?)).cloned();
         let Some(Length { known, .. }) = length.filter(|length| length.rest.is_none() || forwarded.is_some())
         else {
@@ -86,7 +86,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn consume(&mut self, produced: Variable, consumer: Variable, target: Variable) {
-        let Some(counts) = self.shapes.produced_counts(self.origin.at) else {
+        let Some(counts) = self.shapes.produced_counts(self.current) else {
             let several = self.loaded(produced, FieldLabel::Values);
             self.call_back(consumer, &[produced], target);
             return self.spread_back(consumer, several, target);
@@ -108,7 +108,7 @@ impl Generator<'_> {
         let list = match (arguments.list, &arguments.fixed[..]) {
             (None, &[single]) => return self.copy(single, target),
             (None, several) => {
-                if let Some(&first) = several.first().filter(|_| !self.shapes.is_consumed(self.origin.at)) {
+                if let Some(&first) = several.first().filter(|_| !self.shapes.is_consumed(self.current)) {
                     self.copy(first, target);
                 }
                 self.argument_list(several, None)

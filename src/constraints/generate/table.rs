@@ -7,9 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::models::{Sequence, Term, Term::*};
 use super::procedures::MANY;
+use super::reflection;
 use super::shapes::Returns;
-use crate::constraints::FieldLabel::{Car, Carried, Cdr, Element, Irritants, Itself, Message, Promised};
+use crate::constraints::FieldLabel::{
+    Car, Carried, Cdr, Element, Irritants, Itself, Message, Promised, Reflected, Thrown,
+};
 use crate::constraints::Kind;
+use crate::constraints::Reflection;
 
 pub(super) struct Model {
     names: &'static str,
@@ -29,6 +33,7 @@ pub(super) fn model(name: &str) -> &'static Model {
         MODELS
             .iter()
             .chain(DIALECT_MODELS)
+            .chain(MODELLING_MODELS)
             .chain(CALCULUS_MODELS)
             .flat_map(|model| model.names.split_whitespace().map(move |name| (name, model)))
             .collect()
@@ -213,8 +218,40 @@ static DIALECT_MODELS: &[Model] = &[
     row("identifier? free-identifier=? bound-identifier=?", 1..=2, BOOLEAN),
     row("generate-temporaries", 1..=1, ListOf(&SOME_ATOM)),
     row("gensym symbol-append", 0..=MANY, SYMBOL),
-    row("throw assertion-violation syntax-violation", 1..=MANY,
-        Raise { object: &New(Kind::ErrorObject, &[(Message, From(0)), (Irritants, ListFrom(0))]), continuable: false }),
+    row("assertion-violation syntax-violation", 1..=MANY,
+        Raise { object: &New(Kind::ErrorObject, &[(Message, From(0)), (Irritants, ListOf(&From(0)))]), continuable: false }),
+    // Guile takes an error's message and irritants from what is thrown.
+    row("throw", 1..=MANY, Raise { continuable: false, object: &New(Kind::ErrorObject,
+        &[(Thrown, ListFrom(0)), (Message, From(1)), (Irritants, Any(&[From(1), ListOf(&From(1))]))]) }),
+];
+
+/// What files of models are written with.
+#[rustfmt::skip]
+static MODELLING_MODELS: &[Model] = &[
+    row("either", 0..=MANY, Either),
+    row("element-of", 0..=MANY, Elements(&From(0))),
+    row("tail-of", 0..=MANY, Tails(&From(0))),
+    row("list-of", 0..=MANY, ListOf(&From(0))),
+    row("onto", 2..=2, Onto(&FIRST, &SECOND)),
+    row("some-atom", 0..=0, SOME_ATOM),
+    row("some-port", 0..=0, PORT),
+    row("some-datum", 0..=0, AnyDatum),
+    row("unknown-code", 0..=MANY, UnknownInModel),
+    row("%error-object", 3..=3, New(Kind::ErrorObject, &[(Message, FIRST), (Irritants, SECOND), (Thrown, THIRD)])),
+    row("%thrown", 1..=1, Get(Thrown, &FIRST)),
+    row("%any-field", 1..=1, Get(Reflected(Reflection::Read), &FIRST)),
+    row("%set-any-field!", 2..=2, Set(Reflected(Reflection::Write), &FIRST, &SECOND)),
+    row("%instantiate", 2..=2, Then(
+        &Set(Reflected(Reflection::Filling), &FIRST, &SECOND), &Get(Reflected(Reflection::Filled), &FIRST))),
+    row("%relayed", 2..=2, Then(
+        &Set(Reflected(Reflection::Relay), &FIRST, &SECOND), &Get(Reflected(Reflection::Relay), &FIRST))),
+    row("%instances", 1..=1, Get(Reflected(Reflection::Instances), &FIRST)),
+    row("%type-of", 1..=1, Get(Reflected(Reflection::Type), &FIRST)),
+    row("%types-with-uid", 1..=1, Reflect(reflection::types_with_uid)),
+    row("%part", 2..=2, Reflect(reflection::part)),
+    row("%slot", 2..=2, Reflect(reflection::slot)),
+    row("%set-slot!", 3..=3, Reflect(reflection::set_slot)),
+    row("%fill-slots!", 1..=MANY, Reflect(reflection::fill_slots)),
 ];
 
 /// What the calculus has besides `not` and arithmetic. No closure passes through an operator.

@@ -64,10 +64,10 @@ impl Generator<'_> {
         self.call_listed(escaped, Listed::Spread, arguments, escaped);
 
         for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
-            if matches!(label, Car | Cdr | Element | Record(..) | Promised | Message | Irritants) {
+            if label.is_data() {
                 self.load(escaped, label, escaped);
             }
-            if matches!(label, Car | Cdr | Element | Record(..)) {
+            if matches!(label, Car | Cdr | Element | Record(..) | Slot(_)) {
                 self.store(escaped, label, escaped);
             }
         }

@@ -83,10 +83,13 @@ fn keep_dialect(source: &Tree, residual: &mut Tree) {
         Expr::Standard(name) | Expr::Undefined(name) => Some(name),
         _ => None,
     };
-    let by_name: FxHashMap<_, _> =
-        source.spellings.iter().filter_map(|(&expr, &code)| Some((name(source, expr)?, code))).collect();
-    let spelt = residual.expr_ids().filter_map(|expr| Some((expr, *by_name.get(&name(residual, expr)?)?)));
-    residual.spellings = spelt.collect();
+    let carried_over = |table: &FxHashMap<ExprId, crate::ast::DatumId>, residual: &Tree| {
+        let by_name: FxHashMap<_, _> =
+            table.iter().filter_map(|(&expr, &code)| Some((name(source, expr)?, code))).collect();
+        residual.expr_ids().filter_map(|expr| Some((expr, *by_name.get(&name(residual, expr)?)?))).collect()
+    };
+    residual.spellings = carried_over(&source.spellings, residual);
+    residual.models.libraries = carried_over(&source.models.libraries, residual);
     residual.dialect = source.dialect;
 }
 

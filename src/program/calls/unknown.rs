@@ -5,23 +5,19 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Node;
-use crate::ast::{AssumptionKind, Expr, ExprId};
+use crate::ast::{Expr, ExprId};
 use crate::constraints::Region;
 use crate::program::Program;
 
 pub(super) struct UnknownNames<'a> {
     program: &'a Program,
-    /// A name has one node, even if it is used both as a variable and as a macro.
+
     positions: FxHashMap<&'a str, usize>,
 }
 
 impl<'a> UnknownNames<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let mut positions = FxHashMap::default();
-        for (position, assumption) in program.tree.assumptions.iter().enumerate() {
-            positions.entry(assumption.name.as_str()).or_insert(position);
-        }
-        Self { program, positions }
+        Self { program, positions: program.assumption_positions() }
     }
 
     pub(super) fn nodes(&self) -> BTreeSet<Node> {
@@ -46,31 +42,10 @@ impl<'a> UnknownNames<'a> {
 
     fn used_by(&self, expr: ExprId) -> Option<usize> {
         // The operator of a direct call has no region on record, so the call counts for it.
-        match self.program.tree.get(expr) {
-            Expr::Application { operator, .. } => self.named_by(operator),
-            _ => self.named_by(expr),
-        }
-    }
-
-    fn named_by(&self, expr: ExprId) -> Option<usize> {
-        let tree = &self.program.tree;
-        let position = |name: &str| self.positions.get(name).copied();
-        match tree.get(expr) {
-            Expr::Undefined(name) => position(tree.data.name(name)),
-            Expr::Standard(name) => position(tree.data.name(name)).filter(|&position| {
-                matches!(
-                    tree.assumptions[position].kind,
-                    AssumptionKind::Evaluation | AssumptionKind::ExtraArguments
-                )
-            }),
-            Expr::Redefined { earlier, .. } => self.named_by(earlier),
-            Expr::Variable(binder) | Expr::Assign { binder, .. } if tree.binders[binder].foreign => {
-                position(tree.binder_name(binder))
-            }
-            Expr::Opaque { form, .. } => {
-                position(tree.data.head_spelling(form).or(tree.data.spelling(form))?)
-            }
-            _ => None,
-        }
+        let named = match self.program.tree.get(expr) {
+            Expr::Application { operator, .. } => operator,
+            _ => expr,
+        };
+        self.program.assumption_named(named, &self.positions)
     }
 }

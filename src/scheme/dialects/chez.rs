@@ -31,6 +31,7 @@ pub(super) static CHEZ: Builtin = Builtin {
         ftype-spin-lock! ftype-unlock! make-ftype-pointer top-level-program trace untrace",
     procedures: &["gensym"],
     differing: &["syntax-error"],
+ models: crate::models::CHEZ,
     ..EMPTY
 };
 

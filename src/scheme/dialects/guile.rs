@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builtin, EMPTY};
 use crate::ast::{Data, Datum, DatumId, Dialect, ExprId, Forms, Identifier, Symbol};
+use crate::models;
 use crate::scheme::expand::{Context, Expander, Native};
 use crate::scheme::modules::{Home, Source};
 use crate::source::{Fallible, Span};
@@ -36,6 +37,7 @@ pub(super) static GUILE: Builtin = Builtin {
     texts: &[("guile.scm", include_str!("guile.scm"))],
     procedures: &["throw", "symbol-append", "gensym"],
     differing: &["raise", "make-promise"],
+    models: models::GUILE,
 
     ..EMPTY
 };
@@ -51,7 +53,8 @@ pub(super) static SYNTAX_MODULES: Builtin = Builtin {
         ("set-field", Native::Expression(|expander, form| expander.set_field(form))),
         ("set-fields", Native::Expression(|expander, form| expander.set_fields(form))),
     ],
-    texts: &[],
+    models: models::GUILE_MODULES,
+
     has_export: Some(|library, name| exports_of(library).split(' ').any(|own| own == name)),
     ..EMPTY
 };
@@ -63,7 +66,7 @@ fn exports_of(module: &[&str]) -> &'static str {
             "define-immutable-record-type set-field set-fields set-record-type-printer!"
         }
         ["srfi", "srfi-11"] => "let-values let*-values",
-        ["srfi", "srfi-8"] | ["ice-9", "receive"] => "receive",
+        ["ice-9", "receive"] => "receive",
         _ => "",
     }
 }
@@ -115,11 +118,15 @@ pub(super) fn spelling(data: &mut Data, name: Symbol, home: Home, span: Span) ->
         Home::Inside(module) => ("@@", module),
     };
     // An R6RS library's version is no part of its name in Guile.
-    let parts: Forms = data
-        .elements(module)?
-        .into_iter()
-        .filter(|&part| !matches!(data.get(part), Datum::List(_)))
-        .collect();
+    let mut parts = data.elements(module)?;
+    parts.retain(|&mut part| !matches!(data.get(part), Datum::List(_)));
+    let word = |&part: &DatumId| match data.get(part) {
+        Datum::Identifier(Identifier { symbol, .. }) | Datum::Number(symbol) => data.name(symbol).to_owned(),
+        _ => String::new(),
+    };
+    if let Some(number) = models::srfi_number(&Vec::from_iter(parts.iter().map(word))) {
+        parts = Forms::from_slice(&[parts[0], data.symbol(&format!("srfi-{number}"), span)]);
+    }
     let parts = [
         data.symbol(keyword, span),
         data.list(&parts, span),
@@ -176,7 +183,12 @@ fn define_module(expander: &mut Expander<'_>, form: DatumId, _: Context) -> Fall
                 let set = expander.code("(only %0 . %1)", &[value, names], value);
                 expander.postpone(set);
             }
-            "version" | "duplicates" | "filename" | "declarative?" | "transformer" => {}
+            "duplicates" => {
+                let data = &expander.tree.data;
+                let merges = data.walk(value).any(|part| data.spelling(part) == Some("merge-generics"));
+                expander.module_mut().merges_generics = merges;
+            }
+            "version" | "filename" | "declarative?" | "transformer" => {}
             _ => return expander.malformed(option, "an option of `define-module`, such as #:export"),
         }
     }

@@ -5,6 +5,7 @@
 mod chez;
 pub(super) mod guile;
 mod markers;
+mod modelling;
 mod older;
 mod optionals;
 mod procedural;
@@ -14,6 +15,7 @@ mod records;
 #[cfg(test)]
 pub(super) mod tests;
 
+pub(super) use self::modelling::MODELS;
 pub(super) use self::procedural::{COMMON, in_procedural};
 use super::expand::{Context, Expander, Kind, ModuleId, Native};
 use super::modules::{Home, Module, Name};
@@ -34,6 +36,10 @@ pub(crate) struct Builtin {
     pub(super) procedures: &'static [&'static str],
     /// The names of R7RS that are some other procedure here.
     pub(super) differing: &'static [&'static str],
+    /// The files of models for its other procedures.
+    pub(super) models: &'static [&'static str],
+    /// Whether its own definitions are models.
+    pub(super) is_model: bool,
     /// Whether a library so named exports a name, where that can be listed.
     pub(super) has_export: Option<fn(&[&str], &str) -> bool>,
 }
@@ -46,6 +52,8 @@ const EMPTY: Builtin = Builtin {
     unexpanded: "",
     procedures: &[],
     differing: &[],
+    models: &[],
+    is_model: false,
     has_export: None,
 };
 
@@ -74,12 +82,15 @@ pub(super) fn spelling(
     data: &mut Data,
     name: Symbol,
     home: Home,
+    is_modelled: bool,
     span: Span,
 ) -> Option<DatumId> {
     let is_spelt = match (system, home) {
         (Dialect::Guile, _) => true,
         // Of the systems that we know, only Guile has both R7RS and these libraries.
-        (Dialect::R7rs, Home::ExportOf(library)) => data.head_spelling(library) != Some("scheme"),
+        (Dialect::R7rs, Home::ExportOf(library)) => {
+            !is_modelled && data.head_spelling(library) != Some("scheme")
+        }
         _ => false,
     };
     is_spelt.then(|| guile::spelling(data, name, home, span))?
@@ -137,19 +148,8 @@ impl Expander<'_> {
         if let Some(&module) = self.builtins.get(builtin.name) {
             return Ok(module);
         }
-        let base = if builtin.name == COMMON.name {
-            None
-        } else {
-            Some(self.builtin(builtin.below.unwrap_or(&COMMON))?)
-        };
-        let module = self.modules.all.push(Module {
-            builtin: Some(builtin),
-            base,
-            is_one_body: true,
-            is_installed: true,
-            ..Module::default()
-        });
-        self.builtins.insert(builtin.name, module);
+        let module = self.new_builtin(builtin)?;
+        self.builtins.insert(builtin.name.into(), module);
         self.in_module(module, |this| {
             builtin.forms.iter().for_each(|&(name, native)| this.bind_native(name, Kind::Native(native)));
             for name in builtin.unexpanded.split_whitespace() {
@@ -163,12 +163,28 @@ impl Expander<'_> {
         Ok(module)
     }
 
+    pub(super) fn new_builtin(&mut self, builtin: &'static Builtin) -> Fallible<ModuleId> {
+        let base = if builtin.name == COMMON.name {
+            None
+        } else {
+            Some(self.builtin(builtin.below.unwrap_or(&COMMON))?)
+        };
+        Ok(self.modules.all.push(Module {
+            builtin: Some(builtin),
+            base,
+            is_one_body: true,
+            is_installed: true,
+            is_left_to_system: builtin.is_model,
+            ..Module::default()
+        }))
+    }
+
     fn bind_native(&mut self, name: &str, kind: Kind) {
         let (name, meaning) = (self.tree.data.intern(name), self.new_macro(kind, None, self.scopes.here()));
         self.scopes.bind(Identifier::plain(name), meaning);
     }
 
-    fn scan_built_in(&mut self, name: &str, text: &'static str) -> Fallible<()> {
+    pub(super) fn scan_built_in(&mut self, name: &str, text: &'static str) -> Fallible<()> {
         let input = Input::text(format!("<built-in>/{name}"), text);
         let file =
             self.sources.add(&input).map_err(|error| Fault::fatal(Span::default(), error.message()))?;

@@ -31,6 +31,7 @@ pub(super) static R6RS: Builtin = Builtin {
     ],
     texts: &[("r6rs.scm", include_str!("r6rs.scm"))],
     procedures: &["assertion-violation"],
+    models: crate::models::R6RS,
     has_export: Some(has_export),
 
     ..EMPTY

@@ -135,6 +135,10 @@ impl Machine {
         self.globals.get(Global::Variable(binder))
     }
 
+    pub(crate) fn has_primitive(name: &str) -> bool {
+        primitives::lookup(name).is_some()
+    }
+
     /// A procedure whose calls become [`Request::Host`].
     pub(crate) fn host_procedure(name: Symbol) -> Value {
         Value::Host(name)

@@ -24,7 +24,7 @@ pub(crate) enum Earlier {
 pub(super) struct Global {
     pub(super) module: ModuleId,
     /// Whether a macro introduced its name, which therefore has no earlier meaning.
-    is_introduced: bool,
+    pub(super) is_introduced: bool,
     pub(super) defined: bool,
     pub(super) assigned: bool,
     /// The time of the first definition that is sure to run.

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::globals::{Access, Earlier, Global, Reference};
-use crate::ast::{AssumptionKind, BinderId, DatumId, Dialect, Expr, ExprId};
+use crate::ast::{Assumption, AssumptionKind, BinderId, Dialect, Expr, ExprId, Symbol};
+use crate::models;
 use crate::scheme::dialects;
 use crate::scheme::modules::Home;
-use crate::source::{Fallible, Span};
+use crate::source::Fallible;
 
 impl Expander<'_> {
     pub(super) fn link(&mut self) -> Fallible<()> {
@@ -52,6 +53,11 @@ impl Expander<'_> {
             }
             self.link_reference(reference, global, earlier, first_run.1, may_rerun);
         }
+        // The user's models may have all that a missing library is used for.
+        let is_missing = |own: &Assumption| own.kind == AssumptionKind::MissingLibrary;
+        if self.modules.models.users.is_some() && self.tree.assumptions.iter().all(is_missing) {
+            self.tree.assumptions.clear();
+        }
         Ok(())
     }
 
@@ -88,6 +94,16 @@ impl Expander<'_> {
     ) {
         let Reference { expr, binder, time, is_delayed, access, is_imported } = reference;
         let module = &self.modules.all[global.module];
+        if self.is_model(global.module) && global.defined {
+            if access != Access::Assign && !self.tree.models.exprs.contains(expr) {
+                self.tree.replace(expr, Expr::Undefined(self.tree.binders[binder].name));
+                self.tree.models.of.insert(expr, [binder].into());
+                self.tree
+                    .spellings
+                    .extend(self.modules.models.printed.get(&binder).map(|&code| (expr, code)));
+            }
+            return;
+        }
         if module.is_left_to_system && global.defined && access != Access::Assign {
             let earlier = Earlier::Nothing(self.tree.binders[binder].name, self.home_inside(global.module));
             return self.replace_by(expr, earlier, reference);
@@ -127,6 +143,9 @@ impl Expander<'_> {
             return self.replace_by(expr, earlier, reference);
         }
         let old = self.tree.add(Expr::Unspecified, span);
+        if self.tree.models.exprs.contains(expr) {
+            self.tree.models.exprs.insert(old);
+        }
         self.replace_by(old, earlier, reference);
         self.tree.replace(expr, Expr::Redefined { binder, earlier: old });
     }
@@ -139,8 +158,15 @@ impl Expander<'_> {
         };
         self.tree.replace(expr, linked);
         let span = self.tree.span(expr);
-        if let Some(spelling) = self.spelling(name, home, span) {
-            self.tree.spellings.insert(expr, spelling);
+        if !self.tree.models.exprs.contains(expr) {
+            self.spell(expr, name, home);
+        }
+        if let (Expr::Undefined(_), Some(modelled)) = (linked, self.attached.models.get(&reference.binder)) {
+            self.tree.models.of.insert(expr, modelled.definitions.clone());
+            if modelled.is_guessed && reference.access != Access::Mention {
+                self.attached.guessed.insert(self.tree.data.name(name).to_owned());
+            }
+            return;
         }
         let kind = match (linked, self.tree.data.name(name)) {
             _ if reference.access == Access::Mention => return,
@@ -151,9 +177,26 @@ impl Expander<'_> {
         self.assume(kind, self.tree.data.name(name).to_owned(), span);
     }
 
-    fn spelling(&mut self, name: crate::ast::Symbol, home: Home, span: Span) -> Option<DatumId> {
-        let system = self.tree.dialect?;
-        dialects::spelling(system, &mut self.tree.data, name, home, span)
+    /// Notes how the printed program is to name something of the system's.
+    fn spell(&mut self, expr: ExprId, name: Symbol, home: Home) {
+        let library = match home {
+            Home::ExportOf(library)
+                if matches!(self.tree.data.head_spelling(library), Some("srfi" | "scheme")) =>
+            {
+                let name = self.library_name(library).unwrap_or_default();
+                models::imported(&name).map(|_| library)
+            }
+            _ => None,
+        };
+        let (span, data) = (self.tree.span(expr), &mut self.tree.data);
+        match self
+            .tree
+            .dialect
+            .and_then(|own| dialects::spelling(own, data, name, home, library.is_some(), span))
+        {
+            Some(spelling) => _ = self.tree.spellings.insert(expr, spelling),
+            None => self.tree.models.libraries.extend(library.map(|library| (expr, library))),
+        }
     }
 
     fn mark_foreign(&mut self, binder: BinderId) {

@@ -11,6 +11,8 @@ use crate::source::Fallible;
 struct Live {
     exprs: EntitySet<ExprId>,
     binders: EntitySet<BinderId>,
+    /// The top-level variables that are named.
+    globals: Vec<BinderId>,
     forms: rustc_hash::FxHashSet<usize>,
 }
 
@@ -18,12 +20,17 @@ impl Expander<'_> {
     /// Blanks out all the rest, and returns the positions of the top-level forms that stay.
     pub(super) fn keep_live_code(&mut self) -> Fallible<Vec<usize>> {
         let all = 0..self.top.forms.len();
+        let mut pending = self.tree.exports.clone();
+        if !self.top.has_dead_code {
+            let used: Vec<_> = self.globals.references.iter().map(|reference| reference.binder).collect();
+            pending.extend(self.attach_models(&used)?);
+        }
+        // Reading a file of models has changed that.
         if !self.top.has_dead_code {
             return Ok(all.collect());
         }
         let mut live = Live::default();
         let mut forms: Vec<_> = all.filter(|&position| self.is_root(position)).collect();
-        let mut pending = self.tree.exports.clone();
         while !(forms.is_empty() && pending.is_empty()) {
             while let Some(expr) = pending.pop() {
                 if live.exprs.insert(expr) {
@@ -34,8 +41,16 @@ impl Expander<'_> {
             if let Some(position) = forms.pop().filter(|&position| live.forms.insert(position)) {
                 pending.extend(self.finish_form(position)?);
             }
+            // The user's models may use a library in turn.
+            if forms.is_empty() && pending.is_empty() {
+                pending = self.attach_models(&std::mem::take(&mut live.globals))?;
+            }
         }
-        for expr in self.tree.expr_ids().filter(|&expr| !live.exprs.contains(expr)) {
+        self.hide_models();
+        for expr in self.tree.models.exprs.iter() {
+            live.exprs.insert(expr);
+        }
+        for expr in self.tree.all_expr_ids().filter(|&expr| !live.exprs.contains(expr)) {
             self.tree.replace(expr, Expr::Unspecified);
         }
         for (binder, own) in self.tree.binders.iter_mut() {
@@ -49,11 +64,24 @@ impl Expander<'_> {
         Ok(forms)
     }
 
+    /// A model's variables are none of the program's.
+    fn hide_models(&mut self) {
+        if self.tree.models.exprs.is_empty() {
+            return;
+        }
+        for (binder, global) in self.globals.table.iter() {
+            if global.is_some_and(|own| self.is_model(own.module)) {
+                self.tree.binders[binder].is_global = false;
+            }
+        }
+    }
+
     fn visit(&self, expr: ExprId, live: &mut Live, forms: &mut Vec<usize>) {
         let mut need = |binder: BinderId| {
             if !live.binders.insert(binder) || self.globals.table[binder].is_none() {
                 return;
             }
+            live.globals.push(binder);
             // A definition may replace an import, whose value is then read first.
             let imported =
                 if let super::Earlier::Imported(other) = self.earlier(binder) { Some(other) } else { None };

@@ -14,6 +14,7 @@ mod guess;
 mod link;
 mod live;
 mod macros;
+mod models;
 mod notes;
 mod opaque;
 mod pattern;
@@ -29,6 +30,7 @@ mod template;
 mod top;
 mod transformers;
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -63,6 +65,7 @@ pub(crate) struct Settings {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) keep_going: bool,
     pub(crate) no_installed: bool,
+    pub(crate) models: Vec<PathBuf>,
 }
 
 /// Expands the files that `inputs` span as one program.
@@ -111,6 +114,7 @@ fn expand_with(
         unexpanded: Vec::new(),
         budget,
         notes: notes::Notes::default(),
+        attached: models::Attached::default(),
         nesting: 0,
         spare: Vec::new(),
         situation: Situation::default(),
@@ -128,7 +132,7 @@ pub(crate) struct Expander<'a> {
     pub(super) program: ModuleId,
     /// The built-in module that all code sees, and the others by name.
     pub(super) common: ModuleId,
-    pub(super) builtins: FxHashMap<&'static str, ModuleId>,
+    pub(super) builtins: FxHashMap<Cow<'static, str>, ModuleId>,
     /// The system that the user has named, or that the inputs show.
     pub(super) given_system: Option<Dialect>,
     pub(super) is_one_file: bool,
@@ -148,6 +152,7 @@ pub(crate) struct Expander<'a> {
     unexpanded: Vec<(ExprId, String)>,
     pub(super) budget: budget::Budget,
     notes: notes::Notes,
+    attached: models::Attached,
     nesting: usize,
     /// An empty list with room, for the next template.
     spare: Vec<DatumId>,
@@ -167,6 +172,7 @@ impl Expander<'_> {
         for forms in self.read_inputs(inputs)? {
             files.push(self.declare(&forms, true)?);
         }
+        self.read_models(&self.settings.models)?;
         let dialect =
             files.iter().filter_map(|forms| self.dialect_at(*forms.first()?)).next().or(self.given_system);
         self.tree.dialect = self.tree.dialect.or(dialect);
@@ -188,6 +194,7 @@ impl Expander<'_> {
             self.in_module(self.program, Self::export_top_level)?;
         }
         self.link()?;
+        self.note_guessed_models();
         self.hint_at_case();
         self.finish_notes();
         self.tree.is_folded |= self.settings.fold_case;

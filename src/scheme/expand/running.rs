@@ -8,8 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Earlier, Expander, Meaning, Note};
 use crate::ast::{BinderId, DatumId, Expr, ExprId, Identifier, Symbol};
+use crate::models;
 use crate::scheme::dialects;
 use crate::scheme::eval::{Failure, Machine, Request, Task, Value};
+use crate::scheme::modules::Home;
 use crate::source::{Fallible, Fault};
 
 /// Why a transformer gave no result.
@@ -94,11 +96,35 @@ impl Expander<'_> {
             Earlier::Imported(other) => {
                 (self.deeper(|this| this.global_value(other))?, self.tree.binders[other].writes <= 1)
             }
+            Earlier::Nothing(name, Home::ExportOf(library))
+                if let Some(real) = self.unmodelled(library, name)? =>
+            {
+                (self.deeper(|this| this.global_value(real))?, true)
+            }
             Earlier::Standard(name, _) | Earlier::Nothing(name, _) => {
                 let named = self.tree.add(Expr::Standard(name), self.tree.binders[binder].span);
                 (self.run(Task::evaluate(named))?, true)
             }
         })
+    }
+
+    /// A model cannot be run. Where the evaluator lacks the procedure, the library's installed source may have it.
+    fn unmodelled(&mut self, library: DatumId, name: Symbol) -> Running<Option<BinderId>> {
+        let Some(model) = self.library_name(library).ok().and_then(|name| models::imported(&name)) else {
+            return Ok(None);
+        };
+        let (evaluator, text) = (self.builtin(&dialects::EVALUATOR)?, self.tree.data.name(name));
+        // A SRFI's procedure with a standard name, such as `vector-map`, has a meaning of its own.
+        let is_other = dialects::r7rs::lookup(text).is_some();
+        let is_ours = Machine::has_primitive(text)
+            || self.scopes.defined_in(evaluator, Identifier::plain(name)).is_some();
+        if is_ours && !is_other {
+            return Ok(None);
+        }
+        match self.installed_definition(library, name)? {
+            None if is_other => Err(Stop::Failed(format!("it needs the source of {}", model.name))),
+            real => Ok(real),
+        }
     }
 
     /// Forms run out of order, but `(define old+ +)` must not see a `+` that a later form defines.

@@ -323,6 +323,12 @@ impl Scopes {
         self.top.get(&(module, self.key(identifier)))?.last().map(|&(_, meaning)| meaning)
     }
 
+    /// This looks through the names of all modules.
+    pub(crate) fn names_defined_in(&self, module: ModuleId) -> impl Iterator<Item = Symbol> {
+        let own = self.top.keys().filter(move |(own, name)| *own == module && name.mark == Mark::NONE);
+        own.map(|(_, name)| name.symbol)
+    }
+
     /// The latest meaning that the innermost scope itself gives to `identifier`.
     pub(crate) fn bound_here(&self, identifier: Identifier) -> Option<Meaning> {
         if self.is_top_level() {

@@ -16,6 +16,8 @@ pub(crate) enum Source {
     Standard(&'static str),
     /// A library of the system's, whose syntax is in this built-in module.
     System(ModuleId),
+    /// A library that this file of models stands for.
+    Model(ModuleId),
     Missing,
 }
 
@@ -180,11 +182,14 @@ impl Expander<'_> {
             Source::Missing => imports.push(set),
             Source::Module(module) if self.modules.all[module].dialect != Some(Dialect::R7rs) => {}
             Source::Standard(_) | Source::Module(_) => self.tree.imports_standard = true,
+            Source::Model(_) => {}
             Source::System(_) => self.tree.system_libraries.push(import.library),
         }
         let module = self.scopes.module;
-        let is_checked =
-            !self.module().is_installed && !self.module().imports.is_empty() && !import.source.is_open();
+        let is_checked = !self.module().is_installed
+            && !self.module().imports.is_empty()
+            && !import.source.is_open()
+            && !matches!(import.source, Source::Model(_));
         let names = if is_checked { self.listed_names(&import) } else { Vec::new() };
         let earlier: Vec<_> =
             names.into_iter().filter_map(|name| Some((name, self.listed_import(module, name)?))).collect();
@@ -216,6 +221,9 @@ impl Expander<'_> {
             .any(|own| self.modules.all[own].replacing.contains(&name));
         match (before, after) {
             _ if before == after || is_settled => return,
+            (Origin::Variable(other), Origin::Variable(_)) if self.module().merges_generics => {
+                return self.import_both(name, other, set);
+            }
             (Origin::Standard(first, _), Origin::Standard(second, _)) if first == second => return,
             (Origin::Foreign(..) | Origin::Unbound(..), _)
             | (_, Origin::Foreign(..) | Origin::Unbound(..)) => return,
@@ -247,6 +255,13 @@ impl Expander<'_> {
             Source::Module(module) => self.modules.all[module].exports.keys().copied().collect(),
             Source::Standard(library) => {
                 r7rs::exports(library).iter().map(|name| data.intern(name)).collect()
+            }
+            Source::Model(module) => {
+                let listed = self.modules.all[module].exports.keys().copied();
+                listed
+                    .chain(self.scopes.names_defined_in(module))
+                    .filter(|&name| !data.name(name).starts_with("%%"))
+                    .collect()
             }
             Source::System(_) | Source::Missing => Vec::new(),
         };

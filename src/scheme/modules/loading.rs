@@ -133,6 +133,9 @@ impl Expander<'_> {
                 return Ok(Source::System(self.builtin(builtin)?));
             }
         }
+        if let Some(library) = self.model_instead_of(&name, form) {
+            return Ok(Source::Model(self.model_module(library)?));
+        }
         let Some(module) = self.load_module(&name, form)? else {
             let shown = format!("({})", name.join(" "));
             self.assume(AssumptionKind::MissingLibrary, shown, self.span(form));
@@ -148,7 +151,7 @@ impl Expander<'_> {
         Ok(Source::Module(module))
     }
 
-    fn load_module(&mut self, name: &Name, form: DatumId) -> Fallible<Option<ModuleId>> {
+    pub(super) fn load_module(&mut self, name: &Name, form: DatumId) -> Fallible<Option<ModuleId>> {
         let mut spellings = find::spellings(name);
         // `(srfi :2)` may itself import `(srfi :2 and-let*)`.
         spellings.retain(|own| {
@@ -188,13 +191,15 @@ impl Expander<'_> {
     /// Whether `(library NAME)` holds in a `cond-expand`.
     pub(crate) fn has_library(&mut self, form: DatumId) -> Fallible<bool> {
         let name = self.library_name(form)?;
-        let is_built_in = r7rs::library(&name).is_some() || dialects::system_library(&name).is_some();
+        let is_built_in = r7rs::library(&name).is_some()
+            || dialects::system_library(&name).is_some()
+            || crate::models::imported(&name).is_some();
         Ok(is_built_in
             || find::spellings(&name).iter().any(|name| self.is_declared(name))
             || self.library_file(&name, form, &[]).is_some())
     }
 
-    fn library_file(&mut self, name: &Name, form: DatumId, tried: &[PathBuf]) -> Option<Found> {
+    pub(super) fn library_file(&mut self, name: &Name, form: DatumId, tried: &[PathBuf]) -> Option<Found> {
         let system = self.system();
         let files = match dialects::file_of_module(name) {
             Some(file) => vec![file.to_owned()],

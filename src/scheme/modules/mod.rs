@@ -10,6 +10,7 @@ mod imports;
 mod libraries;
 mod loading;
 mod memo;
+mod models;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,6 +19,8 @@ use smallvec::SmallVec;
 pub(crate) use self::files::{Loads, Reading};
 pub(crate) use self::find::Folders;
 pub(crate) use self::imports::{Import, Source};
+
+pub(crate) use self::models::Modelled;
 use super::dialects::{self, Builtin, r7rs};
 use super::expand::{Expander, Lookup, Meaning, ModuleId};
 use crate::ast::{BinderId, DatumId, Dialect, Identifier, Mark, Symbol};
@@ -50,9 +53,16 @@ pub(crate) struct Module {
     /// The modules all of whose exports it offers too.
     pub(crate) passed_on: Vec<Import>,
     pub(crate) is_imported: bool,
+    /// Whether a name that two imports have means both, as for GOOPS's `merge-generics`.
+    pub(crate) merges_generics: bool,
 }
 
 impl Module {
+    /// Whether a library that we lack may give it any name.
+    fn may_have_missing_names(&self) -> bool {
+        self.imports.iter().any(|import| import.source == Source::Missing && import.has_unlisted_names())
+    }
+
     pub(crate) fn imports_missing(&self) -> bool {
         self.imports.iter().any(|import| import.source == Source::Missing)
     }
@@ -78,6 +88,7 @@ pub(crate) struct Modules {
     /// How often a module has been changed.
     changes: u64,
     origins: memo::Origins,
+    pub(crate) models: models::ModelModules,
     /// What each of Chez's local modules offers.
     pub(crate) members: FxHashMap<ModuleId, FxHashMap<Symbol, Meaning>>,
 }
@@ -116,7 +127,12 @@ impl Expander<'_> {
 
     pub(crate) fn origin(&self, module: ModuleId, name: Symbol) -> Origin {
         let version = self.modules.changes + self.scopes.top_level_changes();
-        self.modules.origins.get(version, module, name, || self.origin_within(module, name, MAX_HOPS))
+        self.modules.origins.get(version, module, name, || match self.origin_within(module, name, MAX_HOPS) {
+            undefined @ (Origin::Foreign(own, _) | Origin::Unbound(_, own)) if !self.is_model(module) => {
+                self.modelled_syntax(own).unwrap_or(undefined)
+            }
+            origin => origin,
+        })
     }
 
     fn origin_within(&self, module: ModuleId, name: Symbol, hops: usize) -> Origin {
@@ -154,6 +170,7 @@ impl Expander<'_> {
         match import.source {
             Source::Module(module) => self.exporter(module, name, hops).is_some(),
             Source::Standard(library) => r7rs::exports(library).contains(self.tree.data.name(name)),
+            Source::Model(module) => self.model_exports(module, name),
             Source::System(_) | Source::Missing => true,
         }
     }
@@ -192,6 +209,7 @@ impl Expander<'_> {
                 self.inside(module, inner, hops.checked_sub(1)?)
             }
             Source::Standard(_) => self.built_in(self.common, original, home)?,
+            Source::Model(module) => self.offered_by_model(module, original, home),
             Source::System(system) => {
                 self.built_in(system, original, home).unwrap_or(Origin::Foreign(original, home))
             }
@@ -241,9 +259,7 @@ impl Expander<'_> {
         let is_guile = own.dialect == Some(Dialect::Guile);
         let found =
             self.built_in(own.builtin.map(|_| module).or(own.base).unwrap_or(self.common), name, Home::Here);
-        let may_be_missing = || {
-            own.imports.iter().any(|import| import.source == Source::Missing && import.has_unlisted_names())
-        };
+        let may_be_missing = || own.may_have_missing_names();
         match found {
             // A library that we lack may have its own `map`, say. Guile's own are imported, in effect.
             Some(Origin::Standard(..)) if !is_guile && may_be_missing() => Origin::Unbound(module, name),

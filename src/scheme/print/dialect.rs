@@ -20,7 +20,7 @@ pub(super) fn needs_lazy_promises(tree: &Tree) -> bool {
     };
     tree.expr_ids().any(|expr| match tree.get(expr) {
         Expr::Delay { chained, .. } => chained,
-        Expr::Standard(_) => is_from_a_library(expr),
+        Expr::Standard(_) | Expr::Undefined(_) => is_from_a_library(expr),
         _ => false,
     })
 }
@@ -72,6 +72,7 @@ impl<'a> Unparser<'a> {
         match (tree.spellings.get(&expr), tree.data.name(name)) {
             (_, text @ ("force" | "promise?")) if is_lazy => guile_name(&mut self.data, "srfi srfi-45", text),
             (Some(&spelling), _) => spelling,
+            _ if let Some(local) = self.imported_name(expr, name) => self.named(local),
             (None, text) => {
                 self.standard_names.extend(is_standard.then_some(text));
                 self.named(name)

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Unparser;
-use crate::ast::{Datum, DatumId, Dialect, Expr};
+use super::{Unparser, write};
+use crate::ast::{Datum, DatumId, Dialect, Expr, ExprId, Symbol};
 use crate::scheme::dialects::{guile, r7rs};
 use crate::source::Span;
 
 impl Unparser<'_> {
     pub(super) fn imports(&mut self) -> Vec<DatumId> {
         let mut sets = self.tree.foreign_imports.clone().unwrap_or_default();
+        sets.extend(self.modelled_imports());
         match self.tree.dialect {
             Some(Dialect::Guile) => {
                 // This form shows the dialect too, so it is there even if it is empty.
@@ -25,6 +26,43 @@ impl Unparser<'_> {
             _ => return vec![self.standard_imports(sets)],
         }
         Vec::from_iter((!sets.is_empty()).then(|| self.form("import", &sets)))
+    }
+
+    /// The name for something of a modelled library. It is changed if anything else in the program may have it.
+    pub(super) fn imported_name(&mut self, expr: ExprId, name: Symbol) -> Option<Symbol> {
+        let (tree, &library) = (self.tree, self.tree.models.libraries.get(&expr)?);
+        if matches!(tree.get(expr), Expr::Standard(_)) && !self.is_r6rs() {
+            return None;
+        }
+        let (text, written) = (tree.data.name(name), write::abridged(&tree.data, library));
+        let is_taken = self.is_r6rs()
+            || r7rs::lookup(text).is_some()
+            || self.unimported.contains(&name)
+            || self
+                .imported
+                .iter()
+                .any(|(other, (_, names))| *other != written && names.get(text) == Some(&name));
+        let suffix = written.replace(['(', ')', ':'], "").replace(' ', "-");
+        let (_, names) = self.imported.entry(written).or_insert((library, BTreeMap::new()));
+        let local = *names
+            .entry(text)
+            .or_insert_with(|| if is_taken { self.data.intern(&format!("{text}~{suffix}")) } else { name });
+        Some(local)
+    }
+
+    fn modelled_imports(&mut self) -> Vec<DatumId> {
+        let (tree, imported) = (self.tree, std::mem::take(&mut self.imported));
+        let set = |(library, names): (DatumId, BTreeMap<&str, Symbol>)| {
+            let mut parts = vec![self.narrowed("only", library, &Vec::from_iter(names.keys().copied()))];
+            for (name, local) in
+                names.into_iter().filter(|&(name, local)| tree.data.find(name) != Some(local))
+            {
+                let pair = [self.symbol(name), self.named(local)];
+                parts.push(self.list(&pair));
+            }
+            if parts.len() == 1 { parts[0] } else { self.form("rename", &parts) }
+        };
+        imported.into_values().map(set).collect()
     }
 
     /// The standard names in use that Guile has only in a module.
@@ -74,13 +112,10 @@ impl Unparser<'_> {
     fn standard_imports(&mut self, mut sets: Vec<DatumId>) -> DatumId {
         let tree = self.tree;
         // A program that imports only libraries that we lack has its standard names from there.
-        if tree.imports_standard || sets.is_empty() {
+        if tree.imports_standard || tree.foreign_imports.as_ref().is_none_or(Vec::is_empty) {
             let mut used = by_library(self.standard_names.iter().copied());
             used.entry("base").or_default();
-            let undefined = tree.exprs().filter_map(|expr| match expr {
-                Expr::Undefined(name) => Some(tree.data.name(name)),
-                _ => None,
-            });
+            let undefined = self.unimported.iter().map(|&name| tree.data.name(name));
             let undefined: BTreeSet<_> = undefined.collect();
             let foreign = by_library(undefined.difference(&self.standard_names).copied());
             for (library, names) in used {

@@ -9,7 +9,7 @@ mod r6rs_records;
 mod records;
 pub(super) mod write;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -84,6 +84,10 @@ struct Unparser<'a> {
     last_suffix: FxHashMap<Symbol, u32>,
     standard_names: BTreeSet<&'a str>,
     r6rs_names: BTreeSet<&'a str>,
+    /// For each modelled library, its name and what the names in use are printed as.
+    imported: BTreeMap<String, (DatumId, BTreeMap<&'a str, Symbol>)>,
+    /// The undefined names that come from no such library.
+    unimported: FxHashSet<Symbol>,
     has_lazy_promises: bool,
     used_early: FxHashSet<BinderId>,
     /// In Chez, the code above the definition of a standard name keeps the standard meaning.
@@ -104,6 +108,14 @@ impl<'a> Unparser<'a> {
             last_suffix,
             standard_names,
             r6rs_names: BTreeSet::new(),
+            imported: BTreeMap::new(),
+            unimported: tree
+                .expr_ids()
+                .filter_map(|expr| match tree.get(expr) {
+                    Expr::Undefined(name) if !tree.models.libraries.contains_key(&expr) => Some(name),
+                    _ => None,
+                })
+                .collect(),
             has_lazy_promises: dialect::needs_lazy_promises(tree),
             used_early,
             still_standard,

@@ -1,7 +1,7 @@
 //! `record-type-descriptor` and `record-constructor-descriptor`.
 
 use super::forms::Marker;
-use crate::ast::{AssumptionKind, BinderId, Datum, DatumId, Dialect, Expr, ExprId, RecordId, RecordType};
+use crate::ast::{BinderId, Datum, DatumId, Dialect, Expr, ExprId, RecordId, RecordType};
 use crate::scheme::expand::Expander;
 use crate::source::Fallible;
 
@@ -69,11 +69,9 @@ impl Expander<'_> {
         })
     }
 
-    /// Unknown code, which is printed as the system's own form.
+    /// A type of the system's, which is printed as the system's own form.
     fn foreign_descriptor(&mut self, keyword: &str, name: DatumId, form: DatumId) -> Fallible<ExprId> {
-        let (symbol, span) = (self.identifier(name)?.symbol, self.span(form));
-        self.assume(AssumptionKind::UndefinedName, self.tree.data.name(symbol).to_owned(), span);
-        let expr = self.add(Expr::Undefined(symbol), form);
+        let (expr, span) = (self.reference(name)?, self.span(form));
         let head = crate::scheme::print::r6rs_name(&mut self.tree.data, keyword, self.tree.dialect);
         let spelling = self.tree.data.list(&[head, name], span);
         self.tree.spellings.insert(expr, spelling);

@@ -1,0 +1,6 @@
+;; SRFI 111: boxes.
+
+(returning #f box?)
+(define (box value) (%box value))
+(define (unbox box) (%content box))
+(define (set-box! box value) (%set-content! box value))

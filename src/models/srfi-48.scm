@@ -1,0 +1,3 @@
+;; SRFI 48: format strings.
+
+(returning (either "" (if #f #f)) format)

@@ -1,0 +1,3 @@
+;; SRFI 8: binding multiple values.
+
+(also-export receive)
