@@ -1,6 +1,6 @@
 //! What the ids in a program's constraints stand for. Reports need this; solvers never see it.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::{Field, Region, RowId, Value, Variable};
@@ -276,8 +276,9 @@ pub(crate) struct Labels {
     pub(crate) escaped: Option<Variable>,
     /// Marks where the irritants of the system's own errors go, since their values are not modelled.
     pub(crate) system_irritant: Option<Value>,
-    /// The unknown code that only the models can see.
+    /// The unknown code that only the models can see, and the mentions of procedures that lead to it.
     pub(crate) assumptions: Vec<Assumption>,
+    pub(crate) unknown_uses: EntitySet<ExprId>,
     /// The models that there was no budget to copy.
     pub(crate) shared_models: Vec<Symbol>,
     /// Kept only on request.

@@ -8,7 +8,8 @@
   logcount logior lognot logxor modulo-expt ceiling-quotient ceiling-remainder centered-quotient centered-remainder
   euclidean-quotient euclidean-remainder round-quotient round-remainder random random:exp random:normal random:uniform
   hash hashq hashv symbol-hash object-address get-internal-real-time get-internal-run-time current-time gc-run-time
-  string-bytes-per-char string-utf8-length)
+  string-bytes-per-char string-utf8-length frame-address frame-instruction-pointer frame-return-address
+  frame-stack-pointer frame-dynamic-link stack-length)
 
 (returning (values 0 0) ceiling/ centered/ euclidean/ round/)
 (returning (some-atom) copy-random-state datum->random-state seed->random-state random-state-from-platform)
@@ -45,7 +46,8 @@
 (returning #\a char-titlecase)
 (returning (either (vector "" (cons 0 0)) #f) regexp-exec)
 (returning (either "" (if #f #f)) format simple-format)
-(returning (if #f #f) substring-fill! substring-move! gc gc-enable gc-disable provide cond-expand-provide)
+(returning (if #f #f) substring-fill! substring-move! gc gc-enable gc-disable provide cond-expand-provide
+  ensure-batch-mode!)
 
 (returning ""
   string-capitalize string-capitalize! string-normalize-nfc string-normalize-nfd string-normalize-nfkc
@@ -63,6 +65,7 @@
   (and-map every) (or-map any))
 
 (same-as older reverse!)
+(same-as rnrs make-variable-transformer)
 
 (define-alike (delete delq delv) (lambda (item list) (%sublist list)))
 (define-alike (delete! delq! delv! delete1! delq1! delv1!) (lambda (item list) (%relinked list)))
@@ -299,6 +302,7 @@
     ((%field struct) (%type-instances type) (some-port))
     (either type struct)))
 
+(define %expanded-vtables (vector (%%vtable #f #f)))
 (define* (make-vtable fields #:optional print) (%%vtable #f print))
 
 (define-alike (make-struct/no-tail make-struct/simple)
@@ -389,6 +393,7 @@
 (returning (some-port) current-load-port open-file open-io-file %make-void-port set-current-input-port
   set-current-output-port set-current-error-port)
 
+(define current-language (make-parameter 'scheme))
 (define current-warning-port (make-parameter (some-port)))
 (returning 0 port-line port-column seek ftell file-position file-set-position)
 (returning #f port-closed? file-port?)

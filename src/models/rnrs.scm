@@ -76,6 +76,9 @@
 (define (hashtable-entries table . most) (values (vector (%keys table)) (vector (%values table))))
 (define (hashtable-hash-function table) (either (%function-or-default (%hash table)) #f))
 
+;; Where it reaches run time, a transformer is only kept.
+(define (make-variable-transformer transform) transform)
+
 ;; Enumerations
 
 (returning #f enum-set-member? enum-set-subset? enum-set=?)

@@ -53,10 +53,11 @@
 (define-alike (comparator-test-type comparator-check-type) (lambda (comparator object) (either ((%%test comparator) object) #f)))
 (define (comparator-hash comparator object) ((%%hash comparator) object))
 
-(define-alike (=? <? >? <=? >=?)
-  (lambda (comparator . objects)
-    (let ((object (element-of objects)))
-      (either ((either (%%equality comparator) (%%ordering comparator)) object object) #f))))
+(define (=? comparator . objects)
+  (let ((object (element-of objects)))
+    (either ((either (%%equality comparator) (%%ordering comparator)) object object) #f)))
+
+(define-alike (<? >? <=? >=?) =?)
 
 (define-syntax comparator-if<=>
   (syntax-rules ()

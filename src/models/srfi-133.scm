@@ -40,7 +40,7 @@
 
 (define (%%across procedure . vectors) (%item (apply vector-map procedure vectors)))
 (define (vector-map! make vector . vectors) (%set-item! vector (apply %%across make vector vectors)))
-(define (vector-cumulate combine seed items) (vector (vector-fold combine seed items)))
+
 (define-alike (vector-any vector-every) (lambda (test . vectors) (either (apply %%across test vectors) #f)))
 
 (define-alike (vector-count vector-index vector-index-right vector-skip vector-skip-right)
@@ -48,3 +48,6 @@
 
 (define (vector-binary-search vector value compare . range) (compare (%item vector) value) (either 0 #f))
 (define (vector-partition test vector) (test (%item vector)) (values (vector-copy vector) 0))
+
+;; Chez's library takes the seed last.
+(define (vector-cumulate combine a b) (vector (vector-fold combine a b) (vector-fold combine b a)))

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Program;
-use crate::ast::{AssumptionKind, Expr, ExprId};
+use crate::ast::{Expr, ExprId};
 use crate::constraints::{FieldLabel, Kind, Rule, Variable};
 use crate::solve::{self, Analysis, SetId, Solution};
 use crate::source::Span;
@@ -51,13 +51,11 @@ impl Program {
     pub(super) fn assumption_named(&self, expr: ExprId, positions: &FxHashMap<&str, usize>) -> Option<usize> {
         let tree = &self.tree;
         let position = |name: &str| positions.get(name).copied();
-        let is_at_a_call = |&position: &usize| {
-            use AssumptionKind::*;
-            matches!(tree.assumptions[position].kind, Evaluation | ExtraArguments | Extended)
-        };
+        let is_known = || !self.labels.unknown_uses.contains(expr);
         match tree.get(expr) {
-            Expr::Undefined(name) => position(tree.data.name(name)),
-            Expr::Standard(name) => position(tree.data.name(name)).filter(is_at_a_call),
+            Expr::Undefined(_) if tree.models.of.contains_key(&expr) && is_known() => None,
+            Expr::Standard(name) if is_known() && !matches!(tree.data.name(name), "eval" | "load") => None,
+            Expr::Undefined(name) | Expr::Standard(name) => position(tree.data.name(name)),
             Expr::Redefined { earlier, .. } => self.assumption_named(earlier, positions),
             Expr::Variable(binder) | Expr::Assign { binder, .. } if tree.binders[binder].foreign => {
                 position(tree.binder_name(binder))

@@ -95,7 +95,7 @@ fn one_warning_names_each_kind_of_unknown_code() {
         "(import (scheme base) (only (far away) near)) (define-macro (m) (read)) (define (f) 1) (m) (near f) (eval 1)",
     );
     let [_why, warning] = &program.warnings()[..] else { panic!("expected two warnings") };
-    for part in ["not to be macros: near", "(far away)", "they name: m", "variables: eval", "extra file"] {
+    for part in ["not to be macros: near", "(far away)", "they name: m", "variables: eval", "--models"] {
         assert!(warning.contains(part), "{warning}");
     }
     assert!(Report::new(&program, Analysis::Inclusion).values_of("f").all(|value| value["escapes"] == true));

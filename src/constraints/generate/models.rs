@@ -4,7 +4,7 @@
 use super::procedures::{MANY, Variables};
 use super::shapes::Returns;
 use super::*;
-use crate::ast::{Assumption, AssumptionKind};
+use crate::ast::{Assumption, AssumptionKind, Expr};
 
 /// `list` makes a pair for each of this many arguments, so that short lists keep their elements apart.
 const MAX_SEPARATE_PAIRS: usize = 8;
@@ -146,6 +146,10 @@ impl Generator<'_> {
     pub(super) fn unknown_call(&mut self, kind: AssumptionKind, arguments: &Arguments, target: Variable) {
         self.term(&Term::Unknown, arguments, target);
         let name = self.origin.model.map_or("", |name| self.tree.data.name(name)).to_owned();
+        self.labels.unknown_uses.insert(match self.tree.get(self.origin.at) {
+            Expr::Application { operator, .. } => operator,
+            _ => self.origin.at,
+        });
         self.labels.assumptions.push(Assumption { kind, name, span: self.tree.span(self.origin.at) });
     }
 

@@ -15,7 +15,7 @@ pub(super) const FEATURES: &str = "guile guile-2 guile-2.2 guile-3 guile-3.0 r5r
     ratios srfi-0 srfi-4 srfi-6 srfi-13 srfi-14 srfi-16 srfi-23 srfi-30 srfi-39 srfi-46 srfi-55 srfi-61 srfi-62 srfi-87
     srfi-105 flowgap";
 
-pub(super) static GUILE: Builtin = Builtin {
+pub(crate) static GUILE: Builtin = Builtin {
     name: "guile",
     forms: &[
         ("define-module", Native::Definition(define_module)),
@@ -369,6 +369,30 @@ fn with_ellipsis(expander: &mut Expander<'_>, form: DatumId) -> Fallible<ExprId>
     };
     let ellipsis = expander.identifier(name)?;
     expander.situated(|own| own.ellipsis = Some(ellipsis), |this| this.body(body, form))
+}
+
+/// GOOPS's own macros define names by `(toplevel-define! 'NAME VALUE)`. That is an assignment to a variable of the
+/// module, unless the name means something else there.
+pub(super) fn reflective_definition(expander: &mut Expander<'_>, form: DatumId) -> Fallible<Option<ExprId>> {
+    let data = &expander.tree.data;
+    let (Some("toplevel-define!"), &[_, name, value]) =
+        (data.head_spelling(form), data.items(data.parts(form).0))
+    else {
+        return Ok(None);
+    };
+    let Some(symbol) = quoted(data, name).and_then(|name| data.identifier(name)).map(|own| own.symbol) else {
+        return Ok(None);
+    };
+    let module = expander.scopes.module;
+    if has(data.name(symbol)) || expander.imported(module, symbol).is_some() {
+        return Ok(None);
+    }
+    let name = expander.tree.data.add_like(Datum::Identifier(Identifier::plain(symbol)), form);
+    let value = expander.expression(value)?;
+    expander.in_module(module, |this| {
+        this.define_global(name, Context::Conditional)?;
+        this.assignment(name, value, form).map(Some)
+    })
 }
 
 /// Takes in the calls by which modules load files, and import or offer what no declaration lists.

@@ -20,7 +20,7 @@ pub(super) use self::procedural::{COMMON, in_procedural};
 use super::expand::{Context, Expander, Kind, ModuleId, Native};
 use super::modules::{Home, Module, Name};
 use super::read::{self, Manner};
-use crate::ast::{Data, DatumId, Dialect, Forms, Identifier, Symbol};
+use crate::ast::{Data, DatumId, Dialect, ExprId, Forms, Identifier, Symbol};
 use crate::source::{Fallible, Fault, Input, Span};
 
 pub(crate) struct Builtin {
@@ -126,6 +126,15 @@ pub(super) fn file_of_module(name: &Name) -> Option<&'static str> {
 pub(super) fn top_level_call(expander: &mut Expander<'_>, form: DatumId) -> Fallible<Option<Forms>> {
     if expander.module().dialect == Some(Dialect::Guile) {
         guile::top_level_call(expander, form)
+    } else {
+        Ok(None)
+    }
+}
+
+/// The expression for a call that does what a form would.
+pub(super) fn special_call(expander: &mut Expander<'_>, form: DatumId) -> Fallible<Option<ExprId>> {
+    if expander.module().dialect == Some(Dialect::Guile) {
+        guile::reflective_definition(expander, form)
     } else {
         Ok(None)
     }

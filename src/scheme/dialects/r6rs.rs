@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builtin, EMPTY};
-use crate::ast::{Datum, DatumId, Forms};
+use crate::ast::{Datum, DatumId, Expr, ExprId, Forms};
 use crate::scheme::expand::{Context, Expander, Native};
+use crate::scheme::print;
 use crate::source::Fallible;
 
 pub(super) const FEATURES: &str = "r6rs exact-closed exact-complex ieee-float full-unicode ratios flowgap";
@@ -15,6 +16,7 @@ pub(super) const FEATURES: &str = "r6rs exact-closed exact-complex ieee-float fu
 pub(super) static R6RS: Builtin = Builtin {
     name: "r6rs",
     forms: &[
+        ("file-options", Native::Expression(file_options)),
         ("%declared-type", Native::Rewrite(|expander, form| expander.declared_type(form))),
         (
             "define-condition-type",
@@ -67,6 +69,18 @@ fn has_export(library: &[&str], name: &str) -> bool {
         _ => library[1..].join(" ").into(),
     };
     exports().get(&*key).is_some_and(|names| names.contains(name))
+}
+
+/// It holds no value of the program's, and is printed as it was written.
+fn file_options(expander: &mut Expander<'_>, form: DatumId) -> Fallible<ExprId> {
+    let (system, data) = (expander.tree.dialect, &mut expander.tree.data);
+    let (head, options) = (print::r6rs_name(data, "file-options", system), data.tail(form, 1));
+    let (code, name) = (data.rebuilt(&[head], options, form), print::write::in_dialect(data, form, system));
+    let name = data.intern(&name);
+    let expr = expander.add(Expr::Undefined(name), form);
+    expander.tree.models.of.insert(expr, Default::default());
+    expander.tree.spellings.insert(expr, code);
+    Ok(expr)
 }
 
 /// The Scheme libraries of the SRFIs include their reference code by a macro that searches the library path.

@@ -38,3 +38,14 @@ fn the_libraries_of_r6rs_export_the_listed_names() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs guile"]
+fn guile_has_the_listed_instructions() {
+    let script = format!(
+        "{}(define-syntax-rule (is-right name) (lset= equal? (name) ((@@ (language bytecode) name))))
+         (use-modules (srfi srfi-1)) (display (and (is-right instruction-list) (is-right intrinsic-list)))",
+        include_str!("../eval/library/machine.scm")
+    );
+    assert_eq!(Vec::from_iter(printed_by("guile", &script)), ["#t"]);
+}

@@ -42,7 +42,7 @@ macro_rules! library {
 /// The names and texts of the files that define every procedure that is no primitive.
 pub(crate) const LIBRARY: &[(&str, &str)] = library!(
     "control.scm" "errors.scm" "lists.scm" "sequences.scm" "strings.scm" "ports.scm" "tables.scm"
-    "records.scm" "systems.scm"
+    "records.scm" "systems.scm" "machine.scm"
 );
 
 /// The heap, the values of globals, and the budget.

@@ -6,6 +6,7 @@ use super::scopes::{Lookup, Meaning};
 use super::{Expander, Native};
 use crate::ast::{BinderId, Datum, DatumId, Dialect, Expr, ExprId};
 use crate::scheme::dialects::r7rs::{self, Keyword, Standard};
+use crate::scheme::dialects::{self, guile};
 use crate::scheme::eval::Value;
 use crate::scheme::print::write;
 use crate::source::{Fallible, Fault};
@@ -122,6 +123,9 @@ impl Expander<'_> {
         if self.load_later(form) {
             return Ok(self.add(Expr::Unspecified, form));
         }
+        if let Some(expr) = dialects::special_call(self, form)? {
+            return Ok(expr);
+        }
         // Where the dialect is known so is its syntax, unless a library is missing.
         let module = self.module();
         let may_be_macro = |head| {
@@ -177,7 +181,7 @@ impl Expander<'_> {
             if expansion != name && head.is_none() {
                 return self.nested(form, |this| this.set(expansion, value, form));
             }
-            let setter = self.code("(setter %0)", &[*getter], form);
+            let setter = self.builtin_form(&guile::GUILE, "setter", &[*getter], form)?;
             let call = self.tree.data.list(&[&[setter], operands, &[value]].concat(), self.span(form));
             self.tree.data.added.insert(call);
             return self.expression(call);

@@ -276,6 +276,9 @@ impl Expander<'_> {
 
     /// Makes a name mean both what the imports give and `other`.
     pub(crate) fn import_both(&mut self, name: Symbol, other: BinderId, set: DatumId) {
+        // It comes after the modules that the import has loaded.
+        self.top.clock += 1;
+        self.scopes.time = self.top.clock;
         let binder = self.stand_in(self.scopes.module, name, set);
         self.define_binder(binder, Identifier::plain(name), set, Context::Conditional);
         self.tree.binders[binder].written = false;

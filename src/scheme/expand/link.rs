@@ -3,8 +3,8 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::Expander;
 use super::globals::{Access, Earlier, Global, Reference};
+use super::{Expander, ModuleId};
 use crate::ast::{Assumption, AssumptionKind, BinderId, Dialect, Expr, ExprId, Symbol};
 use crate::models;
 use crate::scheme::dialects;
@@ -96,11 +96,7 @@ impl Expander<'_> {
         let module = &self.modules.all[global.module];
         if self.is_model(global.module) && global.defined {
             if access != Access::Assign && !self.tree.models.exprs.contains(expr) {
-                self.tree.replace(expr, Expr::Undefined(self.tree.binders[binder].name));
-                self.tree.models.of.insert(expr, [binder].into());
-                self.tree
-                    .spellings
-                    .extend(self.modules.models.printed.get(&binder).map(|&code| (expr, code)));
+                self.link_to_model(expr, binder, global.module);
             }
             return;
         }
@@ -148,6 +144,18 @@ impl Expander<'_> {
         }
         self.replace_by(old, earlier, reference);
         self.tree.replace(expr, Expr::Redefined { binder, earlier: old });
+    }
+
+    /// For a reference that a model's own macro has put into the program.
+    fn link_to_model(&mut self, expr: ExprId, binder: BinderId, module: ModuleId) {
+        let (name, models) = (self.tree.binders[binder].name, &self.modules.models);
+        self.tree.replace(expr, Expr::Undefined(name));
+        self.tree.models.of.insert(expr, [binder].into());
+        match (models.printed.get(&binder), models.imported_as.get(&module)) {
+            (Some(&code), _) => _ = self.tree.spellings.insert(expr, code),
+            (_, Some(&library)) => self.spell(expr, name, Home::ExportOf(library)),
+            _ => {}
+        }
     }
 
     fn replace_by(&mut self, expr: ExprId, earlier: Earlier, reference: Reference) {

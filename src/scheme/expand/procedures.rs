@@ -87,8 +87,9 @@ impl Expander<'_> {
             }
             ("defined?", &[Value::Symbol(symbol, _), ..]) => {
                 let identifier = self.identifier_in(site.module, symbol, form);
+                let is_modelled = !self.models_of(site.module, symbol)?.definitions.is_empty();
                 let name = self.tree.data.name(symbol);
-                let is_defined = !self.is_undefined(identifier) || dialects::guile::has(name);
+                let is_defined = is_modelled || !self.is_undefined(identifier) || dialects::guile::has(name);
                 if !is_defined
                     && (self.sources.file(self.span(form)).text.contains("(load-extension")
                         || self.module().imports_missing())

@@ -134,7 +134,9 @@ impl Expander<'_> {
             }
         }
         if let Some(library) = self.model_instead_of(&name, form) {
-            return Ok(Source::Model(self.model_module(library)?));
+            let module = self.model_module(library)?;
+            self.modules.models.imported_as.insert(module, form);
+            return Ok(Source::Model(module));
         }
         let Some(module) = self.load_module(&name, form)? else {
             let shown = format!("({})", name.join(" "));

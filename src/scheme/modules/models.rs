@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Home, MAX_HOPS, Module, Name, Origin, find};
+use super::{Home, MAX_HOPS, Module, Name, Origin, Source, find};
 use crate::ast::{BinderId, DatumId, Dialect, Identifier, Symbol};
 use crate::models::{self, Library};
 use crate::scheme::dialects;
@@ -19,6 +19,9 @@ pub(crate) struct ModelModules {
     pub(crate) users: Option<ModuleId>,
     /// The names that one file takes from another.
     pub(crate) aliases: FxHashMap<(ModuleId, Symbol), (&'static Library, Symbol)>,
+    /// The name by which each file was imported.
+    pub(crate) imported_as: FxHashMap<ModuleId, DatumId>,
+    /// The real code for models that only macros use.
     pub(crate) printed: FxHashMap<BinderId, DatumId>,
 }
 
@@ -28,6 +31,12 @@ pub(crate) struct Modelled {
     pub(crate) definitions: SmallVec<[BinderId; 1]>,
     /// Whether nothing in the program shows that the name is a system's at all.
     pub(crate) is_guessed: bool,
+}
+
+impl Modelled {
+    fn certain(definition: Option<BinderId>) -> Self {
+        Self { definitions: definition.into_iter().collect(), is_guessed: false }
+    }
 }
 
 impl Expander<'_> {
@@ -121,7 +130,7 @@ impl Expander<'_> {
             self.modules.models.users.filter(|&users| users != module && !is_built_in(module))
             && let Some(definition) = self.defined_by_model(users, own)?
         {
-            return Ok(Modelled { definitions: [definition].into(), is_guessed: false });
+            return Ok(Modelled::certain(Some(definition)));
         }
         let definition = match origin {
             Origin::Foreign(_, Home::ExportOf(library)) => self.model_in_library(library, own)?,
@@ -133,7 +142,7 @@ impl Expander<'_> {
             Origin::Unbound(owner, _) => return self.unimported_models(owner, own),
             _ => return self.unimported_models(module, own),
         };
-        Ok(Modelled { definitions: definition.into_iter().collect(), is_guessed: false })
+        Ok(Modelled::certain(definition))
     }
 
     pub(crate) fn is_model(&self, module: ModuleId) -> bool {
@@ -150,6 +159,18 @@ impl Expander<'_> {
     }
 
     fn unimported_models(&mut self, module: ModuleId, name: Symbol) -> Fallible<Modelled> {
+        // A library of the system's whose names cannot be listed has it, if anything does.
+        let open = self.modules.all[module].imports.iter().rev().filter_map(|import| match import.source {
+            Source::System(system) if import.original(&self.tree.data, name)?.name == name => {
+                self.modules.all[system].builtin.filter(|own| own.has_export.is_none())
+            }
+            _ => None,
+        });
+        for builtin in Vec::from_iter(open) {
+            if let Some(definition) = self.first_model(builtin.models, name)? {
+                return Ok(Modelled::certain(Some(definition)));
+            }
+        }
         let own: &Module = &self.modules.all[module];
         let is_users = Some(module) == self.modules.models.users;
         let dialect = if is_users { self.tree.dialect } else { own.dialect };
@@ -160,11 +181,16 @@ impl Expander<'_> {
             _ if is_guile_s => &[],
             (_, Some(Dialect::Guile)) => models::GUILE,
             _ if own.may_have_missing_names() => &[],
+            (_, Some(Dialect::R6rs))
+                if self.tree.dialect == Some(Dialect::Guile) && self.is_part_of_guile(module) =>
+            {
+                models::GUILE_MODULES
+            }
             (_, Some(Dialect::Chez)) => models::CHEZ,
             (_, Some(Dialect::R6rs)) => models::R6RS,
             _ => return self.models_in_any_system(name),
         };
-        Ok(Modelled { definitions: self.first_model(files, name)?.into_iter().collect(), is_guessed: false })
+        self.first_model(files, name).map(Modelled::certain)
     }
 
     /// Whether a module has a name that only Guile's own have. Its C code defines names inside those.
@@ -175,7 +201,7 @@ impl Expander<'_> {
 
     fn models_in_any_system(&mut self, name: Symbol) -> Fallible<Modelled> {
         if let Some(definition) = self.first_model(models::OLDER, name)? {
-            return Ok(Modelled { definitions: [definition].into(), is_guessed: false });
+            return Ok(Modelled::certain(Some(definition)));
         }
         let mut definitions = SmallVec::new();
         for files in models::ANY_SYSTEM {
@@ -215,7 +241,7 @@ impl Expander<'_> {
         (self.tree.dialect, self.tree.foreign_imports, self.tree.imports_standard) = before;
         let Some(module) = module else { return Ok(None) };
         self.modules.all[module].is_left_to_system = true;
-        let import = super::Import::whole(super::Source::Module(module), library);
+        let import = super::Import::whole(Source::Module(module), library);
         Ok(match self.offered(&import, name, name, MAX_HOPS) {
             Some(Origin::Variable(binder)) => Some(binder),
             _ => None,

@@ -1,5 +1,7 @@
 //! Our expansion of each module of Guile's library, held to Guile's own.
 
+mod known;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;

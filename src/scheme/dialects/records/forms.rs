@@ -60,7 +60,7 @@ impl Expander<'_> {
     }
 
     /// A form that starts with one of a built-in module's names.
-    pub(super) fn builtin_form(
+    pub(crate) fn builtin_form(
         &mut self,
         builtin: &'static Builtin,
         name: &str,

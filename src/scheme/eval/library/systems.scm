@@ -64,3 +64,16 @@
 (define (getgid) 0)
 (define (native-endianness) 'little)
 (define (sizeof type) (if (eq? type '*) 8 (error "sizeof knows only pointers" type)))
+
+;; The types of the records that Guile's expander makes, of which macros read the name and the fields.
+(define vtable-offset-user 8)
+
+(define %expanded-vtables
+  (vector-map (lambda (type)
+                (apply %record (append (make-list (+ vtable-offset-user 1) #f) (list (car type) #f (cons 'src (cdr type))))))
+              '#((void) (const exp) (primitive-ref name) (lexical-ref name gensym) (lexical-set name gensym exp)
+                 (module-ref mod name public?) (module-set mod name public? exp) (toplevel-ref mod name)
+                 (toplevel-set mod name exp) (toplevel-define mod name exp) (conditional test consequent alternate)
+                 (call proc args) (primcall name args) (seq head tail) (lambda meta body)
+                 (lambda-case req opt rest kw inits gensyms body alternate) (let names gensyms vals body)
+                 (letrec in-order? names gensyms vals body))))
