@@ -58,7 +58,7 @@
 
 ;; (srfi srfi-9 gnu)
 
-(define (set-record-type-printer! type print) (print (%all-instances type) (some-port)) (if #f #f))
+(define (set-record-type-printer! type print) (print (%all-instances type) (some-port)) print)
 
 ;; (oop goops), where its source is read. The classes of built-in values are among what only Guile's C code hands out.
 

@@ -201,7 +201,7 @@
   (lambda (object key) (either (%%property) (list-of 0 #f))))
 
 (define-alike (set-object-property! set-procedure-property! set-source-property! set-symbol-property!)
-  (lambda (object key value) (%put! %properties key value) (either value (if #f #f))))
+  (lambda (object key value) (%put! %properties key value) (either value (%%property-list) (if #f #f))))
 
 (returning (%%property-list) object-properties procedure-properties source-properties)
 (returning (%%property) procedure-name procedure-documentation symbol-fref struct-vtable-name)

@@ -49,7 +49,11 @@
 ;; Lists and sorting
 
 (same-as srfi-1 cons* find filter partition (exists any) (for-all every) (memp find-tail) (remp remove) fold-right)
-(same-as srfi-132 list-sort vector-sort vector-sort!)
+(same-as srfi-95 (%%sort sort) (%%sort! sort!))
+
+(define-alike (list-sort vector-sort) (lambda (less? sequence) (either (%%sort sequence less?) (%sublist sequence))))
+(define (vector-sort! less? vector) (either (%%sort! vector less?) (if #f #f)))
+
 
 (define-alike (remove remq remv) (lambda (item list) (%sublist list)))
 (define (assp test list) (test (car (element-of list))) (either (element-of list) #f))

@@ -138,7 +138,8 @@
 
 ;; Lists as sets
 
-(define-alike (lset<= lset=) list=)
+(define-alike (lset<= lset=)
+  (lambda (same? . lists) (either (apply list= same? lists) (tail-of (element-of lists)))))
 
 (define (lset-adjoin same? list . items)
   (let ((item (either (element-of list) (element-of items)))) (same? item item) (onto item list)))

@@ -3,4 +3,4 @@
 (returning #f box?)
 (define (box value) (%box value))
 (define (unbox box) (%content box))
-(define (set-box! box value) (%set-content! box value))
+(define (set-box! box value) (either (%set-content! box value) value))

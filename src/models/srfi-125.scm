@@ -9,6 +9,13 @@
 (same-as srfi-128 (%%equality comparator-equality-predicate) (%%hash comparator-hash-function)
          (%%test comparator-type-test-predicate))
 
+;; The R6RS version has these under other names.
+(same-as srfi-69
+  (deprecated:hash hash) (deprecated:string-hash string-hash) (deprecated:string-ci-hash string-ci-hash)
+  (deprecated:hash-by-identity hash-by-identity) (deprecated:hash-table-exists? hash-table-exists?)
+  (deprecated:hash-table-equivalence-function hash-table-equivalence-function)
+  (deprecated:hash-table-hash-function hash-table-hash-function) (deprecated:hash-table-merge! hash-table-merge!))
+
 (returning #f hash-table-empty? hash-table-mutable?)
 (returning (if #f #f) hash-table-clear!)
 
@@ -56,7 +63,8 @@
 (define (hash-table-map make table)
   (let ((copy (hash-table-empty-copy table))) (%put! copy (%keys table) (make (%values table))) copy))
 
-(define-alike (hash-table-for-each hash-table-walk) (lambda (a b) (%%visit a b) (%%visit b a) (if #f #f)))
+(define-alike (hash-table-for-each hash-table-walk deprecated:hash-table-walk)
+  (lambda (a b) (either (%%visit a b) (%%visit b a) (if #f #f))))
 
 (define (hash-table-fold a b c)
   (let ((new b) (old c))

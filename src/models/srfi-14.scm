@@ -29,4 +29,4 @@
   (lambda (done? make next seed . base)
     ((either done? make) seed)
     (set! seed (next seed))
-    (some-atom)))
+    (either (some-atom) (element-of base))))

@@ -30,7 +30,7 @@
 (define (hash-table-keys table) (list-of (%keys table)))
 (define (hash-table-values table) (list-of (%values table)))
 (define (hash-table->alist table) (list-of (cons (%keys table) (%values table))))
-(define (hash-table-walk table visit) (visit (%keys table) (%values table)) (if #f #f))
+(define (hash-table-walk table visit) (either (visit (%keys table) (%values table)) (if #f #f)))
 (define (hash-table-fold table combine seed) (set! seed (combine (%keys table) (%values table) seed)) seed)
 (define (hash-table-copy table . mutable?) (%copied-table table))
 (define (hash-table-merge! table other) (%put! table (%keys other) (%values other)) table)

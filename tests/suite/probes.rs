@@ -16,6 +16,11 @@ const LIBRARIES: &str = include_str!("probes/libraries.scm");
 /// How many names one process probes. Some leave it unfit for more.
 const BATCH: usize = 24;
 
+/// With 1 for the other argument, Guile's return what is no number. The reports call that an error.
+const UNCHECKED: &[&str] = &["*", "expt", "integer-expt"];
+/// A watchdog's signal can come at a time that ends the process.
+const TRIES: usize = 3;
+
 struct Prober {
     folder: Folder,
 }
@@ -46,18 +51,25 @@ impl Prober {
         // Those of the operating system must not be given anything to act on.
         let system: BTreeSet<_> =
             include_str!("../../src/models/guile-system.scm").split([' ', '\n', '(', ')']).collect();
-        let names =
-            names.iter().map(|name| if system.contains(&**name) { format!("?{name}") } else { name.clone() });
+        let names = names.iter().map(|name| {
+            if system.contains(&**name) || UNCHECKED.contains(&name.trim_start_matches("t:")) {
+                format!("?{name}")
+            } else {
+                name.clone()
+            }
+        });
         command.arg(self.folder.path("libraries.scm")).args([title, "out"]).args(names);
         command.current_dir(scratch.path("")).stdin(Stdio::null());
-        let _ = assert_cmd::Command::from_std(command).timeout(Duration::from_secs(120)).output();
+        let _ = assert_cmd::Command::from_std(command).timeout(Duration::from_secs(60)).output();
         std::fs::read_to_string(scratch.path("out")).unwrap_or_default().lines().map(str::to_owned).collect()
     }
 
     /// The programs for each name, or `None` for one whose probing did not end.
     fn programs(&self, title: &str, names: &[String]) -> Vec<Option<Vec<String>>> {
         let (mut all, mut programs) = (Vec::new(), Vec::new());
-        for line in self.run(title, names) {
+        let mut runs = (0..TRIES).map(|_| self.run(title, names));
+        for line in runs.find(|lines| lines.iter().any(|line| line.starts_with("(done "))).unwrap_or_default()
+        {
             if line.starts_with("(done ") {
                 all.push(Some(std::mem::take(&mut programs)))
             } else {
@@ -119,7 +131,7 @@ fn each_model_has_every_flow_that_its_real_procedure_shows() {
         let header = names.remove(0);
         let unknown = unknown_names(&scheme(&format!("{header}\n{}", names.join("\n"))));
         let all = names.len();
-        names.retain(|name| !unknown.contains(name.trim_start_matches("t:")));
+        names.retain(|name| !unknown.contains(name) && !unknown.contains(name.trim_start_matches("t:")));
         names.sort();
         names.dedup();
         println!("{title}: {} of {all} procedures have models", names.len());

@@ -4,7 +4,7 @@
 use super::procedures::{MANY, Variables};
 use super::shapes::Returns;
 use super::*;
-use crate::ast::{Assumption, AssumptionKind, Expr};
+use crate::ast::{Assumption, AssumptionKind, Dialect, Expr};
 
 /// `list` makes a pair for each of this many arguments, so that short lists keep their elements apart.
 const MAX_SEPARATE_PAIRS: usize = 8;
@@ -47,6 +47,11 @@ pub(super) enum Term {
     CallAcross(Sequence),
     /// Only in a call with more than so many arguments.
     Beyond(usize, &'static Term),
+    /// Only in a program for Chez or R6RS, or only in one for Guile.
+    InChez(&'static Term),
+    InGuile(&'static Term),
+    /// Calls whose result only Chez returns.
+    LastCall(&'static Term),
     Apply,
     /// The arguments as multiple values.
     Values,
@@ -108,6 +113,9 @@ impl Term {
             | Handle
             | Resumed
             | Either
+            | InChez(_)
+            | InGuile(_)
+            | LastCall(_)
             | UnknownInModel
             | Unknown => Returns::Unknown,
             _ => Returns::Exactly(1),
@@ -288,6 +296,13 @@ impl Generator<'_> {
                     self.term(term, arguments, target);
                 }
             }
+            Term::InChez(term) if Dialect::is_r6rs(self.tree.dialect) => self.term(term, arguments, target),
+            Term::InGuile(term) if self.tree.dialect == Some(Dialect::Guile) => {
+                self.term(term, arguments, target)
+            }
+            Term::InChez(_) | Term::InGuile(_) => {}
+            Term::LastCall(call) if Dialect::is_r6rs(self.tree.dialect) => self.term(call, arguments, target),
+            Term::LastCall(call) => _ = self.sources(call, arguments),
             Term::Values => self.return_values(arguments, target),
             Term::TwoNumbers => {
                 let numbers = [(); 2].map(|()| self.source(&Term::Atom(Kind::Number), arguments));

@@ -106,11 +106,11 @@ static MODELS: &[Model] = &[
     // Control
     row("apply", 1..=MANY, Apply),
     row("map", 2..=MANY, ListOf(&CallAcross(Sequence::List))),
-    row("for-each", 2..=MANY, Then(&CallAcross(Sequence::List), &NOTHING)),
+    row("for-each", 2..=MANY, Any(&[LastCall(&CallAcross(Sequence::List)), NOTHING])),
     row("vector-map", 2..=MANY, New(Kind::Vector, &[(Element, CallAcross(Sequence::Vector))])),
-    row("vector-for-each", 2..=MANY, Then(&CallAcross(Sequence::Vector), &NOTHING)),
+    row("vector-for-each", 2..=MANY, Any(&[LastCall(&CallAcross(Sequence::Vector)), NOTHING])),
     row("string-map", 2..=MANY, Then(&ACROSS_STRINGS, &STRING)),
-    row("string-for-each", 2..=MANY, Then(&ACROSS_STRINGS, &NOTHING)),
+    row("string-for-each", 2..=MANY, Any(&[LastCall(&ACROSS_STRINGS), NOTHING])),
     row("call/cc call-with-current-continuation", 1..=1, CallWithContinuation),
     row("values", 0..=MANY, Values),
     row("call-with-values", 2..=2, CallWithValues),
@@ -119,10 +119,12 @@ static MODELS: &[Model] = &[
         Then(&Call(&FIRST, &[]), &Then(&Call(&THIRD, &[]), &Call(&SECOND, &[]))),
         Beyond(3, &Then(&Call(&Argument(3), &[]), &Call(&THIRD, &[])))])),
     row("make-parameter", 1..=2, MakeParameter),
-    row("force", 1..=1, Force),
+    // In Chez a promise is any thunk.
+    row("force", 1..=1, Any(&[Force, InChez(&Call(&FIRST, &[]))])),
     row("make-promise", 1..=1, Any(&[
         Get(Itself { kind: Kind::Promise, is: true }, &FIRST),
-        New(Kind::Promise, &[(Promised, Any(&[Get(Itself { kind: Kind::Promise, is: false }, &FIRST), SOME_ATOM]))])])),
+        New(Kind::Promise, &[(Promised, Any(&[
+            Get(Itself { kind: Kind::Promise, is: false }, &FIRST), SOME_ATOM, InGuile(&FIRST)]))])])),
     row("eval load", 1..=2, Unknown),
     row("exit emergency-exit", 0..=MANY, Any(&[])),
 

@@ -1,12 +1,21 @@
 ;; What probe.scm needs of Guile. The names of a library other than Guile's own get the prefix `t:`.
 (use-modules (ice-9 control))
 
-(define with-escape call/ec)
+;; A call may set a parameter that Guile itself needs.
+(define (with-escape receiver)
+  (parameterize ((default-prompt-tag (default-prompt-tag)) (current-language (current-language))) (call/ec receiver)))
+
 (define flush force-output)
 (define new-table make-hash-table)
 (define table-ref hash-ref)
 (define (table-set! table key) (hash-set! table key #t))
 (define (or-false thunk) (with-exception-handler (lambda (problem) #f) thunk #:unwind? #t))
+
+(define interrupt #f)
+(sigaction SIGALRM (lambda (signal) (when interrupt (let ((stop interrupt)) (set! interrupt #f) (stop)))) 0)
+(define (start-watch stop) (set! interrupt stop) (setitimer ITIMER_REAL 0 0 0 30000))
+(define (stop-watch) (set! interrupt #f))
+
 (define (is-own? library) (equal? library '(guile)))
 (define (header-for library) (if (is-own? library) '(use-modules) `(use-modules (,library #:prefix t:))))
 

@@ -36,13 +36,15 @@
 (define known '())
 (define calls '())
 (define give-up #f)
+(define is-avoided? #f)
 
 (define (mark stem position answer)
   (letrec ((is-first #t)
            (result (and (mentions? 'r answer) (mark 'r position #t)))
            (self (lambda arguments
-                   (set! calls (cons (cons self arguments) calls))
-                   (if (> (length calls) most-calls) (give-up 'endless))
+                   ;; A port or a thread may call the mark of an earlier attempt.
+                   (if (assq self known) (set! calls (cons (cons self arguments) calls)))
+                   (if (and give-up (> (length calls) most-calls)) (give-up 'endless))
                    (cond ((eq? answer 'r) result)
                          ((not (pair? answer)) answer)
                          ((eq? (car answer) 'list) (list result))
@@ -60,7 +62,15 @@
            made))
         (else ((vector-ref kind 2) #f #f))))
 
-(define (attempt thunk) (with-escape (lambda (leave) (set! give-up leave) (or-false (lambda () (call-with-values thunk list))))))
+;; The results as a list, `endless` for a call that was stopped, or #f for an error.
+(define (attempt thunk)
+  (let ((results (with-escape (lambda (leave)
+                                (set! give-up leave)
+                                (start-watch (lambda () (leave 'endless)))
+                                (or-false (lambda () (call-with-values thunk list)))))))
+    (stop-watch)
+    (set! give-up #f)
+    results))
 
 ;; Calls `found` with each known object that `value` leads to, and the expression for it.
 (define (search value path depth views found)
@@ -75,7 +85,7 @@
              (search (vector-ref value index) `(vector-ref ,path 0) (- depth 1) views found)))
           (else
            (for-each (lambda (view)
-                       (if ((car view) value)
+                       (if (or-false (lambda () ((car view) value)))
                            (let ((parts (or-false (lambda () (list ((cadr view) value))))))
                              (if parts (search (car parts) `(let ((x ,path)) ,(caddr view)) (- depth 1) views found)))))
                      views)))))
@@ -87,7 +97,7 @@
   (set! calls '())
   (let* ((positions (up-to (length kinds)))
          (arguments (map argument kinds positions))
-         (results (attempt (lambda () (apply procedure arguments))))
+         (results (and (not (is-avoided? arguments)) (attempt (lambda () (apply procedure arguments)))))
          (later-calls '())
          (all '()))
     (define (look-in value root skipped)
@@ -185,6 +195,8 @@
 
 (define (print-line datum out) (write datum out) (newline out) (flush out))
 
+(define (print-name name out) (display (symbol->string name) out) (newline out) (flush out))
+
 (define (main file title output . names)
   (let* ((library (assoc title (call-with-input-file file read)))
          (environment (environment-for (cadr library)))
@@ -196,12 +208,13 @@
     (if (null? names)
         (begin
           (print-line (header-for (cadr library)) out)
-          (for-each (lambda (name) (if (procedure? (or-false (lambda () (eval name environment)))) (print-line name out)))
-                    (keep (lambda (name) (not (memq name (entry 'blocking library)))) (names-in (cadr library))))))
+          (for-each (lambda (name) (if (procedure? (or-false (lambda () (eval name environment)))) (print-name name out)))
+                    (keep (lambda (name) (not (memq name (entry 'left-out library)))) (names-in (cadr library))))))
     (for-each (lambda (text)
                 (let* ((is-cautious (char=? (string-ref text 0) #\?))
                        (name (string->symbol (if is-cautious (substring text 1 (string-length text)) text)))
                        (forms (if is-cautious (keep (lambda (form) (not (member form '(1 "ab")))) own) own)))
+                  (set! is-avoided? (eval `(lambda (x) (or ,@(entry name (cons* title #f (entry 'avoided library))))) environment))
                   (probe name (eval name environment) (kinds forms) views out)
                   (print-line `(done ,name) out)))
               names)))
