@@ -1,6 +1,6 @@
 //! The performance tables, in Markdown. Every figure that is compared is a ratio within one run.
 //!
-//! `scripts/bench` runs this. Its arguments choose among `solvers`, `scaling`, `front-end`, `guile` and
+//! `scripts/bench` runs this. Its arguments choose among `solvers`, `ladder`, `scaling`, `bounded`, `front-end`, `guile` and
 //! `specializer`.
 
 mod datalog;
@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use flowgap::{Analysis, Family, Input, Options, Program, SpecializeOptions};
+use flowgap::{Analysis, Dialect, Family, Input, Options, Program, SpecializeOptions};
 use mimalloc::MiMalloc;
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
@@ -23,6 +23,7 @@ static MEMORY: PeakMemAlloc<MiMalloc> = PeakMemAlloc::new(MiMalloc);
 
 const PEER_LIMIT: Duration = Duration::from_secs(90);
 const MIN_CONSTRAINTS: usize = 5_000;
+const LARGE: [&str; 4] = ["guile", "gnucash", "jacal", "chez-srfi"];
 const GENERATED: [&str; 7] =
     ["cubic:400", "sparse:5000", "chain:5000", "cycle:1000", "nesting:5000", "fan-in:5000", "fan-out:5000"];
 
@@ -33,9 +34,11 @@ fn main() {
     {
         return datalog::serve(&Rows::of(&load(&input(name))));
     }
-    let tables: [(&str, fn()); 5] = [
+    let tables: [(&str, fn()); 7] = [
         ("solvers", solvers),
+        ("ladder", ladder),
         ("scaling", scaling),
+        ("bounded", bounded_scaling),
         ("front-end", front_end),
         ("guile", guile_library),
         ("specializer", specializer),
@@ -142,14 +145,52 @@ fn solvers() {
     );
 }
 
+/// One of the outside programs that have over 20,000 lines.
+fn large_program(name: &str) -> Program {
+    let (folder, mut options) = (corpus().join(name), Options::default());
+    if name != "jacal" {
+        options.dialect = Some(if name == "chez-srfi" { Dialect::Chez } else { Dialect::Guile });
+        options.library_paths = vec![folder.clone()];
+    }
+    Program::load(&[Input::path(folder)], &options).unwrap()
+}
+
+fn ladder() {
+    println!(
+        "\n| Input | Constraints | Equality, ms | Bounded ÷ equality: time | memory | Inclusion, ms | With +poly ÷ without |"
+    );
+    println!("|---|---:|---:|---:|---:|---:|---:|");
+    for name in LARGE {
+        let program = large_program(name);
+        let [equality, bounded, inclusion, poly] =
+            [Analysis::Equality, Analysis::Bounded, Analysis::Inclusion, Analysis::InclusionPoly]
+                .map(|analysis| measure(|| program.solve(analysis).unwrap()));
+        println!(
+            "| {name} | {} | {:.0} | {:.2} | {:.2} | {:.0} | {:.1} |",
+            program.constraints().size(),
+            equality.0 * 1e3,
+            bounded.0 / equality.0,
+            bounded.1 / equality.1,
+            inclusion.0 * 1e3,
+            poly.0 / inclusion.0
+        );
+    }
+}
+
+/// The sizes at which a family has one million constraints, and ten.
+fn sizes(family: Family) -> [u32; 2] {
+    let size = (1_000_000 * 1_000 / load(&generated(family, 1_000)).constraints().size()) as u32;
+    [size, 10 * size]
+}
+
 fn scaling() {
     println!(
         "\n| Family | Constraints | Front end: time | memory | Equality: time | memory | Inclusion: time |"
     );
     println!("|---|---:|---:|---:|---:|---:|---:|");
-    for &family in Family::ALL.iter().filter(|&&family| family != Family::Mixed) {
-        let size = (1_000_000 * 1_000 / load(&generated(family, 1_000)).constraints().size()) as u32;
-        let [small, large] = [size, 10 * size].map(|size| {
+    // The sets of `lineage` alone are quadratic.
+    for &family in Family::ALL.iter().filter(|family| !matches!(family, Family::Mixed | Family::Lineage)) {
+        let [small, large] = sizes(family).map(|size| {
             let source = generated(family, size);
             let (front_end, program) = (measure(|| load(&source)), load(&source));
             let [equality, inclusion] = [Analysis::Equality, Analysis::Inclusion]
@@ -160,6 +201,26 @@ fn scaling() {
             large.1.iter().zip(small.1).map(|(large, small)| format!("{:.1}", large / small)).collect();
         println!("| {} | {} | {} |", family.name(), large.0, ratios.join(" | "));
     }
+}
+
+/// The two sizes take turns, so that a change in the machine's pace falls on both.
+fn bounded_scaling() {
+    println!("\n| Family | Bounded on the larger, ms | Larger ÷ smaller |\n|---|---:|---:|");
+    for &family in Family::ALL {
+        let programs = sizes(family).map(|size| load(&generated(family, size)));
+        let time = |program: &Program| {
+            let (started, _solution) = (Instant::now(), program.solve(Analysis::Bounded).unwrap());
+            started.elapsed().as_secs_f64()
+        };
+        let rounds: Vec<_> = (0..7).map(|_| programs.each_ref().map(time)).collect();
+        let [small, large] = [0, 1].map(|size| middle(rounds.iter().map(|round| round[size]).collect()));
+        println!("| {} | {:.0} | {:.1} |", family.name(), large * 1e3, large / small);
+    }
+}
+
+fn middle(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
 }
 
 fn front_end() {
@@ -191,11 +252,8 @@ fn guile_library() {
             .take()
     };
     let runs: Vec<_> = (0..11).map(stages).collect();
-    let [ours, with_constraints] = ["expansion", "front_end"].map(|stage| {
-        let mut times: Vec<_> = runs.iter().map(|run| run[stage].as_f64().unwrap()).collect();
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    });
+    let [ours, with_constraints] = ["expansion", "front_end"]
+        .map(|stage| middle(runs.iter().map(|run| run[stage].as_f64().unwrap()).collect()));
     println!("\n| Input | Modules | Reading and expanding, ms | Guile ÷ ours | With our constraints |");
     println!("|---|---:|---:|---:|---:|");
     let [alone, in_all] = [ours, with_constraints].map(|seconds| theirs / seconds);

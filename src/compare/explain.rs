@@ -56,7 +56,11 @@ pub(crate) struct Witness {
 }
 
 impl Witness {
-    pub(crate) fn new(witnesses: &mut Witnesses, value: Value, goals: &[Variable]) -> Result<Self, Error> {
+    pub(crate) fn new(
+        witnesses: &mut Witnesses<'_>,
+        value: Value,
+        goals: &[Variable],
+    ) -> Result<Self, Error> {
         let links = witnesses
             .chain(value, goals)
             .ok_or_else(|| Error::new("internal error: a flow has no witness"))?;

@@ -71,6 +71,28 @@ pub struct Tally {
     pub precise_single: u64,
 }
 
+/// What `bounded` gives, where the fast analysis is coarser.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Outlook {
+    pub(crate) flows: u64,
+    pub(crate) call_edges: u64,
+    pub(crate) single_targets: u64,
+}
+
+impl Outlook {
+    fn of(solution: &Solution, reader: &mut Reader<'_>) -> Self {
+        let (mut source, mut outlook) = (Source::new(solution), Self::default());
+        for point in reader.program.points() {
+            let set = reader.read(&mut source, point);
+            let sum =
+                if let Point::Variable(_) = point { &mut outlook.flows } else { &mut outlook.call_edges };
+            *sum += reader.sets.len(set) as u64;
+            outlook.single_targets += u64::from(matches!(point, Point::Call(_)) && reader.is_single(set));
+        }
+        outlook
+    }
+}
+
 /// A point where the answers differ.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference {
@@ -95,7 +117,8 @@ pub struct Comparison<'a> {
     pub(crate) answers: Vec<(Point, SetId, SetId)>,
     /// The precise answer's flows to the variables that may hold a value of unknown code's.
     pub(crate) from_unknown_code: u64,
-    /// Whether causes were sought. They are only for an analysis that unifies.
+    pub(crate) bounded: Option<Outlook>,
+    /// Whether causes were sought.
     pub(crate) has_causes: bool,
     pub(crate) causes: Causes,
     /// The fast pass, the precise pass, the comparing, and the causes.
@@ -179,9 +202,13 @@ impl<'a> Comparison<'a> {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
             (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
         });
-        let (compared, has_causes) = (started.elapsed(), options.causes && fast.analysis().unifies());
+        let is_coarse = fast.analysis().unifies() && differences.iter().any(|own| !own.extra.is_empty());
+        let bounded = is_coarse.then(|| program.solve(fast.analysis().bounded())).transpose()?;
+        let outlook = bounded.as_ref().map(|solution| Outlook::of(solution, &mut reader));
+        let (compared, has_causes) =
+            (started.elapsed(), options.causes && causes::applies(fast.analysis(), precise.analysis()));
         let causes = if has_causes {
-            causes::find(&mut reader, &mut sources, &differences)
+            causes::find(&mut reader, &mut sources, &differences, bounded.as_ref())
         } else {
             Causes::default()
         };
@@ -198,6 +225,7 @@ impl<'a> Comparison<'a> {
             differences,
             answers,
             from_unknown_code,
+            bounded: outlook,
             has_causes,
             causes,
             times,

@@ -24,6 +24,15 @@ pub(super) fn outside() -> impl Iterator<Item = Program> {
     folder("outside-corpus/stalin").chain(std::iter::once_with(|| load(jacal)))
 }
 
+/// Seeded programs with shared helpers, and with sets that are large for `bounded`.
+pub(super) fn crowded() -> impl Iterator<Item = Program> {
+    (0..80).map(|seed| {
+        let mut text = Vec::new();
+        crate::generate(crate::Family::Mixed, 6, seed, &mut text).unwrap();
+        load(Input::text("p.scm", text))
+    })
+}
+
 /// Seeded programs that need not run: each `_` of a shape becomes a further expression.
 pub(super) fn random() -> impl Iterator<Item = Program> {
     const SHAPES: &[&str] = &[

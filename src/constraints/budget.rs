@@ -1,16 +1,22 @@
 //! How much may be added to a program by copying definitions at their uses.
 
-/// So many parts are free, and so many more for each part of the program.
-const BASE: usize = 500_000;
-const PER_PART: usize = 4;
-
 pub(crate) struct CopyBudget {
     left: usize,
 }
 
 impl CopyBudget {
-    pub(crate) fn new(program_size: usize) -> Self {
-        Self { left: BASE + PER_PART * program_size }
+    /// For models, in expressions. Every analysis gains by these copies.
+    pub(crate) fn for_models(expressions: usize) -> Self {
+        Self { left: 500_000 + 4 * expressions }
+    }
+
+    /// For `inclusion+poly`, in constraints. Its time grows faster than their number does.
+    pub(crate) fn for_inclusion(constraints: usize) -> Self {
+        Self { left: 10_000 + constraints }
+    }
+
+    pub(crate) fn allows(&self, parts: usize) -> bool {
+        parts <= self.left
     }
 
     pub(crate) fn spend(&mut self, parts: usize) {

@@ -133,4 +133,21 @@ impl Builder {
         let (slots, entries) = (ByValue::new(value_count, slots), ByValue::new(value_count, entries));
         Constraints { variable_count, value_count, field_count, is_body, rows, slots, entries, schemes: None }
     }
+
+    /// For rows whose ids were made elsewhere: they have the fields and regions of `other`.
+    pub(crate) fn finish_like(
+        self,
+        other: &Constraints,
+        variable_count: usize,
+        value_count: usize,
+    ) -> Constraints {
+        Self {
+            variable_count,
+            value_count,
+            field_count: other.field_count,
+            is_body: other.is_body.clone(),
+            ..self
+        }
+        .finish()
+    }
 }

@@ -1,6 +1,7 @@
 //! Seeded families of Scheme programs, for benchmarks and for testing.
 
 mod mixed;
+mod shapes;
 
 use std::io::{self, Write};
 use std::str::FromStr;
@@ -29,6 +30,12 @@ pub enum Family {
     FanOut,
     /// R7RS programs that run and end, mixing mutation, `apply`, continuations, exceptions and the like.
     Mixed,
+    /// Functions that pass continuations to one another and to unknown code: many meeting points, and large sets.
+    Tangle,
+    /// Records whose thunks name other records and pass through shared accessors, as in a collection of packages.
+    Catalogue,
+    /// Records that inherit from two others. Many different sets overlap, which is hard for inclusion.
+    Lineage,
 }
 
 impl Family {
@@ -42,6 +49,9 @@ impl Family {
         Self::FanIn,
         Self::FanOut,
         Self::Mixed,
+        Self::Tangle,
+        Self::Catalogue,
+        Self::Lineage,
     ];
 
     /// The name on the command line.
@@ -55,6 +65,9 @@ impl Family {
             Self::FanIn => "fan-in",
             Self::FanOut => "fan-out",
             Self::Mixed => "mixed",
+            Self::Tangle => "tangle",
+            Self::Catalogue => "catalogue",
+            Self::Lineage => "lineage",
         }
     }
 }
@@ -101,6 +114,9 @@ pub fn generate(family: Family, size: u32, seed: u64, out: &mut dyn Write) -> Re
         Family::Sparse => each("(define (f0 g x) (g x))", &mut |i| sparse_function(i + 1, &mut rng)),
         Family::Nesting => nesting(size, out),
         Family::Mixed => mixed::write(size, &mut rng, out),
+        Family::Tangle => shapes::tangle(size, &mut rng, out),
+        Family::Catalogue => shapes::catalogue(size, &mut rng, out),
+        Family::Lineage => shapes::lineage(size, &mut rng, out),
     }?)
 }
 

@@ -181,6 +181,7 @@
     (define (chained classes end)
       (if (null? classes) end #`(cons #,(car classes) #,(chained (cdr classes) end))))
     (syntax-case form ()
+      ((_ keyword name formals) #'(%%method-for keyword name formals (if #f #f)))
       ((_ keyword name (formal ... . rest) body ...)
        (with-syntax (((parameter ...) (map parameter-of #'(formal ...)))
                      (next-method (datum->syntax #'keyword 'next-method)))

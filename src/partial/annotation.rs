@@ -96,7 +96,7 @@ pub(crate) fn check_analysis(analysis: Analysis) -> Result<(), Error> {
         _ => return Ok(()),
     };
     Err(Error::new(format!(
-        "binding times cannot rest on {analysis}, since {reason}; choose inclusion, conditional or equality"
+        "binding times cannot rest on {analysis}, since {reason}; choose inclusion, bounded, conditional or equality"
     )))
 }
 

@@ -129,7 +129,7 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
 
 /// Solves just enough for a report on one place.
 fn solve_at(program: &Program, located: &Located, options: &AnalyzeOptions) -> Result<Solution, Error> {
-    let query = Query::new(&program.constraints, options.analysis)?;
+    let query = Query::with_fast_pass(&program.constraints, options.analysis.bounded())?;
     let sites = program
         .points()
         .filter(|&point| program.is_at(point, located))
@@ -160,8 +160,12 @@ fn classes(
     located: Option<&Located>,
 ) -> Result<Vec<Class>, Error> {
     let (program, solution) = (reader.program, source.solution);
-    let refusal =
-        || Error::new(format!("{} makes no classes: choose equality or conditional", solution.analysis()));
+    let refusal = || {
+        Error::new(format!(
+            "{} makes no classes: choose equality, conditional or bounded",
+            solution.analysis()
+        ))
+    };
     let class_of = |variable: Variable| solution.class(variable).ok_or_else(refusal);
     let mut classes = BTreeMap::<Variable, Class>::new();
     for (index, named) in program.labels.variables.iter().enumerate() {

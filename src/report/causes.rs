@@ -21,15 +21,26 @@ pub(super) fn title(narrator: &Narrator<'_>, cause: &Cause) -> String {
     }
 }
 
-/// What vanishes without a cause, and what it costs a client.
-pub(super) fn effect(program: &Program, cause: &Cause) -> String {
-    let mut text = format!("removes {}", count(cause.removes, "flow"));
-    text += &match cause.removed_by_poly {
-        None => String::new(),
-        Some(0) => " (+poly removes none)".to_owned(),
-        Some(all) if all == cause.removes => " (+poly removes all)".to_owned(),
-        Some(some) => format!(" (+poly removes {})", number(some)),
+/// Whether another analysis would do without the flows that a cause adds.
+fn remedies(cause: &Cause) -> Option<String> {
+    let share = |removed: u64| match removed {
+        0 => "none of it".to_owned(),
+        _ if removed == cause.removes => "all of it".to_owned(),
+        _ => format!("{}% of it", (100 * removed / cause.removes).max(1)),
     };
+    Some(match (cause.removed_by_bounded?, cause.removed_by_poly) {
+        (0, Some(0)) => "neither bounded nor +poly would mend it".to_owned(),
+        (bounded, Some(poly)) if bounded.min(poly) == cause.removes => {
+            "bounded or +poly would mend it".to_owned()
+        }
+        (bounded, Some(poly)) => format!("bounded would mend {}, and +poly {}", share(bounded), share(poly)),
+        (bounded, None) => format!("bounded would mend {}", share(bounded)),
+    })
+}
+
+/// What a cause adds, what it costs a client, and what would mend it.
+pub(super) fn effect(program: &Program, cause: &Cause) -> String {
+    let mut text = format!("adds {}", count(cause.removes, "flow"));
     if !cause.costs.is_empty() {
         let places = cause
             .costs
@@ -37,8 +48,11 @@ pub(super) fn effect(program: &Program, cause: &Cause) -> String {
             .filter_map(|&call| program.span(call))
             .map(|span| names::short_place(program, span));
         let calls = count(cause.costs.len() as u64, "call");
-        text += &format!("; costs {calls} the single target ({})", listing(places, cause.costs.len(), 2));
+        let owner = if cause.costs.len() == 1 { "its" } else { "their" };
+        text +=
+            &format!(" and costs {calls} {owner} single target ({})", listing(places, cause.costs.len(), 2));
     }
+    text.extend(remedies(cause).map(|remedies| format!("; {remedies}")));
     text
 }
 
@@ -92,7 +106,7 @@ pub(super) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Resu
     }
     if 2 * causes.unexplained > total {
         page.line(&format!(
-            "  No point or small group that was tried removes {} of them.",
+            "  No point or small group that was tried accounts for {} of them.",
             number(causes.unexplained)
         ))?;
     }
@@ -119,6 +133,7 @@ struct Meeting<'a> {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Effect {
     removes: u64,
+    removed_by_bounded: Option<u64>,
     removed_by_poly: Option<u64>,
     single_targets_lost: Vec<String>,
 }
@@ -150,6 +165,7 @@ pub(super) fn json<'a>(comparison: &Comparison<'a>) -> JsonCauses<'a> {
     };
     let effect = |cause: &Cause| Effect {
         removes: cause.removes,
+        removed_by_bounded: cause.removed_by_bounded,
         removed_by_poly: cause.removed_by_poly,
         single_targets_lost: cause
             .costs

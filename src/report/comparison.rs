@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::text::{Page, count, number, share};
 use super::{Format, Style, causes, dot, html, json, names, sarif};
-use crate::compare::{Comparison, Difference, Tally};
+use crate::compare::{Comparison, Difference, Outlook, Tally};
 use crate::program::Point;
 use crate::source::Error;
 
@@ -29,6 +29,7 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             let mut page = Page { out, style };
             page.table(&summary_rows(comparison), 1)?;
             page.line(&exactness(comparison))?;
+            outlook(comparison).map_or(Ok(()), |words| page.line(&words))?;
             if let Some(words) = unknown_code(comparison) {
                 page.heading(&words)?;
             }
@@ -75,6 +76,21 @@ pub(super) fn exactness(comparison: &Comparison<'_>) -> String {
         comparison.fast.analysis(),
         share(all(|t| t.exact), all(|t| t.points))
     )
+}
+
+/// What `bounded` gives.
+pub(super) fn outlook(comparison: &Comparison<'_>) -> Option<String> {
+    let (Outlook { flows, call_edges, single_targets }, calls) =
+        (comparison.bounded?, comparison.calls().points);
+    let mut text = format!("With --fast {}: {}", comparison.fast.analysis().bounded(), count(flows, "flow"));
+    if calls > 0 {
+        text += &format!(
+            ", {}, and a single target at {} calls",
+            count(call_edges, "call edge"),
+            share(single_targets, calls)
+        );
+    }
+    Some(text)
 }
 
 /// A sentence for a program in which unknown code accounts for most of the flows.
@@ -146,9 +162,19 @@ pub(super) struct Body<'a> {
     variables: JsonTally,
     calls: JsonTally,
     callbacks: JsonTally,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bounded: Option<Bounded>,
     #[serde(flatten)]
     causes: causes::JsonCauses<'a>,
     places: Vec<Place<'a>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Bounded {
+    flows: u64,
+    call_edges: u64,
+    single_target: u64,
 }
 
 #[derive(Serialize)]
@@ -219,6 +245,11 @@ fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
         variables: tally(comparison.variables(), false),
         calls: tally(comparison.calls(), true),
         callbacks: tally(comparison.callbacks(), true),
+        bounded: comparison.bounded.map(|Outlook { flows, call_edges, single_targets }| Bounded {
+            flows,
+            call_edges,
+            single_target: single_targets,
+        }),
         causes: causes::json(comparison),
         places: comparison
             .differences

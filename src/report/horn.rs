@@ -19,7 +19,7 @@ pub(super) fn write(program: &Program, analysis: Analysis, page: &mut Page<'_>) 
     if program.tree.language != Language::Calculus {
         return Err(Error::new("Horn clauses are for terms of the calculus; use --format text or facts"));
     }
-    if !analysis.is_within(Analysis::Conditional) {
+    if !analysis.is_within(Analysis::Conditional) || analysis.is_bounded() || analysis.is_polymorphic() {
         return Err(Error::new(format!(
             "{analysis} has no conditional constraints; choose inclusion or conditional"
         )));

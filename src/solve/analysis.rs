@@ -25,12 +25,19 @@ pub enum Analysis {
     EqualityPoly,
     /// `EqualityPoly`, with recursive uses instantiated too.
     EqualityPolyrec,
+    /// `Inclusion` for small sets and `Conditional` for large ones, in almost linear time.
+    Bounded,
+    /// `Bounded`, counting a body only once it is called.
+    BoundedReach,
+    /// `Inclusion`, with let-bound functions copied at each use.
+    InclusionPoly,
 }
 
 /// From the sharpest to the coarsest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Method {
     Inclusion,
+    Bounded,
     Conditional,
     Equality,
 }
@@ -40,12 +47,15 @@ impl Analysis {
     pub const ALL: &[Analysis] = &[
         Self::InclusionReach,
         Self::Inclusion,
+        Self::BoundedReach,
+        Self::Bounded,
         Self::ConditionalReach,
         Self::Conditional,
         Self::EqualityReach,
         Self::Equality,
         Self::EqualityPoly,
         Self::EqualityPolyrec,
+        Self::InclusionPoly,
     ];
 
     /// The name on the command line and in reports.
@@ -59,21 +69,26 @@ impl Analysis {
             Self::EqualityReach => "equality+reach",
             Self::EqualityPoly => "equality+poly",
             Self::EqualityPolyrec => "equality+polyrec",
+            Self::Bounded => "bounded",
+            Self::BoundedReach => "bounded+reach",
+            Self::InclusionPoly => "inclusion+poly",
         }
     }
 
     /// Whether this analysis's answer lies within `other`'s, at every point of every program.
     pub fn is_within(self, other: Analysis) -> bool {
         match other {
-            Self::EqualityPolyrec => self == other,
-            Self::EqualityPoly => self.is_polymorphic(),
+            Self::EqualityPolyrec | Self::InclusionPoly => self == other,
+            // `inclusion+poly` may share a definition that this one copies.
+            Self::EqualityPoly => matches!(self, Self::EqualityPoly | Self::EqualityPolyrec),
             _ => self.method() <= other.method() && (self.has_reach() || !other.has_reach()),
         }
     }
 
     pub(super) fn method(self) -> Method {
         match self {
-            Self::Inclusion | Self::InclusionReach => Method::Inclusion,
+            Self::Inclusion | Self::InclusionReach | Self::InclusionPoly => Method::Inclusion,
+            Self::Bounded | Self::BoundedReach => Method::Bounded,
             Self::Conditional | Self::ConditionalReach => Method::Conditional,
             Self::Equality | Self::EqualityReach | Self::EqualityPoly | Self::EqualityPolyrec => {
                 Method::Equality
@@ -82,12 +97,25 @@ impl Analysis {
     }
 
     pub(crate) fn is_polymorphic(self) -> bool {
-        matches!(self, Self::EqualityPoly | Self::EqualityPolyrec)
+        matches!(self, Self::EqualityPoly | Self::EqualityPolyrec | Self::InclusionPoly)
+    }
+
+    /// The same analysis with no definition copied.
+    pub(crate) fn monomorphic(self) -> Analysis {
+        match self {
+            Self::EqualityPoly | Self::EqualityPolyrec => Self::Equality,
+            Self::InclusionPoly => Self::Inclusion,
+            _ => self,
+        }
+    }
+
+    pub(crate) fn is_bounded(self) -> bool {
+        self.method() == Method::Bounded
     }
 
     /// Whether its answer is one partition of the variables into classes.
     pub(crate) fn unifies(self) -> bool {
-        self.method() != Method::Inclusion && !self.is_polymorphic()
+        self.method() >= Method::Conditional && !self.is_polymorphic()
     }
 
     /// The inclusion analysis that treats bodies as this one does.
@@ -95,8 +123,16 @@ impl Analysis {
         if self.has_reach() { Self::InclusionReach } else { Self::Inclusion }
     }
 
+    /// The bounded analysis that treats bodies as this one does.
+    pub(crate) fn bounded(self) -> Analysis {
+        if self.has_reach() { Self::BoundedReach } else { Self::Bounded }
+    }
+
     pub(crate) fn has_reach(self) -> bool {
-        matches!(self, Self::InclusionReach | Self::ConditionalReach | Self::EqualityReach)
+        matches!(
+            self,
+            Self::InclusionReach | Self::BoundedReach | Self::ConditionalReach | Self::EqualityReach
+        )
     }
 }
 

@@ -1,9 +1,12 @@
 //! The solvers. They see constraints and nothing else: no tree, no spans, no I/O.
 
 mod analysis;
+pub(crate) mod bounded;
+mod copying;
 mod equality;
 mod inclusion;
 mod limits;
+mod nesting;
 mod poly;
 mod query;
 mod regions;
@@ -35,8 +38,17 @@ pub fn solve_within(
 ) -> Result<Solution, Error> {
     let watch = &mut limits::Watch::start(analysis, limits);
     match analysis.method() {
-        _ if analysis.is_polymorphic() => poly::solve(constraints, analysis, watch),
+        method if analysis.is_polymorphic() => {
+            let Some(schemes) = &constraints.schemes else {
+                return Err(Error::new(format!(
+                    "{analysis} needs to know the program's definitions, and bare constraints do not say what they are"
+                )));
+            };
+            let solve = if method == Method::Inclusion { copying::solve } else { poly::solve };
+            solve(constraints, schemes, analysis, watch)
+        }
         Method::Inclusion => inclusion::solve(constraints, analysis, watch),
+        Method::Bounded => bounded::solve(constraints, analysis, watch),
         Method::Conditional | Method::Equality => equality::solve(constraints, analysis, watch),
     }
 }

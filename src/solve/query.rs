@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Analysis, Limits, Solution, regions, solve_within};
+use super::{Analysis, Limits, SetId, Solution, regions, solve_within};
 use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
 use crate::source::Error;
 
@@ -29,13 +29,13 @@ pub struct Query<'a> {
     fast: Solution,
     /// The rows of `value`, `copy` and `load` that feed each variable.
     feeding: SecondaryMap<Variable, SmallVec<[RowId; 2]>>,
-    /// The loads and the stores of a field of a class.
-    accesses: FxHashMap<(Variable, Field), SmallVec<[RowId; 2]>>,
-    /// The slots for a field of a class's values.
-    slots: FxHashMap<(Variable, Field), SmallVec<[Variable; 2]>>,
-    /// The fields of classes that each variable is a slot for, and those that enter each region.
-    owners: SecondaryMap<Variable, SmallVec<[(Variable, Field); 1]>>,
-    entrances: SecondaryMap<Region, SmallVec<[(Variable, Field); 1]>>,
+    /// The loads and the stores of a field of a set in the fast answer.
+    accesses: FxHashMap<(SetId, Field), SmallVec<[RowId; 2]>>,
+    /// The slots for a field of such a set's values.
+    slots: FxHashMap<(SetId, Field), SmallVec<[Variable; 2]>>,
+    /// The fields of sets that each variable is a slot for, and those that enter each region.
+    owners: SecondaryMap<Variable, SmallVec<[(SetId, Field); 1]>>,
+    entrances: SecondaryMap<Region, SmallVec<[(SetId, Field); 1]>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,56 +43,63 @@ enum Need {
     Variable(Variable),
     Region(Region),
     Row(RowId),
-    Slots(Variable, Field),
-    Stores(Variable, Field),
-    /// Whether anything meets this field of this class.
-    Accesses(Variable, Field),
+    Slots(SetId, Field),
+    Stores(SetId, Field),
+    /// Whether anything meets this field of this set.
+    Accesses(SetId, Field),
 }
 
 impl<'a> Query<'a> {
-    /// Runs the fast pass. `analysis` is the precise one: `Inclusion` or `InclusionReach`.
+    /// Runs `Equality` as the fast pass. `analysis` is the precise one: `Inclusion` or `InclusionReach`.
     pub fn new(constraints: &'a Constraints, analysis: Analysis) -> Result<Self, Error> {
-        let fast = match analysis {
-            Analysis::Inclusion => super::solve(constraints, Analysis::Equality)?,
-            Analysis::InclusionReach => super::solve(constraints, Analysis::EqualityReach)?,
-            _ => {
-                return Err(Error::new(format!(
-                    "only inclusion is solved on demand, and {analysis} is as quick to solve whole"
-                )));
-            }
-        };
-        let (feeding, accesses, slots, owners, entrances) = Default::default();
-        let mut query = Self { constraints, analysis, fast, feeding, accesses, slots, owners, entrances };
-        for (id, row) in constraints.rows.iter() {
-            if query.fast.is_alive(row.region) {
-                query.index(id, row.rule);
-            }
+        match analysis {
+            Analysis::Inclusion => Self::with_fast_pass(constraints, Analysis::Equality),
+            Analysis::InclusionReach => Self::with_fast_pass(constraints, Analysis::EqualityReach),
+            _ => Err(Error::new(format!("only inclusion is solved on demand; solve {analysis} whole"))),
         }
+    }
+
+    /// Runs another fast pass, such as `Bounded`, whose answer is closer and leaves less to solve. The precise
+    /// analysis is `Inclusion`, or `InclusionReach` if the fast one has `+reach`.
+    pub fn with_fast_pass(constraints: &'a Constraints, fast: Analysis) -> Result<Self, Error> {
+        let analysis = fast.inclusion();
+        if fast == analysis || !analysis.is_within(fast) {
+            return Err(Error::new(format!(
+                "{fast} is no fast pass for {analysis}; choose bounded, conditional or equality"
+            )));
+        }
+        let (feeding, accesses, slots, owners, entrances) = Default::default();
+        let fast = super::solve(constraints, fast)?;
+        let mut query = Self { constraints, analysis, fast, feeding, accesses, slots, owners, entrances };
+        query.index();
         Ok(query)
     }
 
-    fn class(&self, variable: Variable) -> Variable {
-        self.fast.class_of[variable.index()]
-    }
-
-    fn index(&mut self, id: RowId, rule: Rule) {
-        if let Rule::Value { variable: to, .. } | Rule::Copy { to, .. } | Rule::Load { to, .. } = rule {
-            self.feeding[to].push(id);
-        }
-        if let Rule::Load { base, field, .. } | Rule::Store { base, field, .. } = rule {
-            self.accesses.entry((self.class(base), field)).or_default().push(id);
-        }
-        if let Rule::Value { value, variable } = rule {
-            let class = self.class(variable);
-            for &(field, slot) in self.constraints.slots.of(value) {
-                self.slots.entry((class, field)).or_default().push(slot);
-                self.owners[slot].push((class, field));
+    fn index(&mut self) {
+        let mut bases = Vec::new();
+        for (id, row) in self.constraints.rows.iter().filter(|(_, row)| self.fast.is_alive(row.region)) {
+            if let Rule::Value { variable: to, .. } | Rule::Copy { to, .. } | Rule::Load { to, .. } = row.rule
+            {
+                self.feeding[to].push(id);
             }
-            self.constraints
-                .entries
-                .of(value)
-                .iter()
-                .for_each(|&(field, region)| self.entrances[region].push((class, field)));
+            if let Rule::Load { base, field, .. } | Rule::Store { base, field, .. } = row.rule {
+                self.accesses.entry((self.fast.set(base), field)).or_default().push(id);
+                bases.push(self.fast.set(base));
+            }
+        }
+        bases.sort_unstable();
+        bases.dedup();
+        for (set, value) in
+            bases.into_iter().flat_map(|set| self.fast.sets.iter(set).map(move |value| (set, value)))
+        {
+            let is_used = |field| self.accesses.contains_key(&(set, field));
+            for &(field, slot) in self.constraints.slots.of(value).iter().filter(|own| is_used(own.0)) {
+                self.slots.entry((set, field)).or_default().push(slot);
+                self.owners[slot].push((set, field));
+            }
+            for &(field, region) in self.constraints.entries.of(value).iter().filter(|own| is_used(own.0)) {
+                self.entrances[region].push((set, field));
+            }
         }
     }
 
@@ -127,33 +134,30 @@ impl<'a> Query<'a> {
     fn slice(&self, mut pending: Vec<Need>) -> Vec<RowId> {
         let (mut seen, mut rows) = (FxHashSet::default(), Vec::new());
         let is_sure = regions::alive_at_first(self.constraints, self.analysis);
-        let accesses = |class, field| self.accesses.get(&(class, field)).into_iter().flatten().copied();
+        let accesses = |set, field| self.accesses.get(&(set, field)).into_iter().flatten().copied();
         while let Some(need) = pending.pop() {
             match need {
                 _ if !seen.insert(need) => {}
                 Need::Variable(variable) => {
                     pending.extend(self.feeding[variable].iter().copied().map(Need::Row));
-                    pending.extend(
-                        self.owners[variable].iter().map(|&(class, field)| Need::Stores(class, field)),
-                    );
+                    pending
+                        .extend(self.owners[variable].iter().map(|&(set, field)| Need::Stores(set, field)));
                 }
                 Need::Region(region) if is_sure[region.index()] => {}
-                Need::Region(region) => pending.extend(
-                    self.entrances[region].iter().map(|&(class, field)| Need::Accesses(class, field)),
-                ),
-                Need::Slots(class, field) => pending.extend(
-                    self.slots.get(&(class, field)).into_iter().flatten().copied().map(Need::Variable),
-                ),
-                Need::Stores(class, field) => {
+                Need::Region(region) => pending
+                    .extend(self.entrances[region].iter().map(|&(set, field)| Need::Accesses(set, field))),
+                Need::Slots(set, field) => pending
+                    .extend(self.slots.get(&(set, field)).into_iter().flatten().copied().map(Need::Variable)),
+                Need::Stores(set, field) => {
                     pending.extend(
-                        accesses(class, field)
+                        accesses(set, field)
                             .filter(|&row| matches!(self.constraints.rows[row].rule, Rule::Store { .. }))
                             .map(Need::Row),
                     );
                 }
                 // What such an access moves does not matter, only what it meets.
-                Need::Accesses(class, field) => {
-                    for id in accesses(class, field) {
+                Need::Accesses(set, field) => {
+                    for id in accesses(set, field) {
                         let row = self.constraints.rows[id];
                         if let Rule::Load { base, .. } | Rule::Store { base, .. } = row.rule {
                             pending.extend([Need::Variable(base), Need::Region(row.region)]);
@@ -167,7 +171,7 @@ impl<'a> Query<'a> {
                         Rule::Value { .. } => {}
                         Rule::Copy { from, .. } => pending.push(Need::Variable(from)),
                         Rule::Load { base, field, .. } => {
-                            pending.extend([Need::Variable(base), Need::Slots(self.class(base), field)])
+                            pending.extend([Need::Variable(base), Need::Slots(self.fast.set(base), field)])
                         }
                         Rule::Store { base, from, .. } => pending.extend([base, from].map(Need::Variable)),
                     }

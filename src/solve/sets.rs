@@ -191,6 +191,32 @@ impl Sets {
         copies[set.0 as usize]
     }
 
+    /// Like `import`, but each value becomes its entry in `renamed`, which must never fall.
+    pub(crate) fn import_as(
+        &mut self,
+        other: &Sets,
+        set: SetId,
+        renamed: &[Value],
+        copies: &mut Vec<SetId>,
+    ) -> SetId {
+        copies.resize(other.nodes.len(), SetId::EMPTY);
+        if !set.is_empty() && copies[set.0 as usize].is_empty() {
+            copies[set.0 as usize] = match (other.only(set), other.halves(set)) {
+                (Some(only), _) => self.singleton(renamed[only.index()]),
+                (_, Some(halves)) => {
+                    let [low, high] =
+                        <[_; 2]>::from(halves).map(|half| self.import_as(other, half, renamed, copies));
+                    self.union(low, high)
+                }
+                _ => {
+                    let values = other.iter(set).map(|value| renamed[value.index()]);
+                    self.collect(&values.collect::<smallvec::SmallVec<[_; 64]>>())
+                }
+            };
+        }
+        copies[set.0 as usize]
+    }
+
     #[inline]
     pub(crate) fn union(&mut self, a: SetId, b: SetId) -> SetId {
         if a == b || a.is_empty() || b.is_empty() {

@@ -52,7 +52,7 @@ fn outside_programs_keep_the_ladder_and_lack_only_non_standard_names() {
             report.list("unknown_code").iter().map(|entry| entry["name"].as_str().unwrap().to_owned()),
         );
     }
-    let expected = ["box", "gensym", "pretty-print", "run-benchmark", "set-box!", "unbox", "void"];
+    let expected = ["run-benchmark"];
     // One more is a deliberately undefined name, with which `simplex` aborts.
     assert!(
         undefined.len() == expected.len() + 1 && expected.iter().all(|&name| undefined.contains(name)),

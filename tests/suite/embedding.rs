@@ -97,7 +97,14 @@ fn a_query_gives_the_set_of_the_full_solver() {
     {
         let facts = random_facts(seed);
         let (constraints, (sets, _)) = (build(&facts), naive::solve(&facts, analysis));
-        let query = Query::new(&constraints, analysis).unwrap();
+        let bounded =
+            if analysis == Analysis::Inclusion { Analysis::Bounded } else { Analysis::BoundedReach };
+        let query = match seed % 3 {
+            0 => Query::new(&constraints, analysis),
+            _ => Query::with_fast_pass(&constraints, bounded),
+        };
+        let query = query.unwrap();
+        assert!(Query::with_fast_pass(&constraints, analysis).is_err());
         for (variable, expected) in constraints.variables().zip(sets) {
             let found = query.precise(variable).unwrap();
             assert!(found.iter().all(|&value| query.fast().contains(variable, value)));

@@ -109,7 +109,7 @@ fn facts_have_witnesses_and_causes() {
 fn a_cause_shows_what_it_removes_and_costs() {
     let report = Folder::with(&[("p.scm", PROGRAM)]).json("compare p.scm");
     let what = "parameter `x` of `drop`";
-    let expected = json!([{"at": "p.scm:1:15", "name": "x", "what": what, "removes": 3, "removed_by_poly": 3, "single_targets_lost": ["p.scm:6:25", "p.scm:7:1"], "covered": false}]);
+    let expected = json!([{"at": "p.scm:1:15", "name": "x", "what": what, "removes": 3, "removed_by_bounded": 3, "removed_by_poly": 3, "single_targets_lost": ["p.scm:6:25", "p.scm:7:1"], "covered": false}]);
     assert_eq!(report["causes"], expected);
     let tautology =
         Folder::with(&[("t.lam", include_str!("../../bench-corpus/tautology.lam"))]).json("compare t.lam");

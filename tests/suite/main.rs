@@ -3,6 +3,7 @@
 //! Those marked `#[ignore]` need system packages or the outside corpus; `.ci/run` runs them too.
 
 mod binding_times;
+mod bounded;
 mod calculus;
 mod command_line;
 mod copies;

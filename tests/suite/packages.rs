@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use flowgap::{CompareOptions, Dialect, Input, Options, Program};
+use flowgap::{Analysis, CompareOptions, Comparison, Dialect, Input, Options, Program};
 use rayon::prelude::*;
 use serde_json::Value as Json;
 
-use crate::support::{Folder, Outcome, json_of, root};
+use crate::support::{Folder, Outcome, json_of, load_path, root};
 
 const PACKAGES: &[(&str, Dialect)] = &[
     ("guile", Dialect::Guile),
@@ -21,14 +21,23 @@ fn package(name: &str) -> PathBuf {
     root().join("outside-corpus").join(name)
 }
 
-/// The report of `compare`, in which inclusion must lie within equality.
-fn compared(path: &Path, folder: &Path, dialect: Dialect) -> Json {
-    let (mut options, mut comparing) = (Options::default(), CompareOptions::default());
+fn load(path: &Path, folder: &Path, dialect: Dialect) -> Program {
+    let mut options = Options::default();
     options.dialect = Some(dialect);
     options.library_paths = vec![folder.to_owned()];
-    comparing.causes = false;
-    let program = Program::load(&[Input::path(path)], &options).unwrap_or_else(|error| panic!("{error}"));
-    let comparison = flowgap::compare(&program, &comparing).unwrap();
+    Program::load(&[Input::path(path)], &options).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// This fails if the precise answer does not lie within the fast one.
+fn comparison(program: &Program, fast: Analysis, precise: Analysis) -> Comparison<'_> {
+    let mut options = CompareOptions::default();
+    (options.fast, options.precise, options.causes) = (fast, precise, false);
+    flowgap::compare(program, &options).unwrap()
+}
+
+fn compared(path: &Path, folder: &Path, dialect: Dialect) -> Json {
+    let program = load(path, folder, dialect);
+    let comparison = comparison(&program, Analysis::Equality, Analysis::Inclusion);
     json_of(|style, out| flowgap::report::comparison(&comparison, style, out))
 }
 
@@ -97,10 +106,7 @@ fn the_drivers_print_what_their_originals_do_and_no_edge_is_missed() {
             "--program-output",
             "printed",
         ]);
-        // These reach `(ice-9 i18n)`, of which only an installed copy leaves out what we cannot expand.
-        let is_installed =
-            |name| name == "guile" && (driver.ends_with("json.scm") || driver.ends_with("tables.scm"));
-        for &(name, _) in PACKAGES.iter().filter(|&&(name, own)| own == dialect && !is_installed(name)) {
+        for &(name, _) in PACKAGES.iter().filter(|&&(_, own)| own == dialect) {
             command.arg("-L").arg(package(name));
         }
         let outcome = Outcome::of(&mut command);
@@ -112,4 +118,29 @@ fn the_drivers_print_what_their_originals_do_and_no_edge_is_missed() {
         );
         println!("{driver:?}: {} edges", report["observed"]);
     });
+}
+
+#[test]
+#[ignore = "needs guile and the outside corpus"]
+fn bounded_wins_back_most_of_what_equality_loses() {
+    use Analysis::{Bounded, Equality, Inclusion, InclusionPoly};
+    let packages =
+        PACKAGES.iter().map(|&(name, dialect)| (name, load(&package(name), &package(name), dialect)));
+    for (name, program) in packages.chain([("jacal", load_path(&package("jacal")))]) {
+        let [coarse, fine, _] =
+            [(Equality, Bounded), (Bounded, Inclusion), (Inclusion, InclusionPoly)].map(|(fast, precise)| {
+                let comparison = comparison(&program, fast, precise);
+                let calls = comparison.calls();
+                (
+                    calls.precise_single.saturating_sub(calls.fast_single),
+                    calls.over_reported + comparison.callbacks().over_reported,
+                )
+            });
+        if matches!(name, "guile" | "gnucash" | "chez-srfi" | "jacal") {
+            assert!(
+                coarse.0 >= 19 * fine.0 && coarse.1 >= 9 * fine.1 && coarse.0 > 0,
+                "{name}: {coarse:?}, {fine:?}"
+            );
+        }
+    }
 }

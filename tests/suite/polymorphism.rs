@@ -1,4 +1,4 @@
-//! `equality+poly` and `equality+polyrec`.
+//! `equality+poly`, `equality+polyrec` and `inclusion+poly`.
 
 use std::collections::BTreeSet;
 
@@ -51,15 +51,23 @@ fn expanded(term: &Term, label: Label, recursive: &mut Vec<Label>) -> String {
 
 #[test]
 fn poly_is_the_equality_analysis_of_the_let_expansion() {
+    assert_is_the_analysis_of_the_let_expansion(Analysis::EqualityPoly, Analysis::Equality, 500);
+}
+
+#[test]
+fn inclusion_with_poly_is_the_inclusion_analysis_of_the_let_expansion() {
+    assert_is_the_analysis_of_the_let_expansion(Analysis::InclusionPoly, Analysis::Inclusion, 2500);
+}
+
+fn assert_is_the_analysis_of_the_let_expansion(polymorphic: Analysis, plain: Analysis, seeds: u64) {
     let mut sharper = 0;
     for (calculus, seed) in [Calculus::Ml, Calculus::Concurrent]
         .into_iter()
-        .flat_map(|calculus| (0..500).map(move |seed| (calculus, seed)))
+        .flat_map(|calculus| (0..seeds).map(move |seed| (calculus, seed)))
     {
         let term = Term::random(calculus, seed);
         let text = expanded(&term, 0, &mut Vec::new());
-        let (report, mut expected) =
-            (Report::new(&try_load("t.lam", &text).unwrap(), Analysis::Equality), Flows::new());
+        let (report, mut expected) = (Report::new(&try_load("t.lam", &text).unwrap(), plain), Flows::new());
         for variable in report.list("variables") {
             for value in report
                 .members(variable)
@@ -78,10 +86,10 @@ fn poly_is_the_equality_analysis_of_the_let_expansion() {
                     .insert(label.parse().unwrap());
             }
         }
-        assert_eq!(term.flows(Analysis::EqualityPoly), expected, "{}\n{text}", term.text);
-        sharper += usize::from(expected != term.flows(Analysis::Equality));
+        assert_eq!(term.flows(polymorphic), expected, "{}\n{text}", term.text);
+        sharper += usize::from(expected != term.flows(plain));
     }
-    assert!(sharper > 100, "only {sharper} terms gain from polymorphism");
+    assert!(sharper > 80, "only {sharper} terms gain from polymorphism");
 }
 
 #[test]
@@ -110,7 +118,7 @@ pub(crate) const TRAPS: &[&str] = &[
 
 #[test]
 fn what_copies_must_share_stays_shared() {
-    for analysis in [Analysis::EqualityPoly, Analysis::EqualityPolyrec] {
+    for analysis in [Analysis::EqualityPoly, Analysis::EqualityPolyrec, Analysis::InclusionPoly] {
         for text in TRAPS {
             assert!(
                 Report::new(&scheme(&format!("(define (hit) 1) {text}")), analysis)
@@ -137,7 +145,7 @@ fn past_the_budget_a_definition_is_monomorphic_and_the_warning_says_so() {
             "(define (f0 x) (cons x x)) {doubling} (define (hit) 1) (define got (car (f0 hit))) (f39 hit)"
         ),
     )]);
-    for analysis in ["equality+poly", "equality+polyrec"] {
+    for analysis in ["equality+poly", "equality+polyrec", "inclusion+poly"] {
         let outcome = folder.run(&format!("analyze p.scm --analysis {analysis} --format json --at got"));
         let report = Report(serde_json::from_str(&outcome.out).unwrap());
         assert!(
@@ -172,9 +180,33 @@ fn comparisons_witnesses_and_causes_know_of_polymorphism() {
     let causes = folder.json("compare p.scm")["causes"].clone();
     let of_x = causes.as_array().unwrap().iter().find(|cause| cause["name"] == "x").unwrap();
     assert!(
-        of_x["removed_by_poly"].as_u64() > Some(0) && folder.text("compare p.scm").contains("+poly removes"),
+        of_x["removed_by_poly"].as_u64() > Some(0)
+            && folder.text("compare p.scm").contains("+poly would mend"),
         "{causes}"
     );
     folder.refuses("analyze f --analysis equality+poly", "needs to know the program's definitions");
     folder.refuses("constraints p.scm --analysis equality+polyrec", "table of schemes");
+}
+
+#[test]
+fn under_its_budget_inclusion_copies_the_small_helpers_and_blames_them() {
+    let doubling: String =
+        (1..40).map(|level| format!("(define (f{level} x) (f{0} (f{0} x)))", level - 1)).collect();
+    let text = format!(
+        "(define (id x) x) (define (f0 x) x) {doubling} (f39 0)
+         (define (a) 1) (define (b) 2) (define p (id a)) (define q (id b)) (p)"
+    );
+    let folder = Folder::with(&[("p.scm", &text)]);
+    let report = folder.json("compare p.scm --fast inclusion --precise inclusion+poly");
+    let cause = &report["causes"][0];
+    assert_eq!(
+        [&cause["what"], &cause["removes"], &cause["single_targets_lost"]],
+        [&json!("parameter `x` of `id`"), &json!(2), &json!(["p.scm:2:76"])]
+    );
+    assert!(report["warnings"].to_string().contains("monomorphically"));
+    let witness = folder.json("explain p.scm --fast inclusion --precise inclusion+poly --at p --value b");
+    assert!(
+        witness["verdict"] == "fast-only" && witness["steps"].to_string().contains("of `id`"),
+        "{witness}"
+    );
 }

@@ -72,7 +72,8 @@ fn every_solver_equals_its_naive_definition() {
     for seed in 0..600 {
         let facts = random_facts(seed);
         let constraints = build(&facts);
-        for analysis in crate::support::monomorphic() {
+        // `bounded` is held to its rules beside its solver, where the bound can vary.
+        for analysis in crate::support::monomorphic().filter(|own| !own.name().starts_with("bounded")) {
             let solution = flowgap::solve(&constraints, analysis).unwrap();
             let set = |variable| solution.values(variable).map(|value| value.as_u32() as usize).collect();
             let sets: Vec<BTreeSet<_>> = constraints.variables().map(set).collect();

@@ -7,7 +7,7 @@ use super::trial::{Trial, Weight};
 use crate::compare::Difference;
 use crate::constraints::{Region, Rule, Value, Variable};
 use crate::program::{Point, Reader, Source};
-use crate::solve::{SetId, Sets};
+use crate::solve::{SetId, Sets, Solution};
 
 pub(super) struct Scale {
     /// The rows that make counted values.
@@ -85,8 +85,8 @@ impl Scale {
         weights
     }
 
-    pub(super) fn measure(&self, trial: &mut Trial<'_>, reader: &mut Reader<'_>) -> Effect {
-        let (unifier, program) = (&mut trial.unifier, reader.program);
+    pub(super) fn measure_trial(&self, trial: &mut Trial<'_>, reader: &mut Reader<'_>) -> Effect {
+        let unifier = &mut trial.unifier;
         let mut members = FxHashMap::<Variable, smallvec::SmallVec<[Value; 2]>>::default();
         for &(value, variable, region) in &self.makers {
             if unifier.is_alive(region) {
@@ -95,9 +95,27 @@ impl Scale {
         }
         let class_sets: FxHashMap<_, _> =
             members.into_iter().map(|(class, values)| (class, reader.sets.collect(&values))).collect();
-        let mut without = |flows, variable, region| {
+        self.measure(reader, |_, variable, region| {
             let held = class_sets.get(&unifier.class(variable)).filter(|_| unifier.is_alive(region));
-            reader.sets.difference(flows, held.copied().unwrap_or_default())
+            held.copied().unwrap_or_default()
+        })
+    }
+
+    pub(super) fn measure_solution(&self, solution: &Solution, reader: &mut Reader<'_>) -> Effect {
+        let mut source = Source::new(solution);
+        self.measure(reader, |reader, variable, region| reader.held(&mut source, &[(variable, region)]))
+    }
+
+    /// `held` gives what a variable holds, as long as a region is alive.
+    fn measure(
+        &self,
+        reader: &mut Reader<'_>,
+        mut held: impl FnMut(&mut Reader<'_>, Variable, Region) -> SetId,
+    ) -> Effect {
+        let program = reader.program;
+        let mut without = |flows, variable, region| {
+            let held = held(reader, variable, region);
+            reader.sets.difference(flows, held)
         };
         let gone = |&(index, extra): &(usize, SetId)| {
             without(extra, program.labels.variables[index].variable, Region::ROOT)

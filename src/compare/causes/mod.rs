@@ -1,10 +1,12 @@
 //! The meeting points behind the over-reporting.
 //!
 //! Every meeting point gets a trial, in which a running sum bounds what it removes. The most promising get
-//! a second trial, in which the vanished flows are counted exactly; only those counts are reported.
+//! a second trial, in which the vanished flows are counted exactly; only those counts are reported. An analysis that
+//! does not unify gets the second kind only.
 
 mod measure;
 mod meeting;
+mod reruns;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -12,6 +14,7 @@ mod trial;
 use std::cmp::Reverse;
 
 use cranelift_entity::SecondaryMap;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::measure::{Effect, Scale};
@@ -20,7 +23,7 @@ use self::trial::Trial;
 use super::Difference;
 use crate::constraints::{RowId, Value, Variable};
 use crate::program::{Point, Reader, Roles, Source};
-use crate::solve::{SetId, Solution};
+use crate::solve::{self, Analysis, SetId, Solution};
 
 /// How many meeting points are measured exactly, and how many of those may seem to be one bridge.
 const MAX_MEASURED: usize = 64;
@@ -44,7 +47,8 @@ pub(crate) struct Cause {
     pub(crate) removes: u64,
     /// Whether larger causes remove almost all of those flows too.
     pub(crate) is_covered: bool,
-    /// How many of those `equality+poly` does not have either, where it applies.
+    /// How many of those `bounded` and `equality+poly` do not have either, where they apply.
+    pub(crate) removed_by_bounded: Option<u64>,
     pub(crate) removed_by_poly: Option<u64>,
     /// The calls that it deprives of their single target.
     pub(crate) costs: Vec<Point>,
@@ -61,10 +65,16 @@ pub(crate) struct Causes {
     pub(crate) unexplained: u64,
 }
 
+/// Whether the causes of what one analysis has beyond another can be sought.
+pub(super) fn applies(fast: Analysis, precise: Analysis) -> bool {
+    fast.unifies() || fast.is_bounded() || (precise == Analysis::InclusionPoly && !fast.is_polymorphic())
+}
+
 pub(super) fn find<'p>(
     reader: &mut Reader<'p>,
     sources: &mut [Source<'_>; 2],
     differences: &[Difference],
+    bounded: Option<&Solution>,
 ) -> Causes {
     let (program, fast, scale) = (reader.program, sources[0].solution, Scale::new(reader, differences));
     let over_reported = scale.over_reported.iter().map(|&(_, extra)| reader.sets.len(extra) as u64).sum();
@@ -81,25 +91,29 @@ pub(super) fn find<'p>(
         (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())
     });
 
-    let trial = Trial::new(&program.constraints, fast.analysis(), &meetings, &scale.weights(reader, sources));
+    let unifies = fast.analysis().unifies();
+    let runs = match unifies {
+        true => {
+            let weights = scale.weights(reader, sources);
+            Runs::Shared(Box::new(Trial::new(&program.constraints, fast.analysis(), &meetings, &weights)))
+        }
+        false => Runs::Whole(reruns::promising(reader, sources, &meetings, &roles)),
+    };
     let covered = vec![SetId::EMPTY; scale.over_reported.len()];
-    let poly =
-        crate::solve::solve(&program.constraints, crate::Analysis::EqualityPoly).ok().map(|solution| {
-            let mut source = Source::new(&solution);
-            scale
-                .over_reported
-                .iter()
-                .map(|&(named, _)| reader.read(&mut source, Point::Variable(named)))
-                .collect()
-        });
+    let poly = unifies.then(|| solve::solve(&program.constraints, Analysis::EqualityPoly).ok()).flatten();
+    let remedies = [bounded, poly.as_ref()].map(|solution| {
+        let mut source = Source::new(solution?);
+        let read = |&(named, _): &(usize, SetId)| reader.read(&mut source, Point::Variable(named));
+        Some(scale.over_reported.iter().map(read).collect())
+    });
     let mut search = Search {
         reader,
-        poly,
+        remedies,
         fast,
         scale,
         roles,
         meetings: &meetings,
-        trial,
+        runs,
         covered,
         unexplained: over_reported,
     };
@@ -108,17 +122,25 @@ pub(super) fn find<'p>(
     Causes { single, groups, unexplained: search.unexplained }
 }
 
+/// How the fast analysis is run with rows left out.
+enum Runs<'a> {
+    Shared(Box<Trial<'a>>),
+    /// From the start each time, for these meeting points.
+    Whole(Vec<usize>),
+}
+
 struct Search<'a, 'p> {
     reader: &'a mut Reader<'p>,
     fast: &'a Solution,
     scale: Scale,
     roles: Roles,
     meetings: &'a Meetings,
-    trial: Trial<'a>,
+    runs: Runs<'a>,
+
     /// For each of the scale's variables, the flows that the causes so far remove.
     covered: Vec<SetId>,
-    /// And its set under `equality+poly`.
-    poly: Option<Vec<SetId>>,
+    /// And its sets under `bounded` and `equality+poly`.
+    remedies: [Option<Vec<SetId>>; 2],
     unexplained: u64,
 }
 
@@ -134,13 +156,21 @@ fn is_nearly_all(part: u64, whole: u64) -> bool {
 }
 
 impl Search<'_, '_> {
-    fn single_points(&mut self) -> Vec<Cause> {
+    /// The meeting points to measure exactly, the likeliest first.
+    fn promising(&mut self) -> Vec<usize> {
         let points = &self.meetings.points;
+        let trial = match &mut self.runs {
+            Runs::Shared(trial) => trial,
+            Runs::Whole(suspects) => {
+                let allowed = reruns::allowed(&self.reader.program.constraints, self.fast.analysis());
+                return suspects.iter().copied().take(allowed).collect();
+            }
+        };
         let mut excesses = vec![0; points.len()];
         let lists: Vec<_> = points.iter().map(|point| &point.bundles[..]).collect();
-        self.trial.leave_out_each(&lists, &mut |trial, index| excesses[index] = trial.excess);
+        trial.leave_out_each(&lists, &mut |trial, index| excesses[index] = trial.excess);
         let mut whole = 0;
-        self.trial.leave_out_each(&[&[]], &mut |trial, _| whole = trial.excess);
+        trial.leave_out_each(&[&[]], &mut |trial, _| whole = trial.excess);
 
         let mut promising: Vec<_> = (0..points.len()).filter(|&index| excesses[index] < whole).collect();
         promising.sort_by_key(|&index| (excesses[index], self.roles.rank(points[index].variable)));
@@ -152,6 +182,11 @@ impl Search<'_, '_> {
                 .or_default()
                 < MAX_TIED
         });
+        promising
+    }
+
+    fn single_points(&mut self) -> Vec<Cause> {
+        let (points, promising) = (&self.meetings.points, self.promising());
         let mut measured =
             self.measure(promising.into_iter().take(MAX_MEASURED).map(|index| vec![index]).collect());
 
@@ -181,27 +216,33 @@ impl Search<'_, '_> {
             .iter()
             .map(|list| list.iter().flat_map(|&index| points[index].bundles.clone()).collect())
             .collect();
-        let mut measured = Vec::new();
-        self.trial.leave_out_each(
-            &bundles.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-            &mut |trial, index| {
-                let effect = self.scale.measure(trial, self.reader);
-                let own: Vec<_> = lists[index]
-                    .iter()
-                    .filter_map(|&point| self.roles.named(points[point].variable))
-                    .collect();
-                let flows = self.scale.over_reported.iter().zip(&effect.vanished);
-                let own_flows: usize = flows
-                    .filter(|((named, _), _)| own.contains(named))
-                    .map(|(_, &set)| self.reader.sets.len(set))
-                    .sum();
-                measured.push(Measured {
-                    points: lists[index].clone(),
-                    removes: effect.total - own_flows as u64,
-                    effect,
-                });
-            },
-        );
+        let (constraints, analysis) = (&self.reader.program.constraints, self.fast.analysis());
+        let mut effects = Vec::new();
+        match &mut self.runs {
+            Runs::Shared(trial) => trial
+                .leave_out_each(&Vec::from_iter(bundles.iter().map(Vec::as_slice)), &mut |trial, _| {
+                    effects.push(self.scale.measure_trial(trial, self.reader))
+                }),
+            Runs::Whole(_) => {
+                // Two at a time, since each solution may be large.
+                for some in bundles.chunks(2) {
+                    let run = |own: &Vec<Bundle>| reruns::without(constraints, analysis, self.meetings, own);
+                    let solutions: Vec<_> = some.par_iter().map(run).collect();
+                    effects.extend(solutions.iter().map(|own| self.scale.measure_solution(own, self.reader)));
+                }
+            }
+        }
+        let measured = lists.into_iter().zip(effects).map(|(list, effect)| {
+            let own: Vec<_> =
+                list.iter().filter_map(|&point| self.roles.named(points[point].variable)).collect();
+            let flows = self.scale.over_reported.iter().zip(&effect.vanished);
+            let own_flows: usize = flows
+                .filter(|((named, _), _)| own.contains(named))
+                .map(|(_, &set)| self.reader.sets.len(set))
+                .sum();
+            Measured { points: list, removes: effect.total - own_flows as u64, effect }
+        });
+        let mut measured: Vec<_> = measured.collect();
         measured.retain(|one| one.removes > 0);
         measured.sort_by_key(|one| Reverse(one.removes));
         measured
@@ -229,18 +270,20 @@ impl Search<'_, '_> {
         let example = flows
             .find_map(|(&(named, _), &set)| Some((named, sets.iter(set).next()?)))
             .expect("it removes a flow");
-        let removed_by_poly = self.poly.as_ref().map(|poly| {
+        let [removed_by_bounded, removed_by_poly] = self.remedies.each_ref().map(|remedy| {
             let others = self.scale.over_reported.iter().map(|&(named, _)| !is_own(named));
-            let kept: Vec<_> = poly
+            let kept: Vec<_> = remedy
+                .as_ref()?
                 .iter()
                 .zip(others)
                 .map(|(&set, is_other)| if is_other { set } else { SetId::EMPTY })
                 .collect();
-            removes - effect.shared(&kept, sets)
+            Some(removes - effect.shared(&kept, sets))
         });
         Cause {
             meetings,
             removes,
+            removed_by_bounded,
             removed_by_poly,
             is_covered: is_nearly_all(shared, effect.total),
             costs: effect.restored,
@@ -250,6 +293,9 @@ impl Search<'_, '_> {
 
     /// Looks for points that remove much only together, with ever lower demands on each.
     fn groups(&mut self) -> Vec<Cause> {
+        if let Runs::Whole(suspects) = &self.runs {
+            return Vec::from_iter(self.leading_group(suspects.clone()));
+        }
         let mut groups = Vec::new();
         for divisor in [4, 16, 64, 256] {
             let Some(held_back) = self.hold_back((self.unexplained / divisor).max(1)) else { break };
@@ -282,16 +328,27 @@ impl Search<'_, '_> {
         groups
     }
 
+    /// The fewest of the likeliest points that together remove a tenth of what is left.
+    fn leading_group(&mut self, suspects: Vec<usize>) -> Option<Cause> {
+        let mut sizes = Vec::from_iter([4, 16, MAX_GROUP].map(|size| size.min(suspects.len())));
+        sizes.dedup();
+        sizes.into_iter().filter(|&size| size > 1).find_map(|size| {
+            let group = self.measure(vec![suspects[..size].to_vec()]).pop()?;
+            let new = group.effect.total - group.effect.shared(&self.covered, &mut self.reader.sets);
+            (2 * new >= group.effect.total && 10 * new >= self.unexplained).then(|| self.accept(group))
+        })
+    }
+
     /// Adds the meeting points one by one, but holds back each that would add `jump` flows or more at
     /// once. Those with the best names come last, so that the blame falls on them.
     fn hold_back(&mut self, jump: u64) -> Option<Vec<usize>> {
-        let points = &self.meetings.points;
+        let (points, Runs::Shared(trial)) = (&self.meetings.points, &mut self.runs) else { return None };
         let feeds = |index: usize| {
             points[index].bundles.iter().map(|&bundle| self.meetings.bundles[bundle].len()).sum::<usize>()
         };
         let mut order: Vec<_> = (0..points.len()).collect();
         order.sort_by_cached_key(|&index| (feeds(index), Reverse(self.roles.rank(points[index].variable))));
-        let (start, mut held_back) = (self.trial.add(std::iter::empty()), Vec::new());
+        let (start, mut held_back) = (trial.add(std::iter::empty()), Vec::new());
         let mut is_settled = SecondaryMap::<Bundle, bool>::new();
         for index in order {
             let unsettled = points[index]
@@ -299,18 +356,18 @@ impl Search<'_, '_> {
                 .iter()
                 .copied()
                 .filter(|&bundle| !std::mem::replace(&mut is_settled[bundle], true));
-            let before = self.trial.add(unsettled);
-            if self.trial.excess < before.1 + jump {
-                self.trial.unifier.commit(before.0);
+            let before = trial.add(unsettled);
+            if trial.excess < before.1 + jump {
+                trial.unifier.commit(before.0);
                 continue;
             }
-            self.trial.take_back(before);
+            trial.take_back(before);
             held_back.push(index);
             if held_back.len() > MAX_GROUP {
                 break;
             }
         }
-        self.trial.take_back(start);
+        trial.take_back(start);
         held_back.sort_unstable();
         Some(held_back).filter(|held_back| held_back.len() <= MAX_GROUP)
     }

@@ -35,12 +35,16 @@ fn second_run(program: &Program, comparison: &Comparison<'_>, points: &[Variable
         .count() as u64
 }
 
-fn check(programs: impl Iterator<Item = Program>, analyses: &[Analysis]) -> (usize, usize) {
+fn check(
+    programs: impl Iterator<Item = Program>,
+    analyses: &[Analysis],
+    precise: Analysis,
+) -> (usize, usize) {
     let (mut singles, mut groups) = (0, 0);
     for program in programs {
         for &fast in analyses {
             let comparison =
-                crate::compare(&program, &CompareOptions { fast, ..Default::default() }).unwrap();
+                crate::compare(&program, &CompareOptions { fast, precise, ..Default::default() }).unwrap();
             for cause in comparison.causes.single.iter().chain(&comparison.causes.groups) {
                 let points: Vec<_> = cause.meetings.iter().map(|meeting| meeting.variable).collect();
                 assert_eq!(
@@ -62,12 +66,20 @@ fn removes_is_what_a_second_run_gives() {
     let (singles, groups) = check(
         samples::random().chain(samples::bundled()),
         &[Analysis::Equality, Analysis::Conditional, Analysis::EqualityReach],
+        Analysis::Inclusion,
     );
     assert!(singles > 300 && groups > 2, "{singles} single causes, {groups} groups");
 }
 
 #[test]
+fn that_holds_for_the_analyses_that_do_not_unify() {
+    let (bounded, _) = check(samples::crowded().take(20), &[Analysis::Bounded], Analysis::Inclusion);
+    let (helpers, _) = check(samples::crowded().take(20), &[Analysis::Inclusion], Analysis::InclusionPoly);
+    assert!(bounded > 30 && helpers > 10, "{bounded} causes under bounded, {helpers} under inclusion");
+}
+
+#[test]
 #[ignore = "needs the outside corpus"]
 fn removes_is_what_a_second_run_gives_on_outside_programs() {
-    assert!(check(samples::outside(), &[Analysis::Equality]).0 > 30);
+    assert!(check(samples::outside(), &[Analysis::Equality], Analysis::Inclusion).0 > 30);
 }

@@ -45,7 +45,10 @@ impl Forest {
         let mut by_class = BTreeMap::<_, Vec<usize>>::new();
         for (index, difference) in differences.iter().enumerate() {
             if let Some(holder) = first_extra(index).and_then(|value| holder(difference.point, value)) {
-                by_class.entry(fast.class(holder)).or_default().push(index);
+                by_class
+                    .entry(fast.class(holder).filter(|_| fast.analysis().unifies()))
+                    .or_default()
+                    .push(index);
             }
         }
         for mut waiting in by_class.into_values() {
@@ -79,7 +82,7 @@ impl Forest {
     /// Adds the part of the chain to `goal` that is not `known` yet.
     fn grow(
         &mut self,
-        witnesses: &Witnesses,
+        witnesses: &Witnesses<'_>,
         value: Value,
         goal: Variable,
         known: &mut FxHashMap<Variable, usize>,
@@ -96,7 +99,7 @@ impl Forest {
         })
     }
 
-    fn add_merges(&mut self, witnesses: &mut Witnesses) {
+    fn add_merges(&mut self, witnesses: &mut Witnesses<'_>) {
         let mut position = 0;
         while let Some(&(link, _)) = self.links.get(position) {
             position += 1;

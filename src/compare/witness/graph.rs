@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::merges::{Merge, Merger};
 use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
+use crate::solve::bounded::{self, Derivation, Why};
 use crate::solve::{SetId, Sets, Solution};
 
 #[derive(Clone, Copy, Debug)]
@@ -21,12 +22,19 @@ pub(super) enum Label {
     Slot(Value),
     Hub,
     Merge(u32),
+    /// A position among the edges that `bounded`'s solver made.
+    Derived {
+        edge: u32,
+        backward: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
     pub(super) to: u32,
     pub(super) label: Label,
+    /// Whether it runs back into a small set, so that under `bounded` no value takes it.
+    pub(super) is_loose: bool,
 }
 
 pub(super) struct Graph {
@@ -49,7 +57,24 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn edge(&mut self, from: u32, to: u32, label: Label) {
-        self.edges.push((from, Edge { to, label }));
+        self.edges.push((from, Edge { to, label, is_loose: false }));
+    }
+
+    fn marked_edge(&mut self, from: u32, to: u32, label: Label, is_loose: bool) {
+        self.edges.push((from, Edge { to, label, is_loose }));
+    }
+
+    /// Adds the solver's hubs and edges, and returns the reasons for those.
+    fn add_derivation(&mut self, Derivation { edges, classes }: Derivation) -> Vec<Why> {
+        let (variables, first_hub) = (self.constraints.variable_count as u32, self.node_count);
+        let node = |own: u32| own.checked_sub(variables).map_or(own, |hub| first_hub + hub);
+        self.node_count += classes.len() as u32 - variables;
+        for (edge, &(from, to, _)) in (0..).zip(&edges) {
+            let label = |backward| Label::Derived { edge, backward };
+            self.edge(node(from), node(to), label(false));
+            self.marked_edge(node(to), node(from), label(true), classes[from as usize].is_none());
+        }
+        edges.into_iter().map(|(.., why)| why).collect()
     }
 
     fn hub(&mut self, holders: SetId, field: Field) -> u32 {
@@ -78,7 +103,9 @@ impl Builder<'_> {
 
 impl Graph {
     /// `truth` is an inclusion solution within `solution`. It says which values an access truly meets.
-    pub(super) fn new(constraints: &Constraints, solution: &Solution, truth: &Solution) -> Self {
+    /// Under `bounded` this also returns the reasons for the derived edges.
+    pub(super) fn new(constraints: &Constraints, solution: &Solution, truth: &Solution) -> (Self, Vec<Why>) {
+        let is_bounded = solution.analysis().is_bounded();
         let variable_count = constraints.variable_count as u32;
         let mut sets = Sets::new(constraints.value_count);
         let holders: Vec<_> = constraints
@@ -106,22 +133,32 @@ impl Graph {
                 Rule::Value { value, variable } => makers.push((value, row, variable)),
                 Rule::Copy { from, to } => {
                     builder.edge(from.as_u32(), to.as_u32(), label(false));
-                    builder.edge(to.as_u32(), from.as_u32(), label(true));
+                    let is_loose = is_bounded && solution.class(from) != solution.class(to);
+                    builder.marked_edge(to.as_u32(), from.as_u32(), label(true), is_loose);
                 }
                 Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
                     let values = builder.sets.import(&truth.sets, truth.set(base), &mut copies);
                     let met = builder.sets.intersection(values, holders[field.index()]);
                     if !met.is_empty() {
                         let (hub, is_store) = (builder.hub(met, field), matches!(rule, Rule::Store { .. }));
-                        builder.edge(hub, other.as_u32(), label(is_store));
-                        builder.edge(other.as_u32(), hub + 1, label(!is_store));
+                        builder.marked_edge(hub, other.as_u32(), label(is_store), is_bounded && is_store);
+                        builder.marked_edge(
+                            other.as_u32(),
+                            hub + 1,
+                            label(!is_store),
+                            is_bounded && !is_store,
+                        );
                     }
                 }
             }
         }
         makers.sort_unstable();
 
-        let mut merges = Vec::new();
+        let (mut merges, mut reasons) = (Vec::new(), Vec::new());
+        if is_bounded {
+            reasons = builder.add_derivation(bounded::derive(constraints, solution.analysis()));
+        }
+
         if solution.analysis().unifies() {
             let mut merger = Merger::new(builder.node_count as usize);
             builder.edges.iter().for_each(|(from, edge)| merger.assume(*from, edge.to));
@@ -136,13 +173,8 @@ impl Graph {
         let mut starts = vec![0; node_count as usize + 1];
         edges.iter().for_each(|&(from, _)| starts[from as usize + 1] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        Self {
-            variable_count,
-            starts,
-            edges: edges.into_iter().map(|(_, edge)| edge).collect(),
-            makers,
-            merges,
-        }
+        let edges = edges.into_iter().map(|(_, edge)| edge).collect();
+        (Self { variable_count, starts, edges, makers, merges }, reasons)
     }
 
     pub(super) fn node_count(&self) -> usize {

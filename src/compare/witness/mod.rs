@@ -2,8 +2,10 @@
 //!
 //! They are found afterwards, as shortest paths in a graph built from finished solutions, so the solvers
 //! record nothing. The graph has the inclusions as edges. For an analysis that unifies, each may also run
-//! backward, and there is an edge for each merge of two fields that no inclusion accounts for.
+//! backward, and there is an edge for each merge of two fields that no inclusion accounts for. For `bounded`, only
+//! an edge out of a large set may run backward, and the merges are edges of its solver's.
 
+mod derived;
 mod forest;
 mod graph;
 mod merges;
@@ -13,6 +15,7 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use self::derived::Derived;
 pub(crate) use self::forest::Forest;
 use self::graph::{Edge, Graph, Label};
 pub(crate) use self::merges::{Mention, Merge};
@@ -58,10 +61,22 @@ pub(crate) enum Reason {
 /// The search that last reached a node, the cost, and the node and edge before it.
 type Reached = (u32, u32, Option<(u32, Label)>);
 
-pub(crate) struct Witnesses {
+/// The steps that a search may take.
+#[derive(Clone, Copy)]
+enum Steps {
+    Forward,
+    /// Backward ones too, and the merges or derived edges before this one.
+    Before(usize),
+    /// The loose edges as well.
+    LooseBefore(usize),
+}
+
+pub(crate) struct Witnesses<'a> {
     graph: Graph,
-    unifies: bool,
-    /// A polymorphic answer. Its chains are those of `equality` that keep to the points that it gives the value.
+    derived: Option<Derived<'a>>,
+    /// The steps of the analysis itself.
+    steps: Steps,
+    /// A polymorphic answer. Its chains are those of the monomorphic analysis that keep to the points that it gives the value.
     guide: Option<Solution>,
     reached: Vec<Reached>,
     searches: u32,
@@ -69,13 +84,13 @@ pub(crate) struct Witnesses {
     work: usize,
 }
 
-impl Witnesses {
+impl<'a> Witnesses<'a> {
     /// Prepares to explain `solution`. `known` spares solving again, if it is the inclusion that is needed.
-    pub(crate) fn new(program: &Program, solution: &Solution, known: &Solution) -> Result<Self, Error> {
+    pub(crate) fn new(program: &'a Program, solution: &Solution, known: &Solution) -> Result<Self, Error> {
         if solution.analysis().is_polymorphic() {
             return Ok(Self {
                 guide: Some(solution.clone()),
-                ..Self::new(program, &program.solve(crate::Analysis::Equality)?, known)?
+                ..Self::new(program, &program.solve(solution.analysis().monomorphic())?, known)?
             });
         }
         let wanted = solution.analysis().inclusion();
@@ -87,27 +102,38 @@ impl Witnesses {
                 &solved
             }
         };
-        let graph = Graph::new(&program.constraints, solution, truth);
+        let (graph, reasons) = Graph::new(&program.constraints, solution, truth);
         Ok(Self {
             reached: vec![(0, 0, None); graph.node_count()],
             graph,
             guide: None,
-            unifies: solution.analysis().unifies(),
+            derived: solution
+                .analysis()
+                .is_bounded()
+                .then(|| Derived::new(&program.constraints, truth, reasons)),
+            steps: if solution.analysis() == wanted { Steps::Forward } else { Steps::Before(usize::MAX) },
             searches: 0,
             work: 0,
         })
     }
 
     pub(crate) fn merge(&self, index: usize) -> Merge {
-        self.graph.merges[index]
+        self.merge_with_time(index).0
+    }
+
+    /// A merge, and the first merge or derived edge that does not come before it.
+    fn merge_with_time(&self, index: usize) -> (Merge, usize) {
+        self.derived
+            .as_ref()
+            .map_or_else(|| (self.graph.merges[index], index), |derived| derived.merge(index))
     }
 
     /// How `value` gets to one of the `goals`: by forward steps alone, if it can.
     pub(crate) fn chain(&mut self, value: Value, goals: &[Variable]) -> Option<Vec<Link>> {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
         let goal = self
-            .search(Some(value), &starts, None, goals)
-            .or_else(|| self.search(Some(value), &starts, Some(usize::MAX), goals))?;
+            .search(Some(value), &starts, Steps::Forward, goals)
+            .or_else(|| self.search(Some(value), &starts, Steps::Before(usize::MAX), goals))?;
         let mut links = self.path_to(goal);
         links.insert(0, self.made(value, links.first().map_or(goal, |link| link.from))?);
         Some(links)
@@ -116,23 +142,27 @@ impl Witnesses {
     /// Why the two mentions of a merge are about one class: a chain between their bases, which uses
     /// only earlier merges. It starts where a value is made, if one of them is a slot.
     pub(crate) fn because(&mut self, index: usize) -> Vec<Link> {
-        let [first, second] = self.merge(index).mentions;
+        let (Merge { mentions: [first, second], .. }, time) = self.merge_with_time(index);
         let (start, end) =
             if first.value.is_some() || second.value.is_none() { (first, second) } else { (second, first) };
-        let goal = self.search(None, &[start.base], Some(index), &[end.base]);
-        let made = start.value.map(|_| Link {
-            from: start.base,
-            to: start.base,
-            reason: Reason::Made(start.row),
-            backward: false,
+        // Under `bounded` the places that make one value need not be in one class.
+        let [starts, goals] = [start, end].map(|own| match own.value.filter(|_| self.derived.is_some()) {
+            Some(value) => self.graph.makers(value).map(|(_, variable)| variable).collect(),
+            None => vec![own.base],
         });
-        made.into_iter().chain(goal.map(|goal| self.path_to(goal)).unwrap_or_default()).collect()
+        // Two values that go to one class are joined only by going back along the way of one.
+        let steps = if end.value.is_some() { Steps::LooseBefore(time) } else { Steps::Before(time) };
+        let Some(goal) = self.search(None, &starts, steps, &goals) else { return Vec::new() };
+        let links = self.path_to(goal);
+        let made =
+            start.value.and_then(|value| self.made(value, links.first().map_or(goal, |link| link.from)));
+        made.into_iter().chain(links).collect()
     }
 
     /// Finds the chains from `value` to everywhere, for `last_link` to read.
     fn spread(&mut self, value: Value) {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
-        self.search(Some(value), &starts, self.unifies.then_some(usize::MAX), &[]);
+        self.search(Some(value), &starts, self.steps, &[]);
     }
 
     /// After `spread`, the last link of the chain to a variable.
@@ -146,14 +176,18 @@ impl Witnesses {
         Some(Link { from: variable, to: variable, reason: Reason::Made(row), backward: false })
     }
 
-    /// Dijkstra's algorithm. With `merges_before`, steps may run backward and use the merges before that.
+    /// Dijkstra's algorithm.
     fn search(
         &mut self,
         value: Option<Value>,
         starts: &[Variable],
-        merges_before: Option<usize>,
+        steps: Steps,
         goals: &[Variable],
     ) -> Option<Variable> {
+        let merges_before = match steps {
+            Steps::Forward => None,
+            Steps::Before(limit) | Steps::LooseBefore(limit) => Some(limit),
+        };
         self.searches += 1;
         let mut queue = BinaryHeap::new();
         for start in starts {
@@ -168,13 +202,20 @@ impl Witnesses {
                 return Some(Variable::from_u32(node));
             }
             self.work += 1 + self.graph.edges(node).len();
-            for &Edge { to, label } in self.graph.edges(node) {
+            for &Edge { to, label, is_loose } in self.graph.edges(node) {
                 // Few false steps matter more than a short chain.
                 let step = match (label, merges_before) {
+                    _ if is_loose && !matches!(steps, Steps::LooseBefore(_)) => continue,
                     (Label::Hub | Label::Slot(_), _) => 0,
                     (Label::Row { backward: false, .. }, _) => 1,
                     (Label::Row { .. }, Some(_)) => 8,
                     (Label::Merge(index), Some(limit)) if (index as usize) < limit => 40,
+                    (Label::Derived { edge, .. }, Some(limit))
+                        if let Some(derived) = &self.derived
+                            && (edge as usize) < limit =>
+                    {
+                        derived.cost(edge)
+                    }
                     _ => continue,
                 };
                 let lacks = |(guide, value): (&Solution, Value)| {
@@ -200,13 +241,17 @@ impl Witnesses {
 
     /// The edges from the variable before, through any hubs, as one link.
     fn link_into(&self, to: Variable) -> Option<Link> {
-        let (mut node, mut met, mut by) = (to.as_u32(), None, None);
+        let (mut node, mut met, mut by, mut derived) = (to.as_u32(), None, None, Vec::new());
         while by.is_none() || self.graph.is_hub(node) {
             let (previous, label) = self.reached[node as usize].2?;
             match label {
                 Label::Slot(value) => met = Some(value),
                 Label::Hub => {}
                 Label::Row { .. } | Label::Merge(_) => by = Some(label),
+                Label::Derived { edge, backward } => {
+                    derived.push((edge, backward));
+                    by = Some(label)
+                }
             }
             node = previous;
         }
@@ -215,6 +260,10 @@ impl Witnesses {
                 (met.map_or(Reason::Copy(row), |value| Reason::Access(row, value)), backward)
             }
             Label::Merge(index) => (Reason::Merge(index as usize), true),
+            Label::Derived { .. } => {
+                derived.reverse();
+                return self.derived.as_ref()?.link(&self.graph, Variable::from_u32(node), to, &derived);
+            }
             Label::Hub | Label::Slot(_) => return None,
         };
         Some(Link { from: Variable::from_u32(node), to, reason, backward })

@@ -9,7 +9,7 @@ struct Checker<'a> {
     program: &'a Program,
     solution: &'a Solution,
     truth: &'a Solution,
-    witnesses: Witnesses,
+    witnesses: Witnesses<'a>,
     checked_merges: rustc_hash::FxHashSet<usize>,
 }
 
@@ -42,7 +42,11 @@ impl Checker<'_> {
                 }),
                 Reason::Merge(index) => {
                     let [a, b] = self.witnesses.merge(index).mentions.map(|mention| mention.variable);
-                    assert!(link.backward && index < limit && ((a, b) == (from, to) || (b, a) == (from, to)));
+                    assert!(
+                        link.backward
+                            && self.witnesses.merge_with_time(index).1 < limit
+                            && ((a, b) == (from, to) || (b, a) == (from, to))
+                    );
                     self.merge(index);
                 }
             }
@@ -65,9 +69,14 @@ impl Checker<'_> {
                 None => accesses.contains(&self.rule(row)),
             });
         }
-        let ([a, b], links) = (mentions.map(|mention| mention.base), self.witnesses.because(index));
-        let ends = self.chain(&links, index).unwrap_or((a, a));
-        assert!(ends == (a, b) || ends == (b, a));
+        let (links, time) = (self.witnesses.because(index), self.witnesses.merge_with_time(index).1);
+        let bases = mentions.map(|own| own.base);
+        let (start, end) = self.chain(&links, time).unwrap_or((bases[0], bases[0]));
+        let is_at = |own: Mention, variable| match own.value {
+            Some(value) => self.witnesses.graph.makers(value).any(|(_, made)| made == variable),
+            None => own.base == variable,
+        };
+        assert!([[0, 1], [1, 0]].iter().any(|&[a, b]| is_at(mentions[a], start) && is_at(mentions[b], end)));
     }
 }
 
@@ -91,11 +100,12 @@ fn check(programs: impl Iterator<Item = Program>, analyses: &[Analysis], most: u
                     matches!(links[0].reason, Reason::Made(row) if checker.rule(row) == Rule::Value { value, variable: links[0].to })
                 );
                 assert_eq!(checker.chain(&links, usize::MAX).unwrap().1, variable);
+                assert!(links.iter().all(|link| solution.contains(link.to, value)), "{analysis}");
                 let is_forward = links.iter().all(|link| !link.backward);
                 // Under `+reach`, unifying can wake a body, whose rows then run forward.
                 assert!(
                     is_forward == truth.contains(variable, value)
-                        || (is_forward && analysis.unifies() && checker.wakes_more(&links))
+                        || (is_forward && analysis != analysis.inclusion() && checker.wakes_more(&links))
                 );
                 counts[usize::from(!is_forward)] += 1;
             }
@@ -116,13 +126,20 @@ impl Checker<'_> {
 
 #[test]
 fn witnesses_follow_the_constraints() {
-    let counts = check(samples::random().chain(samples::bundled()), &Analysis::ALL[..6], 20);
+    let plain = Analysis::ALL.iter().copied().filter(|own| !own.is_polymorphic() && !own.is_bounded());
+    let counts = check(samples::random().chain(samples::bundled()), &Vec::from_iter(plain), 20);
     assert!(counts.iter().all(|&count| count > 300), "{counts:?}");
+}
+
+#[test]
+fn the_witnesses_of_bounded_follow_the_constraints() {
+    let counts = check(samples::crowded(), &[Analysis::Bounded, Analysis::BoundedReach], 40);
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
 }
 
 #[test]
 #[ignore = "needs the outside corpus"]
 fn witnesses_follow_the_constraints_of_outside_programs() {
-    let counts = check(samples::outside(), &[Analysis::Equality], 100);
+    let counts = check(samples::outside(), &[Analysis::Equality, Analysis::Bounded], 100);
     assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
 }

@@ -69,7 +69,7 @@ impl Copies {
             is_enabled,
             is_inside: false,
             is_shared: false,
-            budget: CopyBudget::new(program_size),
+            budget: CopyBudget::for_models(program_size),
             activation: Activation::default(),
             open: FxHashSet::default(),
             closures: FxHashMap::default(),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::tables::{self, Total, totals};
+use super::tables::{self, SizeGroup, Total, totals};
 use super::verdict;
 use crate::corpus::{Change, Changes, Figures, Results, Severity};
 
@@ -16,6 +16,8 @@ pub(in crate::report) struct Body<'a> {
     analyses: &'a [String],
     programs: Vec<JsonProgram<'a>>,
     totals: Vec<Total<'a>>,
+    by_size: Vec<SizeGroup<'a>>,
+
     #[serde(skip_serializing_if = "Option::is_none")]
     changes: Option<Vec<JsonChange<'a>>>,
 }
@@ -114,6 +116,7 @@ pub(super) fn body<'a>(results: &'a Results, changes: Option<&'a Changes>) -> Bo
         analyses: &results.analyses,
         programs: programs.collect(),
         totals: totals(results),
+        by_size: tables::by_size(results),
         changes: changes.map(|changes| changes.list.iter().map(change).collect()),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::tables::{headline, program_rows, total_rows};
+use super::tables::{by_several_sizes, headline, program_rows, total_rows, totals};
 use super::verdict::{self, Told};
 use crate::corpus::{Changes, Results};
 use crate::report::Style;
@@ -32,7 +32,11 @@ pub(super) fn write(
             .try_for_each(|row| writeln!(out, "| {} | {} |", code(&row[0], true), row[1..].join(" | ")))
     };
     writeln!(out, "### {}\n", headline(results))?;
-    table(out, total_rows(results), 1)?;
+    table(out, total_rows(&totals(results)), 1)?;
+    for group in by_several_sizes(results) {
+        writeln!(out, "\n#### {}\n", group.title)?;
+        table(out, total_rows(&group.totals), 1)?;
+    }
     results.failures().try_for_each(|(name, error)| {
         writeln!(out, "\n{} failed: {}", code(name, false), code(error, false))
     })?;

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 
 #[cfg(test)]
 pub(super) use self::json::Body;
-pub(super) use self::tables::{headline, program_rows, total_rows, totals};
+pub(super) use self::tables::{Total, by_several_sizes, by_size, headline, program_rows, total_rows, totals};
 use super::text::Page;
 use super::{Format, Style, html};
 use crate::corpus::{Changes, Results};
@@ -48,5 +48,9 @@ fn text(results: &Results, changes: Option<&Changes>, page: &mut Page<'_>) -> io
         page.line(&format!("{name} failed: {error}"))?;
     }
     page.heading(&headline(results))?;
-    page.table(&total_rows(results), 1)
+    page.table(&total_rows(&totals(results)), 1)?;
+    by_several_sizes(results).iter().try_for_each(|group| {
+        page.heading(&group.title)?;
+        page.table(&total_rows(&group.totals), 1)
+    })
 }

@@ -1,4 +1,6 @@
-//! The two tables of a corpus report, which every format shares.
+//! The tables of a corpus report, which every format shares.
+
+use std::ops::Range;
 
 use serde::Serialize;
 
@@ -13,8 +15,8 @@ pub(in crate::report) struct Total<'a> {
     pub(in crate::report) analysis: &'a str,
     /// These two are ratios to `inclusion`.
     pub(in crate::report) flows: Option<f64>,
-    call_edges: Option<f64>,
-    single_target_share: Option<f64>,
+    pub(in crate::report) call_edges: Option<f64>,
+    pub(in crate::report) single_target_share: Option<f64>,
     /// How many programs have nothing over-reported.
     exact_programs: usize,
     /// These two are sums. They are left out if some program's figure is not on record.
@@ -42,9 +44,48 @@ fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     (!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
 }
 
+/// The programs of one size, and the means over them.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(in crate::report) struct SizeGroup<'a> {
+    size: &'static str,
+    programs: usize,
+    #[serde(skip)]
+    pub(in crate::report) title: String,
+    pub(in crate::report) totals: Vec<Total<'a>>,
+}
+
+/// The sizes that the corpus has, the largest first.
+pub(in crate::report) fn by_size(results: &Results) -> Vec<SizeGroup<'_>> {
+    let sizes = [
+        ("large", 200_000..u64::MAX, "200,000 constraints or more"),
+        ("medium", 5_000..200_000, "5,000 to 200,000 constraints"),
+        ("small", 0..5_000, "under 5,000 constraints"),
+    ];
+    let group = |(size, range, words): (_, Range<u64>, _)| {
+        let programs = working(results).filter(|row| range.contains(&row.size)).count();
+        let title = format!("{}, with {words}", count(programs as u64, &format!("{size} program")));
+        (programs > 0).then(|| SizeGroup { size, programs, title, totals: totals_within(results, range) })
+    };
+    sizes.into_iter().filter_map(group).collect()
+}
+
+/// The same, unless all the programs are of one size.
+pub(in crate::report) fn by_several_sizes(results: &Results) -> Vec<SizeGroup<'_>> {
+    Some(by_size(results)).filter(|groups| groups.len() > 1).unwrap_or_default()
+}
+
+fn working(results: &Results) -> impl Iterator<Item = &Row> {
+    results.programs.values().filter(|row| row.error.is_none())
+}
+
 pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
+    totals_within(results, 0..u64::MAX)
+}
+
+fn totals_within(results: &Results, sizes: Range<u64>) -> Vec<Total<'_>> {
     let total = |analysis| {
-        let rows = results.programs.values().filter_map(|row| {
+        let rows = results.programs.values().filter(|row| sizes.contains(&row.size)).filter_map(|row| {
             Some((row, row.results.get(analysis)?, row.results.get(Analysis::Inclusion.name())?))
         });
         let mean = |figure: fn(&Row, &Figures, &Figures) -> f64| {
@@ -70,10 +111,9 @@ pub(in crate::report) fn totals(results: &Results) -> Vec<Total<'_>> {
 }
 
 pub(in crate::report) fn headline(results: &Results) -> String {
-    let working = results.programs.values().filter(|row| row.error.is_none()).count();
     format!(
         "Geometric means over {}; ratios are to inclusion, and counts are sums",
-        count(working as u64, "program")
+        count(working(results).count() as u64, "program")
     )
 }
 
@@ -164,8 +204,8 @@ pub(in crate::report) fn program_rows(results: &Results) -> Vec<Vec<String>> {
     )
 }
 
-pub(in crate::report) fn total_rows(results: &Results) -> Vec<Vec<String>> {
-    let rows = totals(results).into_iter().map(|total| {
+pub(in crate::report) fn total_rows(totals: &[Total<'_>]) -> Vec<Vec<String>> {
+    let rows = totals.iter().map(|total| {
         let [flows, edges] =
             [total.flows, total.call_edges].map(|ratio| shown(ratio, |ratio| format!("{ratio:.2}×")));
         (

@@ -6,7 +6,7 @@ use std::io::Write;
 use maud::{Markup, PreEscaped, html};
 
 use super::data;
-use super::plot::{Axis, Dot, scatter};
+use super::plot::{self, Axis, Dot, scatter};
 use crate::compare::Comparison;
 use crate::report::steps::Narrator;
 use crate::report::text::count;
@@ -32,6 +32,7 @@ pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write)
                 h2 { "Summary" }
                 (super::table(&text::summary_rows(comparison)))
                 p { (text::exactness(comparison)) }
+                @for words in text::outlook(comparison).into_iter().chain(text::unknown_code(comparison)) { p { (printable(&words)) } }
                 @for warning in comparison.warnings() { details { summary { "Warning" } pre { (warning) } } }
             }
             section { h2 { "Set sizes" } (plot(comparison)) }
@@ -82,7 +83,7 @@ fn plot(comparison: &Comparison<'_>) -> Markup {
         &across,
         &up,
         &points.iter().map(dot).collect::<Vec<_>>(),
-        true,
+        plot::diagonal(),
     )
 }
 

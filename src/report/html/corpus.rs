@@ -4,10 +4,11 @@ use std::io::Write;
 
 use maud::{Markup, html};
 
+use super::frontier::{self, Better};
 use super::plot::{Axis, Dot, scatter};
 use crate::corpus::{ChangedPoint, Changes, Results};
 use crate::report::corpus::verdict::{self, Told};
-use crate::report::corpus::{headline, program_rows, total_rows, totals};
+use crate::report::corpus::{Total, by_size, headline, program_rows, total_rows, totals};
 use crate::source::{Error, Excerpt, printable};
 
 const LISTED_POINTS: usize = 50;
@@ -17,12 +18,21 @@ pub(in crate::report) fn write(
     changes: Option<&Changes>,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
+    let groups = by_size(results);
     let body = html! {
         header { h1 { "flowgap " span.faint { "precision against speed" } } }
         @if let Some(changes) = changes { (verdict_and_changes(changes)) }
-        h2 { (headline(results)) }
-        div.sortable { (super::table(&total_rows(results))) }
-        (plots(results))
+        p { (headline(results)) ". In the plots, a line joins the analyses that no other beats in both respects." }
+        @for group in &groups {
+            h2 { (group.title) }
+            (trade_offs(&group.totals))
+            div.sortable { (super::table(&total_rows(&group.totals))) }
+        }
+        @if groups.len() > 1 {
+            h2 { "All programs" }
+            div.sortable { (super::table(&total_rows(&totals(results)))) }
+        }
+        (time_against_size(results))
         h2 { "Each program" }
         @for (name, error) in results.failures() { p { strong { (printable(name)) } " failed: " (printable(error)) } }
         div.sortable { (super::table(&program_rows(results))) }
@@ -58,18 +68,29 @@ fn changed_point(point: &ChangedPoint) -> Markup {
     }
 }
 
-fn plots(results: &Results) -> Markup {
-    let series = |index: usize| format!("series-{}", index % 8);
-    let means = totals(results).into_iter().enumerate().filter_map(|(index, total)| {
-        let (x, y) = (total.seconds? * 1e3, total.flows?);
-        Some(Dot {
-            x,
-            y,
-            radius: 5.5,
-            class: series(index),
-            title: format!("{}: {y:.2} times the flows, {x:.3} ms", total.analysis),
-        })
-    });
+fn series(index: usize) -> String {
+    format!("series-{}", index % 11)
+}
+
+/// Call edges and single targets against time.
+fn trade_offs(totals: &[Total<'_>]) -> Markup {
+    let plot = |title: &str, better, figure: fn(&Total<'_>) -> Option<f64>| {
+        let dots = totals.iter().enumerate().filter_map(|(index, total)| {
+            let (x, y) = (total.seconds? * 1e3, figure(total)?);
+            let title = format!("{}: {y:.2}, in {x:.3} ms", total.analysis);
+            Some((total.analysis, Dot { x, y, radius: 4.5, class: series(index), title }))
+        });
+        frontier::plot(title, better, &dots.collect::<Vec<_>>())
+    };
+    html! {
+        div.plots {
+            (plot("call edges, as a ratio to inclusion", Better::Lower, |total| total.call_edges))
+            (plot("calls with a single target, in %", Better::Higher, |total| Some(100.0 * total.single_target_share?)))
+        }
+    }
+}
+
+fn time_against_size(results: &Results) -> Markup {
     let runs = results.programs.iter().flat_map(|(name, row)| {
         results.analyses.iter().enumerate().filter_map(move |(index, analysis)| {
             let y = row.results.get(analysis)?.seconds? * 1e3;
@@ -82,14 +103,14 @@ fn plots(results: &Results) -> Markup {
             })
         })
     });
-    let (means, runs): (Vec<_>, Vec<_>) =
-        (means.collect(), runs.filter(|dot| dot.x > 0.0 && dot.y > 0.0).collect());
-    let plot = |title: &str, dots: &[Dot], across: Axis, up: Axis| html! { section { h2 { (title) } (scatter(title, &across, &up, dots, false)) } };
+    let runs: Vec<_> = runs.filter(|dot| dot.x > 0.0 && dot.y > 0.0).collect();
+    let across = Axis::around("constraints", runs.iter().map(|dot| dot.x));
+    let up = Axis::around("time to solve, in ms", runs.iter().map(|dot| dot.y));
     html! {
         @if runs.is_empty() { p.faint { "Nothing was timed, so there are no plots." } } @else {
-            div #plots {
-                (plot("Precision against time", &means, Axis::linear("mean time to solve, in ms", means.iter().map(|dot| dot.x)), Axis::linear("flows, as a ratio to inclusion", means.iter().map(|dot| dot.y))))
-                (plot("Time against size", &runs, Axis::around("constraints", runs.iter().map(|dot| dot.x)), Axis::around("time to solve, in ms", runs.iter().map(|dot| dot.y))))
+            h2 { "Time against size" }
+            div.plots {
+                (scatter("Time against size", &across, &up, &runs, html! {}))
                 ul.legend {
                     @for (index, analysis) in results.analyses.iter().enumerate() {
                         li { svg width="16" height="12" aria-hidden="true" { circle class=(series(index)) cx="6" cy="6" r="5" {} } (printable(analysis)) }

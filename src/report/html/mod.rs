@@ -3,6 +3,7 @@
 mod comparison;
 mod corpus;
 mod data;
+mod frontier;
 mod plot;
 
 use std::io::Write;

@@ -4,11 +4,13 @@ use maud::{Markup, html};
 
 use crate::report::text::number;
 
-const WIDTH: f64 = 380.0;
+pub(super) const WIDTH: f64 = 380.0;
 const HEIGHT: f64 = 250.0;
-const LEFT: f64 = 62.0;
+pub(super) const LEFT: f64 = 62.0;
 const BOTTOM: f64 = 40.0;
 const MARGIN: f64 = 16.0;
+const RIGHT: f64 = WIDTH - 2.0 * MARGIN;
+pub(super) const FLOOR: f64 = HEIGHT - BOTTOM;
 
 pub(super) struct Dot {
     pub(super) x: f64,
@@ -55,22 +57,28 @@ impl Axis {
         }
     }
 
-    /// A linear axis from 0 that has room for the values.
+    /// A linear axis that has room for the values.
     pub(super) fn linear(title: impl Into<String>, values: impl Iterator<Item = f64>) -> Self {
-        let most = Some(extremes(values).1).filter(|&most| most > 0.0).unwrap_or(1.0);
-        let unit = 10_f64.powf((most / 5.0).log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|factor| factor * unit)
-            .into_iter()
-            .find(|step| 5.0 * step >= most)
-            .unwrap_or(10.0 * unit);
-        let count = (most / step).ceil();
+        let (least, most) = extremes(values);
+        let span = (most - least).max(most.abs() / 20.0).max(1e-3);
+        let unit = 10_f64.powf((span / 5.0).log10().floor());
+        let steps = [1.0, 2.0, 5.0].map(|factor| factor * unit);
+        let step = steps.into_iter().find(|step| 5.0 * step >= span).unwrap_or(10.0 * unit);
+        let (first, last) = ((least / step).ceil() as i32 - 1, (most / step).floor() as i32 + 1);
         Self {
             title: title.into(),
             is_logarithmic: false,
-            ends: (0.0, count * step),
-            ticks: (0..=count as u32).map(|index| f64::from(index) * step).collect(),
+            ends: (f64::from(first) * step, f64::from(last) * step),
+            ticks: (first..=last).map(|index| f64::from(index) * step).collect(),
         }
+    }
+
+    pub(super) fn x(&self, value: f64) -> f64 {
+        round(LEFT + self.position(value) * (RIGHT - LEFT))
+    }
+
+    pub(super) fn y(&self, value: f64) -> f64 {
+        round(FLOOR - self.position(value) * (FLOOR - MARGIN))
     }
 
     /// From 0 at the axis's start to 1 at its end.
@@ -86,25 +94,37 @@ impl Axis {
     }
 }
 
-/// With `diagonal`, a line shows where both coordinates are equal. The axes must then be alike.
-pub(super) fn scatter(description: &str, across: &Axis, up: &Axis, dots: &[Dot], diagonal: bool) -> Markup {
-    let round = |value: f64| (value * 10.0).round() / 10.0;
-    let (right, floor) = (WIDTH - 2.0 * MARGIN, HEIGHT - BOTTOM);
-    let x = |value| round(LEFT + across.position(value) * (right - LEFT));
-    let y = |value| round(floor - up.position(value) * (floor - MARGIN));
+pub(super) fn round(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+/// Where both coordinates are equal, if the axes are alike.
+pub(super) fn diagonal() -> Markup {
+    html! { line.diagonal x1=(LEFT) y1=(FLOOR) x2=(RIGHT) y2=(MARGIN) {} }
+}
+
+/// The dots are drawn over `marks`.
+pub(super) fn scatter<'a>(
+    description: &str,
+    across: &Axis,
+    up: &Axis,
+    dots: impl IntoIterator<Item = &'a Dot>,
+    marks: Markup,
+) -> Markup {
+    let (x, y) = (|value| across.x(value), |value| up.y(value));
     html! {
         svg.plot xmlns="http://www.w3.org/2000/svg" role="img" aria-label=(description) viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } {
             @for (value, label) in across.ticks() {
-                line.grid x1=(x(value)) x2=(x(value)) y1=(MARGIN) y2=(floor) {}
-                text x=(x(value)) y=(floor + 17.0) text-anchor="middle" { (label) }
+                line.grid x1=(x(value)) x2=(x(value)) y1=(MARGIN) y2=(FLOOR) {}
+                text x=(x(value)) y=(FLOOR + 17.0) text-anchor="middle" { (label) }
             }
             @for (value, label) in up.ticks() {
-                line.grid x1=(LEFT) x2=(right) y1=(y(value)) y2=(y(value)) {}
+                line.grid x1=(LEFT) x2=(RIGHT) y1=(y(value)) y2=(y(value)) {}
                 text x=(LEFT - 9.0) y=(y(value) + 4.0) text-anchor="end" { (label) }
             }
-            @if diagonal { line.diagonal x1=(LEFT) y1=(floor) x2=(right) y2=(MARGIN) {} }
-            text x=(LEFT.midpoint(right)) y=(HEIGHT - 5.0) text-anchor="middle" { (across.title) }
-            text transform="rotate(-90)" x=(-MARGIN.midpoint(floor)) y="12" text-anchor="middle" { (up.title) }
+            (marks)
+            text x=(LEFT.midpoint(RIGHT)) y=(HEIGHT - 5.0) text-anchor="middle" { (across.title) }
+            text transform="rotate(-90)" x=(-MARGIN.midpoint(FLOOR)) y="12" text-anchor="middle" { (up.title) }
             @for dot in dots {
                 circle class=(dot.class) cx=(x(dot.x)) cy=(y(dot.y)) r=(round(dot.radius)) { title { (dot.title) } }
             }

@@ -373,11 +373,12 @@ impl Expander<'_> {
     fn exported_names(&self, import: &Import, names: &[DatumId]) -> Fallible<Vec<Symbol>> {
         let exported = |&name: &DatumId| {
             let symbol = self.identifier(name)?.symbol;
-            // A Guile module may export more as it goes on.
-            let may_grow = import
-                .source
-                .module()
-                .is_some_and(|own| self.modules.all[own].dialect == Some(Dialect::Guile));
+            // A Guile module may export more as it goes on, and a system's SRFI more than our model.
+            let may_grow = matches!(import.source, Source::Model(_))
+                || import
+                    .source
+                    .module()
+                    .is_some_and(|own| self.modules.all[own].dialect == Some(Dialect::Guile));
             let original = import.original(&self.tree.data, symbol);
             if may_grow || original.is_some_and(|own| self.has_export(import, own.name, MAX_HOPS)) {
                 return Ok(symbol);

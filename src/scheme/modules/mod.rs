@@ -57,6 +57,11 @@ pub(crate) struct Module {
     pub(crate) merges_generics: bool,
 }
 
+enum Exporter<'a> {
+    Module(ModuleId),
+    BuiltIn(&'a Import),
+}
+
 impl Module {
     /// Whether a library that we lack may give it any name.
     fn may_have_missing_names(&self) -> bool {
@@ -175,20 +180,27 @@ impl Expander<'_> {
         }
     }
 
-    /// The module that lists an export of `module`: that one, or one whose exports it passes on.
-    fn exporter(&self, module: ModuleId, name: Symbol, hops: usize) -> Option<ModuleId> {
+    /// What lists an export of `module`: that module, or a library whose exports it passes on.
+    fn exporter(&self, module: ModuleId, name: Symbol, hops: usize) -> Option<Exporter<'_>> {
         let own = &self.modules.all[module];
         if own.exports.contains_key(&name) || own.passed_on.is_empty() {
-            return own.exports.contains_key(&name).then_some(module);
+            return own.exports.contains_key(&name).then_some(Exporter::Module(module));
         }
         let (mut pending, mut seen) = (vec![module], FxHashSet::default());
         while let Some(next) = pending.pop().filter(|_| hops > 0) {
             let own = &self.modules.all[next];
             if own.exports.contains_key(&name) {
-                return Some(next);
+                return Some(Exporter::Module(next));
             }
-            let passed_on = own.passed_on.iter().filter_map(|import| import.source.module());
-            pending.extend(passed_on.filter(|&other| seen.insert(other)));
+            for import in &own.passed_on {
+                match import.source {
+                    Source::Module(other) => pending.extend(seen.insert(other).then_some(other)),
+                    Source::Model(_) | Source::Standard(_) if self.has_export(import, name, hops) => {
+                        return Some(Exporter::BuiltIn(import));
+                    }
+                    _ => {}
+                }
+            }
         }
         None
     }
@@ -203,11 +215,13 @@ impl Expander<'_> {
     ) -> Option<Origin> {
         let home = Home::ExportOf(import.library);
         Some(match import.source {
-            Source::Module(module) => {
-                let module = self.exporter(module, original, hops)?;
-                let inner = self.tree.data.identifier(self.modules.all[module].exports[&original])?;
-                self.inside(module, inner, hops.checked_sub(1)?)
-            }
+            Source::Module(module) => match self.exporter(module, original, hops)? {
+                Exporter::Module(module) => {
+                    let inner = self.tree.data.identifier(self.modules.all[module].exports[&original])?;
+                    self.inside(module, inner, hops.checked_sub(1)?)
+                }
+                Exporter::BuiltIn(import) => self.offered(import, original, local, hops)?,
+            },
             Source::Standard(_) => self.built_in(self.common, original, home)?,
             Source::Model(module) => self.offered_by_model(module, original, home),
             Source::System(system) => {

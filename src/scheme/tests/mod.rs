@@ -24,6 +24,14 @@ const IN_BUILT_IN_FORMS: &[(&str, &str)] = &[
         "+ default-record-printer eq? list make-record-type make-struct/simple struct-ref struct-set!
         struct-vtable struct? throw vtable-offset-user",
     ),
+    (
+        "(oop goops",
+        "%call-next %class-of-slots %method %slot-of <accessor> <generic> <method> <top> add-method! apply
+        class-redefinition cons cons* defined? ensure-accessor ensure-generic make make-accessor make-class
+        make-generic not null? toplevel-define!",
+    ),
+    ("(srfi srfi-69)", "srfi-69:hash-table"),
+    ("(let-values ", "call-with-values"),
     ("(case ", "memv"),
     ("(unless ", "not"),
     ("(do ", "not"),

@@ -26,9 +26,16 @@
 (define (transformer? code)
   (and (primcall? code) (eq? (primcall-name code) 'make-syntax-transformer)))
 
+(define (defined-by-goops code)
+  (match code
+    (($ <call> _ ($ <module-ref> _ _ 'toplevel-define!) (($ <const> _ name) _)) name)
+    (_ #f)))
+
 (post-order
+
  (lambda (code)
    (cond ((toplevel-define? code) (format #t "D ~a~%" (symbol->string (toplevel-define-name code))))
+         ((defined-by-goops code) => (lambda (name) (format #t "D ~a~%" (symbol->string name))))
          ((toplevel-ref? code) (refer module (toplevel-ref-name code)))
          ((toplevel-set? code) (refer module (toplevel-set-name code)))
          ((module-ref? code) (refer (resolve-module (module-ref-mod code)) (module-ref-name code)))

@@ -21,7 +21,7 @@ use super::analysis::Method;
 use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
 use super::{Analysis, Solution};
-use crate::constraints::{Constraints, Field, Region, RowId, Rule, Variable};
+use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
 use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
@@ -128,6 +128,9 @@ struct Cell {
     count: u32,
     /// In a class's first cell, whether its cells are in the index.
     is_indexed: bool,
+    /// In a class's first cell, whether the class has the wide value. Its slots get no cells of their own.
+    is_wide: bool,
+
     content: Content,
 }
 
@@ -143,6 +146,8 @@ impl Content {
 pub(crate) struct Unifier<R> {
     relations: R,
     is_conditional: bool,
+    wide: Option<Value>,
+
     classes: InPlaceUnificationTable<Key>,
     cells: Vec<Cell>,
     /// The cells of large classes, by the class's first cell and the field.
@@ -170,6 +175,7 @@ impl<R: Relations> Unifier<R> {
             classes.new_key(Cells(NONE));
         }
         Self {
+            wide: relations.wide_value(),
             relations,
             is_conditional: analysis.method() == Method::Conditional,
             classes,
@@ -232,7 +238,11 @@ impl<R: Relations> Unifier<R> {
             }
             Rule::Value { value, variable } => {
                 let (slots, entries) = self.relations.parts(value);
-                if !slots.is_empty() || !entries.is_empty() {
+                if Some(value) == self.wide {
+                    let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+                    let first = self.attach(root, first, slots[0].0, Content::slot(slots[0].1));
+                    self.widen(first);
+                } else if !slots.is_empty() || !entries.is_empty() {
                     self.attach_value(variable, &slots, &entries);
                 }
                 if let Some(members) = R::MEMBERS {
@@ -260,6 +270,7 @@ impl<R: Relations> Unifier<R> {
                 next,
                 count,
                 is_indexed: false,
+                is_wide: false,
                 content: Content::slot(slot),
             };
             self.cells.extend((first + 1..first + count).chain([NONE]).zip(slots).map(cell));
@@ -288,13 +299,34 @@ impl<R: Relations> Unifier<R> {
             return first;
         }
         let cell = self.cells.len() as u32;
-        self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, content });
+        self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, is_wide: false, content });
         if first == NONE {
             self.classes.union_value(root, Cells(cell));
             return cell;
         }
         self.link(first, cell);
         first
+    }
+
+    /// Gives the wide value to the class whose first cell is `first`.
+    fn widen(&mut self, first: u32) {
+        if !self.cells[first as usize].is_wide {
+            self.cell_mut(first).is_wide = true;
+            let mut cell = first;
+            while cell != NONE {
+                self.add_wide_slot(cell);
+                cell = self.cells[cell as usize].next;
+            }
+        }
+    }
+
+    fn add_wide_slot(&mut self, cell: u32) {
+        let Some((slots, _)) = self.wide.map(|value| self.relations.parts(value)) else { return };
+        if let Ok(position) =
+            slots.binary_search_by_key(&self.cells[cell as usize].field, |&(field, _)| field)
+        {
+            self.merge(cell, Content::slot(slots[position].1));
+        }
     }
 
     /// Henglein's second rule: an equation makes two classes one.
@@ -312,6 +344,9 @@ impl<R: Relations> Unifier<R> {
             let parts = [small, large].map(|key| Variable::from_u32(key.0));
             let root = self.class(parts[0]);
             self.history.unions.push(Union { parts, root });
+        }
+        if self.cells.get(moved as usize).is_some_and(|cell| cell.is_wide) {
+            self.widen(first);
         }
         while let Some(&Cell { field, next, content, .. }) = self.cells.get(moved as usize) {
             match self.find_cell(first, field) {
@@ -392,10 +427,13 @@ impl<R: Relations> Unifier<R> {
     fn link(&mut self, first: u32, cell: u32) {
         let head = self.cell_mut(first);
         head.count += 1;
-        let (is_indexed, next) = (head.is_indexed, std::mem::replace(&mut head.next, cell));
+        let (Cell { is_indexed, is_wide, .. }, next) = (*head, std::mem::replace(&mut head.next, cell));
         self.cell_mut(cell).next = next;
         if is_indexed {
             self.add_to_index(first, cell, 1);
+        }
+        if is_wide {
+            self.add_wide_slot(cell);
         }
     }
 

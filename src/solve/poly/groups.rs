@@ -1,12 +1,10 @@
-//! Sorting definitions into strongly connected groups, and the groups into the order they are solved in.
+//! The rows and uses of each group of definitions, in the order they are solved in.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use petgraph::graph::{DiGraph, NodeIndex};
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
 
-use crate::constraints::{Constraints, DefinitionId, RowId, Rule, Schemes, Variable};
-
-/// A definition inside more than this many others is not generalised.
-const MAX_DEPTH: u32 = 32;
+use crate::constraints::{Constraints, RowId, Schemes, Variable};
+use crate::solve::nesting::Nesting;
 
 /// An occurrence of a definition's variable.
 #[derive(Clone, Copy)]
@@ -22,7 +20,7 @@ pub(super) struct Use {
 pub(super) struct Group {
     /// How many groups enclose its rows.
     pub(super) level: u32,
-    pub(super) variables: Vec<Variable>,
+    pub(super) variables: SmallVec<[Variable; 2]>,
     pub(super) rows: Vec<RowId>,
     /// The uses, among its own rows, of groups that are solved before it.
     pub(super) instances: Vec<Use>,
@@ -42,89 +40,29 @@ pub(super) struct Groups {
 }
 
 pub(super) fn sort(constraints: &Constraints, schemes: &Schemes, alive: &[bool]) -> Groups {
-    let definitions = &schemes.definitions;
-    // A definition that is too deep counts as part of the one around it.
-    let (mut depth, mut kept, mut too_deep) = (
-        SecondaryMap::<DefinitionId, u32>::new(),
-        SecondaryMap::<DefinitionId, Option<DefinitionId>>::new(),
-        Vec::new(),
-    );
-    for (id, definition) in definitions.iter() {
-        let (parent, own) =
-            (definition.parent.expand(), 1 + definition.parent.expand().map_or(0, |parent| depth[parent]));
-        (depth[id], kept[id]) =
-            (own, if own <= MAX_DEPTH { Some(id) } else { parent.and_then(|parent| kept[parent]) });
-        too_deep.extend((own == MAX_DEPTH + 1).then_some(definition.variable));
-    }
-    let scope = |own: crate::constraints::Scope| own.expand().and_then(|own| kept[own]);
-
-    // Each use, its definition, and the definition around it that is a sibling of that one, if any.
-    let uses = schemes.uses.iter().filter_map(|&row| {
-        let Rule::Copy { from, to } = constraints.rows[row].rule else { return None };
-        let used = schemes.variables[from]
-            .expand()
-            .filter(|&used| kept[used] == Some(used) && definitions[used].variable == from)?;
-        let mut around =
-            std::iter::successors(scope(schemes.rows[row]), |&inner| definitions[inner].parent.expand());
-        Some((
-            row,
-            Use { defined: from, occurrence: to, level: depth[used] },
-            used,
-            around.find(|&outer| depth[outer] == depth[used]),
-        ))
-    });
-    let uses: Vec<_> = uses.collect();
-    let mut graph = DiGraph::<(), ()>::with_capacity(definitions.len(), uses.len());
-    (0..definitions.len()).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(uses.iter().filter_map(|&(_, _, used, user)| {
-        Some((NodeIndex::new(user?.index()), NodeIndex::new(used.index())))
-    }));
-
-    // The components come with the used ones first. Group 0 is the top level.
-    let (mut groups, mut group_of) = (vec![Group::default()], SecondaryMap::<DefinitionId, usize>::new());
-    let components = petgraph::algo::kosaraju_scc(&graph)
-        .into_iter()
-        .map(|nodes| nodes.into_iter().map(|node| DefinitionId::new(node.index())).collect::<Vec<_>>());
-    let mut firsts = Vec::new();
-    for members in components.filter(|members| kept[members[0]] == Some(members[0])) {
-        members.iter().for_each(|&member| group_of[member] = groups.len());
-        groups.push(Group {
-            level: depth[members[0]],
-            variables: members.iter().map(|&member| definitions[member].variable).collect(),
-            ..Group::default()
-        });
-        firsts.push(members[0]);
-    }
-    let group = |own| scope(own).map_or(0, |own| group_of[own]);
-    let mut uses = uses.into_iter().peekable();
+    let nesting = Nesting::new(constraints, schemes);
+    let mut groups: Vec<_> = (nesting.groups.iter())
+        .map(|own| Group { level: own.level, variables: own.variables.clone(), ..Group::default() })
+        .collect();
+    let mut levels: Vec<_> =
+        constraints.variables().map(|own| groups[nesting.group(schemes.variables[own])].level).collect();
+    let mut uses = nesting.uses.iter().peekable();
     for (id, row) in constraints.rows.iter() {
-        match uses.next_if(|&(own, ..)| own == id) {
-            Some((_, own, used, Some(user))) if group_of[user] == group_of[used] => {
-                groups[group_of[used]].recursive.push(own)
-            }
-            Some((_, own, used, _)) => {
-                groups[group(schemes.rows[id])].instances.push(own);
-                groups[group_of[used]].use_count += 1;
-            }
-            None if alive[row.region.index()] => groups[group(schemes.rows[id])].rows.push(id),
-            None => {}
+        let user = nesting.group(schemes.rows[id]);
+        let Some(own) = uses.next_if(|own| own.row == id) else {
+            groups[user].rows.extend(alive[row.region.index()].then_some(id));
+            continue;
+        };
+        let found = Use { defined: own.defined, occurrence: own.occurrence, level: groups[own.used].level };
+        if own.is_recursive {
+            groups[own.used].recursive.push(found);
+            // A recursive use inside an inner function waits for the outer group, so the inner must not copy it.
+            levels[own.occurrence.index()] = found.level;
+        } else {
+            groups[user].instances.push(found);
+            groups[own.used].use_count += 1;
         }
     }
-    let mut levels: Vec<_> =
-        constraints.variables().map(|variable| groups[group(schemes.variables[variable])].level).collect();
-    // A recursive use inside an inner function waits for the outer group, so the inner must not copy it.
-    groups.iter().flat_map(|own| &own.recursive).for_each(|own| levels[own.occurrence.index()] = own.level);
-
-    let mut inner = vec![Vec::new(); groups.len()];
-    (1..).zip(firsts).for_each(|(own, first)| inner[group(definitions[first].parent)].push(own));
-    let (mut order, mut pending) = (Vec::new(), vec![0]);
-    while let Some(own) = pending.pop() {
-        order.push(own);
-        pending.extend(&inner[own]);
-    }
-    Groups {
-        in_order: order.into_iter().rev().map(|own| std::mem::take(&mut groups[own])).collect(),
-        levels,
-        too_deep,
-    }
+    groups.reverse();
+    Groups { in_order: groups, levels, too_deep: nesting.too_deep }
 }

@@ -30,15 +30,10 @@ const MAX_GENERATION: u8 = 2;
 
 pub(super) fn solve(
     constraints: &Constraints,
+    schemes: &Schemes,
     analysis: Analysis,
     watch: &mut Watch,
 ) -> Result<Solution, Error> {
-    let refusal = || {
-        Error::new(format!(
-            "{analysis} needs to know the program's definitions, and bare constraints do not say what they are"
-        ))
-    };
-    let schemes = constraints.schemes.as_ref().ok_or_else(refusal)?;
     let alive = equality::live_regions(constraints, watch)?;
     let mut solution = Solver::run(constraints, schemes, analysis, alive, watch)?;
     if analysis == Analysis::EqualityPolyrec && !solution.monomorphic.is_empty() {
