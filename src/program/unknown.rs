@@ -139,7 +139,7 @@ impl<'a> Counter<'a> {
         };
         let rows: Vec<_> =
             constraints.rows.iter().filter(|(_, row)| is_known(row.rule)).map(|(id, _)| id).collect();
-        let mut solution = solve::solve(&constraints.with_rows(&rows), Analysis::Equality)
+        let mut solution = solve::solve(&constraints.with_rows(&rows), Analysis::Bounded)
             .expect("it has no limits to stop at");
         let functions = solution.sets.collect(&program.functions());
         Self { program, solution, functions, parts: FxHashMap::default(), reached: FxHashMap::default() }

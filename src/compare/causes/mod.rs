@@ -330,7 +330,7 @@ impl Search<'_, '_> {
 
     /// The fewest of the likeliest points that together remove a tenth of what is left.
     fn leading_group(&mut self, suspects: Vec<usize>) -> Option<Cause> {
-        let mut sizes = Vec::from_iter([4, 16, MAX_GROUP].map(|size| size.min(suspects.len())));
+        let mut sizes = Vec::from_iter([4, 16].map(|size| size.min(suspects.len())));
         sizes.dedup();
         sizes.into_iter().filter(|&size| size > 1).find_map(|size| {
             let group = self.measure(vec![suspects[..size].to_vec()]).pop()?;
