@@ -205,8 +205,16 @@ fn scaling() {
 
 /// The two sizes take turns, so that a change in the machine's pace falls on both.
 fn bounded_scaling() {
+    // Left alone, the allocator keeps the pages of the smaller runs, and only the larger pay for new ones.
+    const PURGE: &str = "MIMALLOC_PURGE_DELAY";
+    if std::env::var_os(PURGE).is_none() {
+        let run = Command::new(std::env::current_exe().unwrap()).arg("bounded").env(PURGE, "0").status();
+        return assert!(run.unwrap().success());
+    }
+
     println!("\n| Family | Bounded on the larger, ms | Larger ÷ smaller |\n|---|---:|---:|");
-    for &family in Family::ALL {
+    // `mixed` picks other features at each size.
+    for &family in Family::ALL.iter().filter(|&&family| family != Family::Mixed) {
         let programs = sizes(family).map(|size| load(&generated(family, size)));
         let time = |program: &Program| {
             let (started, _solution) = (Instant::now(), program.solve(Analysis::Bounded).unwrap());

@@ -99,7 +99,7 @@ impl Solver<'_> {
         }
         let mut members: Vec<_> = std::mem::take(&mut classes.members)
             .into_iter()
-            .map(|(class, value)| u64::from(classes.find(class)) << 32 | u64::from(value))
+            .map(|(class, value, _)| u64::from(classes.find(class)) << 32 | u64::from(value))
             .collect();
         members.sort_unstable();
         let (mut of_class, mut values) = (vec![SetId::EMPTY; classes.len()], Vec::new());

@@ -69,8 +69,9 @@ impl Cell {
 
 pub(super) struct Classes {
     table: InPlaceUnificationTable<Key>,
-    /// Each value that has come to a class. Those from `attended` on have not given it their slots yet.
-    pub(super) members: Vec<(u32, u32)>,
+    /// Each value that has come to a class, and whether it has been to another. Those from `attended` on have not
+    /// given it their slots yet.
+    pub(super) members: Vec<(u32, u32, bool)>,
     attended: usize,
     /// The class that each value last came to, and the values that have given their slots to several.
     homes: Vec<u32>,
@@ -123,7 +124,7 @@ impl Classes {
         for &value in values {
             let home = std::mem::replace(&mut self.homes[value as usize], class);
             if home != class && (home == NONE || self.find(home) != class) {
-                self.members.push((class, value));
+                self.members.push((class, value, home != NONE));
             }
         }
     }
@@ -176,9 +177,12 @@ impl Solver<'_> {
             }
         } else if let Some((class, row)) = classes.accesses.pop() {
             self.attach_access(class, row);
-        } else if let Some(&(class, value)) = classes.members.get(classes.attended) {
+        } else if let Some(&(class, value, has_moved)) = classes.members.get(classes.attended) {
             classes.attended += 1;
-            self.attach_value(class, Value::from_u32(value));
+            let class = classes.find(class);
+            if !has_moved || classes.attached.insert((class, value)) {
+                self.attach_value(class, Value::from_u32(value));
+            }
         } else {
             return false;
         }
@@ -204,10 +208,7 @@ impl Solver<'_> {
     }
 
     fn attach_value(&mut self, class: u32, value: Value) {
-        let (constraints, root) = (self.constraints, self.classes.find(class));
-        if !self.classes.attached.insert((root, value.as_u32())) {
-            return;
-        }
+        let constraints = self.constraints;
         for &(field, slot) in constraints.slots.of(value) {
             let cell = self.classes.cell(class, field, None);
             let slots = self.classes.ring([value.as_u32(), slot.as_u32()]);
