@@ -20,7 +20,7 @@ pub(crate) struct Bta {
     known: Vec<String>,
     #[command(flatten)]
     division: DivisionFlags,
-    /// Whose flows to use: inclusion, conditional or equality [default: inclusion, or equality against that]
+    /// Whose flows to use: inclusion, bounded, conditional or equality [default: inclusion, or equality against that]
     #[arg(long, value_parser = flags::analysis(), hide_possible_values = true)]
     analysis: Option<Analysis>,
     /// Show the points that are dynamic only under the coarser of this analysis and the other

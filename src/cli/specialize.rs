@@ -21,7 +21,7 @@ pub(crate) struct Specialize {
     static_file: Vec<(String, String)>,
     #[command(flatten)]
     division: DivisionFlags,
-    /// Whose flows to use: inclusion, conditional or equality
+    /// Whose flows to use: inclusion, bounded, conditional or equality
     #[arg(long, default_value = "equality", value_parser = flags::analysis(), hide_possible_values = true)]
     analysis: Analysis,
     /// The form of the result

@@ -4,7 +4,9 @@ import assert from "node:assert/strict";
 import { withPage } from "./open.js";
 
 await withPage(process.argv[2], async (page) => {
-  assert.equal(await page.locator("svg.plot").count(), 2);
+  const plot = page.locator("svg.plot").first();
+  assert.equal(await plot.locator(".label").count(), await plot.locator("circle").count());
+  assert.ok((await plot.locator(".label.best").count()) > 0);
   assert.equal(await page.locator("img").count(), 0);
 
   const table = page.locator("table").last();

@@ -35,7 +35,7 @@ fn compare_says_what_bounded_gives_and_which_causes_it_mends() {
     let cause = report["causes"].as_array().unwrap().iter().find(|cause| cause["name"] == "x").unwrap();
     let mended = cause["removed_by_bounded"].as_u64().unwrap();
     assert!(0 < mended && Some(mended) < cause["removes"].as_u64(), "{cause}");
-    let text = folder.text("compare p.scm");
+    let text = folder.text("compare p.scm --all");
     assert!(text.contains("With --fast bounded: ") && text.contains("bounded would mend "), "{text}");
     assert_eq!([&own["causes"][0]["name"], &own["causes"][0]["removes"]], [&json!("x"), &json!(1)]);
 }

@@ -205,6 +205,7 @@ fn what_a_model_cannot_speak_for_stays_unknown() {
         ("(use-modules) (module-ref 1 2)", "module-ref"),
         ("(use-modules) (fold 1 2 3)", "fold"),
         ("(import (scheme base) (kit)) (void)", "void"),
+        ("(import (only (srfi 128) hash)) (hash 1)", "hash"),
         ("(send 1 2)", "send"),
         ("(use-modules (oop goops)) (define-class <a> ()) (define-method (+ (a <a>) b) b) (+ 1 2)", "+"),
     ] {

@@ -31,7 +31,7 @@ const RULES: [Rule; 2] = [
             them then seems to reach every place that any of them reaches.",
         help: "The program is not wrong, but a compiler that uses the fast analysis learns less about it. The \
             code flow shows one false flow. To remove it, give the values separate variables or separate \
-            copies of the function, or use `equality+poly` where the message says that it helps.",
+            copies of the function, or use the analysis that the message says would mend it.",
     },
     Rule {
         id: "meeting-group",
@@ -41,7 +41,7 @@ const RULES: [Rule; 2] = [
             at each. The false flows vanish only if the values are kept apart at all of these points.",
         help: "The program is not wrong, but a compiler that uses the fast analysis learns less about it. The \
             related locations are the other points of the group. Keep the values apart at all of them, or \
-            use `equality+poly` where the message says that it helps.",
+            use the analysis that the message says would mend it.",
     },
 ];
 

@@ -155,9 +155,10 @@ impl Expander<'_> {
             imports.iter().rev().filter_map(|import| Some((import, import.original(&self.tree.data, name)?)))
         };
         let mut listed = offers().filter(|(import, original)| original.is_listed || !import.source.is_open());
-        let Some((mut import, mut original)) =
-            listed.find(|(import, original)| self.has_export(import, original.name, hops))
-        else {
+        let Some((mut import, mut original)) = listed.find(|(import, original)| {
+            let is_beyond_model = original.is_listed && matches!(import.source, Source::Model(_));
+            is_beyond_model || self.has_export(import, original.name, hops)
+        }) else {
             // A library whose names cannot be listed is taken to have whatever no other has.
             let mut open = offers().filter(|(import, _)| import.source.is_open());
             return open.find_map(|(import, original)| self.guessed(import, original.name, name));

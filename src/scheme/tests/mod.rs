@@ -57,6 +57,9 @@ const IN_BUILT_IN_FORMS: &[(&str, &str)] = &[
 #[derive(Default)]
 struct Names {
     defined: BTreeSet<String>,
+    /// GOOPS defines these unless they are imported.
+    generic: BTreeSet<String>,
+
     /// Each variable, by all its names.
     used: BTreeSet<Vec<String>>,
     macros: BTreeSet<String>,
@@ -71,6 +74,7 @@ fn in_guile(file: &Path) -> Option<Names> {
     for line in String::from_utf8_lossy(&run.stdout).lines() {
         match line.split_once(' ') {
             Some(("D", name)) => _ = names.defined.insert(unnumbered(name)),
+            Some(("G", name)) => _ = names.generic.insert(unnumbered(name)),
             Some(("M", name)) => _ = names.macros.insert(unnumbered(name)),
             Some(("R", all)) => _ = names.used.insert(all.split_terminator('\t').map(unnumbered).collect()),
             _ => {}
@@ -120,7 +124,7 @@ fn used_in(tree: &Tree, forms: &[ExprId], is_inlined: impl Fn(&str) -> bool) -> 
 
 /// How the two expansions differ, if both are whole.
 fn differences(file: &Path) -> Option<Vec<String>> {
-    let (theirs, program) =
+    let (mut theirs, program) =
         (in_guile(file)?, Program::load(&[Input::path(file)], &Options::default()).unwrap());
     let tree = &program.tree;
     let mut forms = tree.forms.clone();
@@ -137,6 +141,9 @@ fn differences(file: &Path) -> Option<Vec<String>> {
     let defined: BTreeSet<_> =
         tree.definitions_in(&forms).iter().map(|&binder| unnumbered(tree.binder_name(binder))).collect();
     let used = used_in(tree, &forms, |name| theirs.macros.contains(name));
+    theirs.defined.extend(
+        theirs.generic.iter().filter(|&name| defined.contains(name) || !used.contains(name)).cloned(),
+    );
     // Guile makes a macro and a hidden procedure of what is inlinable, as a record's procedures are.
     let is_inlined = |name: &str| {
         theirs.macros.contains(

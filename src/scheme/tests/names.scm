@@ -1,4 +1,4 @@
-;; Expands one module's file with Guile's own expander, and prints a line for each top-level definition (`D`),
+;; Expands one module's file with Guile's own expander, and prints a line for each top-level definition (`D`, or `G` by GOOPS),
 ;; each global name referred to (`R`, with the other names of its variable), and each name that is syntax (`M`).
 (use-modules (system base compile) (language tree-il) (ice-9 match) (srfi srfi-1))
 
@@ -35,7 +35,7 @@
 
  (lambda (code)
    (cond ((toplevel-define? code) (format #t "D ~a~%" (symbol->string (toplevel-define-name code))))
-         ((defined-by-goops code) => (lambda (name) (format #t "D ~a~%" (symbol->string name))))
+         ((defined-by-goops code) => (lambda (name) (format #t "G ~a~%" (symbol->string name))))
          ((toplevel-ref? code) (refer module (toplevel-ref-name code)))
          ((toplevel-set? code) (refer module (toplevel-set-name code)))
          ((module-ref? code) (refer (resolve-module (module-ref-mod code)) (module-ref-name code)))
