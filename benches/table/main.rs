@@ -1,11 +1,12 @@
 //! The performance tables, in Markdown. Every figure that is compared is a ratio within one run.
 //!
-//! `scripts/bench` runs this. Its arguments choose among `solvers`, `ladder`, `scaling`, `bounded`, `front-end`, `guile` and
-//! `specializer`.
+//! `scripts/bench` runs this. Its arguments choose among `solvers`, `ladder`, `scaling`, `bounded`, `compare`,
+//! `front-end`, `guile` and `specializer`.
 
 mod datalog;
 mod floor;
 mod rows;
+mod whole;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -23,7 +24,9 @@ static MEMORY: PeakMemAlloc<MiMalloc> = PeakMemAlloc::new(MiMalloc);
 
 const PEER_LIMIT: Duration = Duration::from_secs(90);
 const MIN_CONSTRAINTS: usize = 5_000;
-const LARGE: [&str; 4] = ["guile", "gnucash", "jacal", "chez-srfi"];
+/// The outside programs that have over 20,000 lines, with their dialects.
+const LARGE: [(&str, Option<&str>); 4] =
+    [("guile", Some("guile")), ("gnucash", Some("guile")), ("jacal", None), ("chez-srfi", Some("chez"))];
 const GENERATED: [&str; 7] =
     ["cubic:400", "sparse:5000", "chain:5000", "cycle:1000", "nesting:5000", "fan-in:5000", "fan-out:5000"];
 
@@ -34,11 +37,12 @@ fn main() {
     {
         return datalog::serve(&Rows::of(&load(&input(name))));
     }
-    let tables: [(&str, fn()); 7] = [
+    let tables: [(&str, fn()); 8] = [
         ("solvers", solvers),
         ("ladder", ladder),
         ("scaling", scaling),
         ("bounded", bounded_scaling),
+        ("compare", whole::table),
         ("front-end", front_end),
         ("guile", guile_library),
         ("specializer", specializer),
@@ -145,13 +149,10 @@ fn solvers() {
     );
 }
 
-/// One of the outside programs that have over 20,000 lines.
-fn large_program(name: &str) -> Program {
-    let (folder, mut options) = (corpus().join(name), Options::default());
-    if name != "jacal" {
-        options.dialect = Some(if name == "chez-srfi" { Dialect::Chez } else { Dialect::Guile });
-        options.library_paths = vec![folder.clone()];
-    }
+fn large_program(folder: &Path, dialect: Option<&str>) -> Program {
+    let mut options = Options::default();
+    options.dialect = dialect.map(|name| if name == "chez" { Dialect::Chez } else { Dialect::Guile });
+    options.library_paths.extend(dialect.map(|_| folder.to_owned()));
     Program::load(&[Input::path(folder)], &options).unwrap()
 }
 
@@ -160,8 +161,8 @@ fn ladder() {
         "\n| Input | Constraints | Equality, ms | Bounded ÷ equality: time | memory | Inclusion, ms | With +poly ÷ without |"
     );
     println!("|---|---:|---:|---:|---:|---:|---:|");
-    for name in LARGE {
-        let program = large_program(name);
+    for (name, dialect) in LARGE {
+        let program = large_program(&corpus().join(name), dialect);
         let [equality, bounded, inclusion, poly] =
             [Analysis::Equality, Analysis::Bounded, Analysis::Inclusion, Analysis::InclusionPoly]
                 .map(|analysis| measure(|| program.solve(analysis).unwrap()));

@@ -6,7 +6,8 @@ use clap::Args;
 use flowgap::report::{self, Format};
 use flowgap::{Analysis, AnalyzeOptions, Error, Program};
 
-use crate::flags::{self, LimitFlags, ProgramFlags, Values};
+use crate::flags::{self, ProgramFlags, Values};
+use crate::limits::LimitFlags;
 use crate::output::OutputFlags;
 
 /// Show what each variable may hold and what each call may invoke
@@ -32,7 +33,7 @@ pub(crate) struct Analyze {
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_JSON_OR_DOT))]
     format: Format,
     #[command(flatten)]
-    limits: LimitFlags,
+    pub(crate) limits: LimitFlags,
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]
@@ -43,7 +44,8 @@ impl Analyze {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = AnalyzeOptions::default();
         (options.analysis, options.counted) = (self.analysis, self.values.into());
-        (options.at, options.classes, options.limits) = (self.at.clone(), self.classes, self.limits.limits());
+        (options.at, options.classes, options.limits) =
+            (self.at.clone(), self.classes, self.limits.limits(program));
         let answer = flowgap::analyze(program, &options)?;
         *warnings = answer.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))

@@ -7,6 +7,7 @@ use flowgap::report::{self, Format};
 use flowgap::{Analysis, BindingTimeOptions, Error, Program};
 
 use crate::flags::{self, DivisionFlags, ProgramFlags};
+use crate::limits::TimeFlag;
 use crate::output::OutputFlags;
 
 /// Show what a partial evaluator can compute, and what must wait for run time
@@ -35,6 +36,8 @@ pub(crate) struct Bta {
     /// The form of the report
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
     format: Format,
+    #[command(flatten)]
+    pub(crate) time: TimeFlag,
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]

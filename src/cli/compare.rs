@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use flowgap::report::{self, Format};
-use flowgap::{AnalyzeOptions, Error, Program};
+use flowgap::{Analysis, AnalyzeOptions, Error, Program};
 
 use crate::flags::{self, PairFlags, ProgramFlags};
 use crate::output::OutputFlags;
@@ -22,7 +22,10 @@ const FORMATS: &[(&str, Format)] = &[
 #[command(after_help = "Example:\n  flowgap compare program.scm")]
 pub(crate) struct Compare {
     #[command(flatten)]
-    pair: PairFlags,
+    pub(crate) pair: PairFlags,
+    /// Skip the search for causes
+    #[arg(long)]
+    no_causes: bool,
     /// List every cause and every place that differs, not just the worst
     #[arg(long)]
     all: bool,
@@ -37,17 +40,22 @@ pub(crate) struct Compare {
 
 impl Compare {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
-        let options = self.pair.options();
+        let mut options = self.pair.options(program);
+        (options.causes, options.fall_back) = (!self.no_causes, true);
         let stop = match flowgap::compare(program, &options) {
             Err(stop) if stop.is_limit() => stop,
             other => {
                 let comparison = other?;
                 *warnings = comparison.warnings().to_vec();
-                return self
+                let done = self
                     .output
-                    .write(self.format, self.all, |style, out| report::comparison(&comparison, style, out));
+                    .write(self.format, self.all, |style, out| report::comparison(&comparison, style, out))?;
+                return comparison.stopped().cloned().map_or(Ok(done), Err);
             }
         };
+        if options.fast.is_within(Analysis::Inclusion) {
+            return Err(stop);
+        }
         let mut fast = AnalyzeOptions::default();
         (fast.analysis, fast.counted) = (options.fast, options.counted);
         let answer = flowgap::analyze(program, &fast)?;

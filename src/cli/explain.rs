@@ -23,7 +23,7 @@ pub(crate) struct Explain {
     #[arg(long)]
     result: bool,
     #[command(flatten)]
-    pair: PairFlags,
+    pub(crate) pair: PairFlags,
     /// Show every value, step and merge
     #[arg(long)]
     all: bool,
@@ -40,7 +40,7 @@ impl Explain {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut question = Question::new(&self.at);
         (question.value, question.result, question.comparison) =
-            (self.value.clone(), self.result, self.pair.options());
+            (self.value.clone(), self.result, self.pair.options(program));
         let explanation = flowgap::explain(program, &question)?;
         *warnings = explanation.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::explanation(&explanation, style, out))

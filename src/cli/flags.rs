@@ -7,10 +7,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use flowgap::report::Format;
 use flowgap::{
-    Analysis, CompareOptions, Counted, Dialect, Error, Input, Language, Limits, Options, Program, Rules,
-    report,
+    Analysis, CompareOptions, Counted, Dialect, Error, Input, Language, Options, Program, Rules, report,
 };
 
+use crate::limits::{self, LimitFlags};
 use crate::output::{self, OutputFlags};
 use crate::progress;
 
@@ -65,14 +65,18 @@ impl ProgramFlags {
         progress::show("analysing");
         let mut warnings = Vec::new();
         // Ranking the unknown code takes an analysis of its own, which the second core can do.
-        let (result, from_loading) = std::thread::scope(|scope| {
-            let from_loading = scope.spawn(|| program.load_warnings());
-            (work(&program, &mut warnings), from_loading.join().unwrap_or_default())
+        let result = std::thread::scope(|scope| {
+            if program.constraints().size() > limits::SMALL_PROGRAM {
+                scope.spawn(|| program.load_warnings());
+            }
+            work(&program, &mut warnings)
         });
         if warnings.is_empty() {
-            warnings = from_loading;
+            warnings = program.load_warnings();
         }
         output::to_standard_error(|style, out| report::warning_list(&warnings, style, out));
+        // The process ends next, which frees it sooner.
+        std::mem::forget(program);
         result
     }
 
@@ -87,9 +91,10 @@ impl ProgramFlags {
         options.keep_going = self.keep_going;
         options.no_installed = self.no_installed;
         options.language = self.lang.map(Language::from).or(self.term.as_ref().map(|_| Language::Calculus));
+        progress::show("reading");
         let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
         inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
-        progress::show("reading");
+
         Program::load(&inputs, &options)
     }
 }
@@ -116,33 +121,16 @@ pub(crate) struct PairFlags {
     #[arg(long, default_value = "callable")]
     values: Values,
     #[command(flatten)]
-    limits: LimitFlags,
+    pub(crate) limits: LimitFlags,
 }
 
 impl PairFlags {
-    pub(crate) fn options(&self) -> CompareOptions {
+    pub(crate) fn options(&self, program: &Program) -> CompareOptions {
         let mut options = CompareOptions::default();
         (options.fast, options.precise, options.counted) = (self.fast, self.precise, self.values.into());
-        options.limits = self.limits.limits();
+        options.limits = self.limits.limits(program);
+        options.progress = Some(progress::show);
         options
-    }
-}
-
-#[derive(Args)]
-pub(crate) struct LimitFlags {
-    /// Stop the precise pass after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
-    timeout: Option<std::time::Duration>,
-    /// Stop it when its tables take this much: 500M or 2G, say; a bare number is in MiB
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
-    max_memory: Option<usize>,
-}
-
-impl LimitFlags {
-    pub(crate) fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        (limits.time, limits.memory) = (self.timeout, self.max_memory);
-        limits
     }
 }
 

@@ -11,6 +11,7 @@ mod expand;
 mod explain;
 mod flags;
 mod generate;
+mod limits;
 mod models;
 mod output;
 mod progress;
@@ -55,7 +56,20 @@ fn main() -> ExitCode {
     // With a handler, passing the limit on a file's size is a failed write like any other.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let result = match Cli::parse().command {
+    let command = Cli::parse().command;
+    match &command {
+        Command::Compare(compare::Compare { pair, .. }) | Command::Explain(explain::Explain { pair, .. }) => {
+            limits::guard(pair.limits.time.timeout)
+        }
+        Command::Analyze(own) => limits::guard(own.limits.time.timeout),
+        Command::Bta(bta::Bta { time, .. }) | Command::Specialize(specialize::Specialize { time, .. }) => {
+            limits::guard(time.timeout)
+        }
+        // `check` must outlive the system that it starts.
+        Command::Check(_) | Command::Completions(_) | Command::Generate(_) => {}
+        _ => limits::guard(None),
+    }
+    let result = match command {
         Command::Compare(own) => {
             own.program.with_program(&own.output, |program, found| own.run(program, found))
         }

@@ -11,7 +11,7 @@ use flowgap::Error;
 use flowgap::report::{Format, Style};
 use tempfile::NamedTempFile;
 
-use crate::{flags, progress};
+use crate::{flags, limits, progress};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -31,11 +31,12 @@ impl OutputFlags {
         all: bool,
         report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>,
     ) -> Result<ExitCode, Error> {
+        limits::start_writing();
+        progress::show("writing");
         let mut style = Style::default();
         (style.format, style.all, style.timings) = (format, all, self.timings);
         match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) => {
-                progress::show("writing");
                 let result = replace_file(path, |out| report(&style, out));
                 progress::clear();
                 result?;

@@ -9,13 +9,20 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 /// Quicker work shows nothing.
 const DELAY: Duration = Duration::from_millis(500);
 
+static STAGE: Mutex<&str> = Mutex::new("starting");
 static SPINNER: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 fn spinner() -> MutexGuard<'static, Option<ProgressBar>> {
     SPINNER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+pub(crate) fn stage() -> &'static str {
+    *STAGE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub(crate) fn show(stage: &'static str) {
+    *STAGE.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+
     if std::io::stderr().is_terminal() {
         spinner().get_or_insert_with(start).set_message(stage);
     }

@@ -7,6 +7,7 @@ use flowgap::report::{self, Format};
 use flowgap::{Analysis, Error, Input, Program, SpecializeOptions};
 
 use crate::flags::{self, DivisionFlags, ProgramFlags};
+use crate::limits::TimeFlag;
 use crate::output::{self, OutputFlags};
 
 /// Print a function specialized to some of its arguments, or a term with its static redexes reduced
@@ -27,6 +28,8 @@ pub(crate) struct Specialize {
     /// The form of the result
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]
     format: Format,
+    #[command(flatten)]
+    pub(crate) time: TimeFlag,
     #[command(flatten)]
     pub(crate) program: ProgramFlags,
     #[command(flatten)]

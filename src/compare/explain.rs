@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::emptiness::{self, Emptiness};
 use super::witness::{Link, Merge, Witnesses};
-use super::{CompareOptions, solve_both};
+use super::{CompareOptions, passes};
 use crate::constraints::{Region, Rule, Value, Variable};
 use crate::program::{Located, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, SetId, Solution};
@@ -114,7 +114,7 @@ impl Explanation<'_> {
 pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanation<'a>, Error> {
     let (started, located) = (Instant::now(), program.locate(&question.at)?);
     let asked = question.value.as_deref().map(|place| program.locate_value(place)).transpose()?;
-    let solutions = solve_both(program, &question.comparison)?.map(|(solution, _)| solution);
+    let solutions = passes::both(program, &question.comparison)?;
     let mut reader = Reader::new(program, question.comparison.counted);
     if let Some(asked) = &asked {
         reader.count_too(asked);

@@ -3,6 +3,7 @@
 mod causes;
 mod emptiness;
 mod explain;
+mod passes;
 #[cfg(test)]
 mod samples;
 mod witness;
@@ -16,9 +17,10 @@ pub use explain::{Explanation, Question, Verdict, explain};
 use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
+use self::passes::Passes;
 use crate::constraints::Kind;
 use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
-use crate::solve::{Analysis, Limits, SetId, Solution};
+use crate::solve::{Analysis, Deadline, Limits, SetId, Solution};
 use crate::source::Error;
 
 /// What to compare.
@@ -33,8 +35,12 @@ pub struct CompareOptions {
     pub counted: Counted,
     /// Whether to find the causes of the over-reporting, which can cost more than the rest. The default is to.
     pub causes: bool,
-    /// When to stop the precise pass with an error.
+    /// When to stop the precise pass with an error. What is left of the time bounds the search for causes.
     pub limits: Limits,
+    /// Whether `Bounded` takes the place of a stopped precise pass, if the fast one is coarser. The default is no.
+    pub fall_back: bool,
+    /// Is told of each stage as it starts.
+    pub progress: Option<fn(&'static str)>,
 }
 
 impl Default for CompareOptions {
@@ -45,6 +51,8 @@ impl Default for CompareOptions {
             counted: Counted::Callable,
             causes: true,
             limits: Limits::default(),
+            fall_back: false,
+            progress: None,
         }
     }
 }
@@ -118,6 +126,10 @@ pub struct Comparison<'a> {
     /// The precise answer's flows to the variables that may hold a value of unknown code's.
     pub(crate) from_unknown_code: u64,
     pub(crate) bounded: Option<Outlook>,
+    /// The precise analysis that `bounded` stands in for.
+    pub(crate) replaced: Option<Analysis>,
+    pub(crate) counted: Counted,
+    stopped: Option<Error>,
     /// Whether causes were sought.
     pub(crate) has_causes: bool,
     pub(crate) causes: Causes,
@@ -128,33 +140,23 @@ pub struct Comparison<'a> {
 
 /// Runs two analyses side by side and compares their answers.
 pub fn compare<'a>(program: &'a Program, options: &CompareOptions) -> Result<Comparison<'a>, Error> {
-    let [(fast, fast_time), (precise, precise_time)] = solve_both(program, options)?;
-    let mut comparison = Comparison::new(program, fast, precise, options)?;
-    comparison.times[..2].copy_from_slice(&[fast_time, precise_time]);
-    Ok(comparison)
-}
-
-fn solve_both(program: &Program, options: &CompareOptions) -> Result<[(Solution, Duration); 2], Error> {
-    let timed = |analysis, limits| {
-        let started = Instant::now();
-        program.solve_within(analysis, &limits).map(|solution| (solution, started.elapsed()))
-    };
-    let (fast, precise) =
-        rayon::join(|| timed(options.fast, Limits::default()), || timed(options.precise, options.limits));
-    Ok([fast?, precise?])
+    let deadline = Deadline::after(options.limits.time);
+    Comparison::new(program, passes::all(program, options)?, options, deadline)
 }
 
 impl<'a> Comparison<'a> {
     fn new(
         program: &'a Program,
-        fast: Solution,
-        precise: Solution,
+        passes: Passes,
         options: &CompareOptions,
+        deadline: Deadline,
     ) -> Result<Self, Error> {
-        let started = Instant::now();
+        let (started, progress) = (Instant::now(), options.progress.unwrap_or(|_| {}));
+        let Passes { fast, precise, times, bounded, poly, replaced } = passes;
+        progress("comparing");
         let mut reader = Reader::new(program, options.counted);
         let mut sources = [Source::new(&fast), Source::new(&precise)];
-        check_containment(&mut reader, &mut sources)?;
+        check_containment(program, [&fast, &precise])?;
 
         let (mut differences, mut answers, mut tallies) = (Vec::new(), Vec::new(), [Tally::default(); 3]);
         for point in program.points() {
@@ -202,17 +204,22 @@ impl<'a> Comparison<'a> {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
             (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
         });
-        let is_coarse = fast.analysis().unifies() && differences.iter().any(|own| !own.extra.is_empty());
-        let bounded = is_coarse.then(|| program.solve(fast.analysis().bounded())).transpose()?;
-        let outlook = bounded.as_ref().map(|solution| Outlook::of(solution, &mut reader));
-        let (compared, has_causes) =
-            (started.elapsed(), options.causes && causes::applies(fast.analysis(), precise.analysis()));
+        let is_coarse = differences.iter().any(|own| !own.extra.is_empty());
+        let outlook =
+            bounded.as_ref().filter(|_| is_coarse).map(|solution| Outlook::of(solution, &mut reader));
+        let compared = started.elapsed();
+        let has_causes = options.causes && causes::applies(fast.analysis(), precise.analysis());
         let causes = if has_causes {
-            causes::find(&mut reader, &mut sources, &differences, bounded.as_ref())
+            progress("seeking causes");
+            causes::find(&mut reader, &mut sources, &differences, [bounded, poly], deadline)
         } else {
             Causes::default()
         };
-        let times = [Duration::ZERO, Duration::ZERO, compared, started.elapsed() - compared];
+        let times = [times[0], times[1], compared, started.elapsed() - compared];
+        let (replaced, stopped) = replaced.unzip();
+        let stopped = stopped.or(causes
+            .is_cut
+            .then(|| Error::limit("the search for causes was stopped at the time limit".into())));
         let mut warnings = Warnings::new(program);
         warnings.add_solutions([&fast, &precise]);
         Ok(Self {
@@ -226,6 +233,9 @@ impl<'a> Comparison<'a> {
             answers,
             from_unknown_code,
             bounded: outlook,
+            replaced,
+            counted: options.counted,
+            stopped,
             has_causes,
             causes,
             times,
@@ -272,6 +282,11 @@ impl<'a> Comparison<'a> {
         &self.precise
     }
 
+    /// The limit that cut this comparison short: `Bounded` took the precise pass's place, or causes may be missing.
+    pub fn stopped(&self) -> Option<&Error> {
+        self.stopped.as_ref()
+    }
+
     /// What the user should know before trusting this comparison.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -279,20 +294,13 @@ impl<'a> Comparison<'a> {
 }
 
 /// Where the ladder puts one answer within the other, anything else is a fault of ours.
-fn check_containment(reader: &mut Reader<'_>, sources: &mut [Source<'_>; 2]) -> Result<(), Error> {
-    for (inner, outer) in [(0, 1), (1, 0)] {
-        let (smaller, larger) = (sources[inner].solution.analysis(), sources[outer].solution.analysis());
-        if !smaller.is_within(larger) {
-            continue;
-        }
-        for variable in reader.program.constraints.variables() {
-            let (small, large) =
-                (reader.import(&mut sources[inner], variable), reader.import(&mut sources[outer], variable));
-            if !reader.sets.difference(small, large).is_empty() {
-                let message =
-                    format!("internal error: the {smaller} answer falls outside the {larger} answer");
-                return Err(Error::new(format!("{message}; please report this, with the program")));
-            }
+fn check_containment(program: &Program, [a, b]: [&Solution; 2]) -> Result<(), Error> {
+    for (inner, outer) in [(a, b), (b, a)] {
+        let (smaller, larger, mut known) = (inner.analysis(), outer.analysis(), Vec::new());
+        let is_within = |own| inner.sets.is_within(inner.set(own), &outer.sets, outer.set(own), &mut known);
+        if smaller.is_within(larger) && !program.constraints.variables().all(is_within) {
+            let message = format!("internal error: the {smaller} answer falls outside the {larger} answer");
+            return Err(Error::new(format!("{message}; please report this, with the program")));
         }
     }
     Ok(())
@@ -312,7 +320,7 @@ mod tests {
         });
         let (fast, precise) =
             (first.solve(Analysis::Equality).unwrap(), second.solve(Analysis::Inclusion).unwrap());
-        let error = Comparison::new(&first, fast, precise, &CompareOptions::default()).err().unwrap();
+        let error = check_containment(&first, [&fast, &precise]).unwrap_err();
         assert!(error.message().starts_with("internal error"));
     }
 }

@@ -12,6 +12,7 @@ use crate::program::Program;
 
 /// How many causes, and how many members of a group, fit on the first screen.
 const LEADING: usize = 3;
+pub(super) const CUT: &str = "The search was stopped at the time limit, so causes may be missing.";
 
 /// What a cause is: its meeting point, or the size of its group.
 pub(super) fn title(narrator: &Narrator<'_>, cause: &Cause) -> String {
@@ -104,7 +105,9 @@ pub(super) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Resu
             page.line(&format!("    and {} more", cause.meetings.len() - members))?;
         }
     }
-    if 2 * causes.unexplained > total {
+    if causes.is_cut {
+        page.line(&format!("  {CUT}"))?;
+    } else if 2 * causes.unexplained > total {
         page.line(&format!(
             "  No point or small group that was tried accounts for {} of them.",
             number(causes.unexplained)
@@ -119,6 +122,8 @@ pub(super) struct JsonCauses<'a> {
     causes: Vec<Single<'a>>,
     groups: Vec<Group<'a>>,
     unexplained: u64,
+    /// False if the time ran out.
+    causes_complete: bool,
 }
 
 #[derive(Serialize)]
@@ -193,5 +198,6 @@ pub(super) fn json<'a>(comparison: &Comparison<'a>) -> JsonCauses<'a> {
             })
             .collect(),
         unexplained: causes.unexplained,
+        causes_complete: !causes.is_cut,
     }
 }

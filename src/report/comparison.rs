@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::fast_only::FastOnly;
 use super::text::{Page, count, number, share};
 use super::{Format, Style, causes, dot, html, json, names, sarif};
 use crate::compare::{Comparison, Difference, Outlook, Tally};
-use crate::program::Point;
+use crate::program::{AnalyzeOptions, Point, analyze};
 use crate::source::Error;
 
 /// How many causes and places, and how many values at each, fit on one screen.
@@ -22,11 +23,22 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
     let [fast, precise, compare, causes] = comparison.times;
     let times = [("fast", fast), ("precise", precise), ("compare", compare), ("causes", causes)];
     match style.format {
+        Format::Json if let (Some(precise), Some(stop)) = (comparison.replaced, comparison.stopped()) => {
+            let options = AnalyzeOptions {
+                analysis: comparison.fast.analysis(),
+                counted: comparison.counted,
+                ..Default::default()
+            };
+            let answer = analyze(program, &options)?;
+            let body = FastOnly::new(&answer, precise, stop, Some(body(comparison, style)))?;
+            json::write(program, comparison.warnings(), body, &times, style, out)
+        }
         Format::Json => {
             json::write(program, comparison.warnings(), body(comparison, style), &times, style, out)
         }
         Format::Text => {
             let mut page = Page { out, style };
+            replacement(comparison).map_or(Ok(()), |words| page.line(&words))?;
             page.table(&summary_rows(comparison), 1)?;
             page.line(&exactness(comparison))?;
             outlook(comparison).map_or(Ok(()), |words| page.line(&words))?;
@@ -37,7 +49,10 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             places(comparison, causes_shown, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
-        Format::Dot => dot::of_comparison(comparison, out),
+        Format::Dot => {
+            replacement(comparison).map_or(Ok(()), |words| writeln!(out, "// {words}"))?;
+            dot::of_comparison(comparison, out)
+        }
         Format::Html => html::comparison(comparison, out),
         Format::Sarif => sarif::write(comparison, out),
         other => Err(other.unsupported("compare")),
@@ -76,6 +91,12 @@ pub(super) fn exactness(comparison: &Comparison<'_>) -> String {
         comparison.fast.analysis(),
         share(all(|t| t.exact), all(|t| t.points))
     )
+}
+
+/// A sentence for a comparison whose precise pass was stopped.
+pub(super) fn replacement(comparison: &Comparison<'_>) -> Option<String> {
+    let (stop, instead) = (comparison.replaced.and(comparison.stopped())?, comparison.precise.analysis());
+    Some(format!("Compared with {instead} instead: {}", stop.message()))
 }
 
 /// What `bounded` gives.

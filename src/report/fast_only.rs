@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::text::{Page, number, share};
-use super::{Format, Style, analysis, html, json, sarif};
+use super::{Format, Style, analysis, comparison, html, json, sarif};
 use crate::program::{Answer, Point};
 use crate::solve::Analysis;
 use crate::source::Error;
@@ -31,6 +31,48 @@ pub(super) struct FastOnly<'a> {
     calls: Counts,
     callbacks: Counts,
     answer: analysis::Body<'a>,
+    /// The comparison with `bounded`, if the fast analysis is coarser.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instead: Option<comparison::Body<'a>>,
+}
+
+impl<'a> FastOnly<'a> {
+    pub(super) fn new(
+        answer: &Answer<'a>,
+        precise: Analysis,
+        stop: &'a Error,
+        instead: Option<comparison::Body<'a>>,
+    ) -> Result<Self, Error> {
+        let [variables, calls, callbacks] = counts(answer);
+        let (fast, precise, stopped) = (answer.analysis.name(), precise.name(), stop.message());
+        Ok(Self {
+            fast,
+            precise,
+            complete: false,
+            stopped,
+            variables,
+            calls,
+            callbacks,
+            answer: analysis::body(answer)?,
+            instead,
+        })
+    }
+}
+
+/// For the variables, the calls and the callbacks.
+fn counts(answer: &Answer<'_>) -> [Counts; 3] {
+    let mut all = [Counts::default(); 3];
+    for &(point, set) in &answer.points {
+        let counts = match point {
+            Point::Variable(_) => &mut all[0],
+            Point::Call(_) => &mut all[1],
+            Point::Callback(_) => &mut all[2],
+        };
+        counts.points += 1;
+        counts.fast += answer.reader.sets.len(set) as u64;
+        counts.single += u64::from(answer.reader.is_single(set));
+    }
+    all
 }
 
 /// Writes the fast pass's answer, marked as lacking the `precise` one because of `stop`.
@@ -41,18 +83,8 @@ pub fn fast_only(
     style: &Style,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let (reader, program, fast) = (&answer.reader, answer.reader.program, answer.analysis.name());
-    let [mut variables, mut calls, mut callbacks] = [Counts::default(); 3];
-    for &(point, set) in &answer.points {
-        let counts = match point {
-            Point::Variable(_) => &mut variables,
-            Point::Call(_) => &mut calls,
-            Point::Callback(_) => &mut callbacks,
-        };
-        counts.points += 1;
-        counts.fast += reader.sets.len(set) as u64;
-        counts.single += u64::from(reader.is_single(set));
-    }
+    let (program, fast, [variables, calls, callbacks]) =
+        (answer.reader.program, answer.analysis.name(), counts(answer));
     let mark = format!("Fast pass only: {}", stop.message());
     let rows = [
         ("", fast.to_owned()),
@@ -63,17 +95,7 @@ pub fn fast_only(
     let rows = rows.map(|(name, figure)| vec![name.to_owned(), figure]);
     match style.format {
         Format::Json => {
-            let (precise, stopped) = (precise.name(), stop.message());
-            let body = FastOnly {
-                fast,
-                precise,
-                complete: false,
-                stopped,
-                variables,
-                calls,
-                callbacks,
-                answer: analysis::body(answer)?,
-            };
+            let body = FastOnly::new(answer, precise, stop, None)?;
             json::write(program, answer.warnings(), body, &[("fast", answer.time)], style, out)
         }
         Format::Html => html::summary(&mark, &rows, out),

@@ -12,8 +12,8 @@ type OnProgram<Body> = Versioned<Envelope<'static, Body>>;
 #[serde(untagged)]
 #[expect(dead_code, reason = "only its schema is wanted")]
 enum Compared {
-    Complete(comparison::Body<'static>),
-    Stopped(fast_only::FastOnly<'static>),
+    Complete(Box<comparison::Body<'static>>),
+    Stopped(Box<fast_only::FastOnly<'static>>),
 }
 
 fn assert_published<Report: JsonSchema>(name: &str) {

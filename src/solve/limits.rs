@@ -15,6 +15,28 @@ pub struct Limits {
     pub memory: Option<usize>,
 }
 
+/// A time at which to stop, or none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub(crate) fn after(time: Option<Duration>) -> Self {
+        Self(time.and_then(|time| Instant::now().checked_add(time)))
+    }
+
+    pub(crate) fn left(self) -> Option<Duration> {
+        self.0.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
+    pub(crate) fn has_passed(self) -> bool {
+        self.left() == Some(Duration::ZERO)
+    }
+
+    pub(crate) fn halfway(self) -> Self {
+        Self::after(self.left().map(|left| left / 2))
+    }
+}
+
 pub(super) struct Watch {
     analysis: Analysis,
     limits: Limits,

@@ -16,6 +16,7 @@ mod solution;
 pub use analysis::Analysis;
 pub use equality::Incremental;
 pub(crate) use equality::{Snapshot, Unifier, Union};
+pub(crate) use limits::Deadline;
 pub use limits::Limits;
 pub use query::Query;
 pub(crate) use sets::{SetId, Sets};

@@ -1,17 +1,25 @@
-//! Sets of values as hash-consed Patricia tries over 64-bit words.
+//! Sets of values as hash-consed Patricia tries, whose leaves are bitmaps of up to `BLOCK` words.
 //!
 //! Equal sets have equal ids, and so do equal subtrees. An operation skips the subtrees that its operands
 //! share and caches its results on the others, so it costs about as much as the sets differ. A thousand
 //! variables that each hold one huge set and a few values of their own take little more room than one.
 
-use cranelift_entity::EntityRef;
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
 
-use super::limits::{reserved, reserved_by_table};
+use cranelift_entity::EntityRef;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::limits::reserved;
 use crate::constraints::Value;
 
 /// A larger cache of results is slower, as it falls out of the processor's own.
 const MAX_CACHED: usize = 1 << 16;
+/// A node for every word would take several times the room of the bits.
+const BLOCK: usize = 16;
+
+/// The words from a multiple of `BLOCK` on.
+type Block = [u64; BLOCK];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SetId(u32);
@@ -26,10 +34,10 @@ impl SetId {
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    /// A leaf's bits, or a branch's two children.
+    /// The bits of a leaf of one word, where a longer leaf's words start, or a branch's two children.
     content: u64,
     /// The words it covers, as the sum of the first and of the one past the last. The lowest set bit is
-    /// then their number, which is 1 for a leaf.
+    /// then their number.
     range: u32,
     len: u32,
 }
@@ -40,7 +48,26 @@ impl Node {
     }
 
     fn is_leaf(self) -> bool {
-        self.range & 1 == 1
+        self.width() <= BLOCK as u32
+    }
+
+    fn first_word(self) -> u32 {
+        (self.range - self.width()) / 2
+    }
+
+    /// A leaf's words.
+    #[inline]
+    fn words<'a>(&'a self, pool: &'a [u64]) -> &'a [u64] {
+        match self.width() {
+            1 => std::slice::from_ref(&self.content),
+            width => &pool[self.content as usize..][..width as usize],
+        }
+    }
+
+    /// What tells it from another node of its range.
+    #[inline]
+    fn key<'a>(&'a self, pool: &'a [u64]) -> (u32, &'a [u64]) {
+        (self.range, if self.is_leaf() { self.words(pool) } else { std::slice::from_ref(&self.content) })
     }
 
     fn children(self) -> (SetId, SetId) {
@@ -59,10 +86,23 @@ enum Operation {
     Difference,
 }
 
+impl Operation {
+    #[inline]
+    fn on(self, a: u64, b: u64) -> u64 {
+        match self {
+            Operation::Union => a | b,
+            Operation::Intersection => a & b,
+            Operation::Difference => a & !b,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Sets {
     nodes: Vec<Node>,
-    interned: FxHashMap<(u32, u64), SetId>,
+    words: Vec<u64>,
+    /// Each set with its hash, so that growing the table reads no node.
+    interned: HashTable<(SetId, u32)>,
     singletons: Vec<SetId>,
     /// Recent results. A lost entry costs only time.
     cache: Vec<(Operation, SetId, SetId, SetId)>,
@@ -73,7 +113,8 @@ impl Sets {
         let empty = Node { content: 0, range: 1, len: 0 };
         Self {
             nodes: vec![empty],
-            interned: FxHashMap::default(),
+            words: Vec::new(),
+            interned: HashTable::new(),
             singletons: vec![SetId::EMPTY; value_count],
             cache: Vec::new(),
         }
@@ -81,7 +122,8 @@ impl Sets {
 
     pub(super) fn bytes(&self) -> usize {
         reserved(&self.nodes)
-            + reserved_by_table(&self.interned)
+            + reserved(&self.words)
+            + self.interned.allocation_size()
             + reserved(&self.singletons)
             + reserved(&self.cache)
     }
@@ -101,7 +143,7 @@ impl Sets {
         (node.len == 1).then(|| Value::from_u32(node.range / 2 * 64 + node.content.trailing_zeros()))
     }
 
-    /// The two parts of a set that spans more than one word.
+    /// The two parts of a set that is no leaf.
     pub(crate) fn halves(&self, set: SetId) -> Option<(SetId, SetId)> {
         Some(self.node(set)).filter(|node| !node.is_leaf()).map(Node::children)
     }
@@ -111,11 +153,20 @@ impl Sets {
         while !node.is_leaf() {
             node = self.node(if range < node.range { node.children().0 } else { node.children().1 });
         }
-        node.range == range && node.content >> (value.as_u32() % 64) & 1 == 1
+        let word = node.words(&self.words).get((range / 2).wrapping_sub(node.first_word()) as usize);
+        word.is_some_and(|word| word >> (value.as_u32() % 64) & 1 == 1)
     }
 
     pub(crate) fn iter(&self, set: SetId) -> Members<'_> {
-        Members { sets: self, pending: [set; 28], depth: 1, first: 0, bits: 0, remaining: self.len(set) }
+        Members {
+            sets: self,
+            pending: [set; 28],
+            depth: 1,
+            first: 0,
+            bits: 0,
+            words: &[],
+            remaining: self.len(set),
+        }
     }
 
     fn push(&mut self, node: Node) -> SetId {
@@ -123,11 +174,26 @@ impl Sets {
         SetId(self.nodes.len() as u32 - 1)
     }
 
-    fn intern(&mut self, node: Node) -> SetId {
-        *self.interned.entry((node.range, node.content)).or_insert_with(|| {
-            self.nodes.push(node);
-            SetId(self.nodes.len() as u32 - 1)
-        })
+    /// `content` is a leaf's words, or a branch's children.
+    #[inline]
+    fn intern(&mut self, range: u32, content: &[u64], len: impl FnOnce() -> u32) -> SetId {
+        let hash = FxBuildHasher.hash_one((range, content)) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |&(set, own): &(SetId, u32)| {
+            own == hash && self.nodes[set.0 as usize].key(&self.words) == (range, content)
+        };
+        let entry =
+            self.interned.entry(spread(hash), is_same, |&(_, own)| spread(own)).or_insert_with(|| {
+                let start = self.words.len() as u64;
+                let content = if let [only] = content {
+                    *only
+                } else {
+                    (self.words.extend_from_slice(content), start).1
+                };
+                self.nodes.push(Node { content, range, len: len() });
+                (SetId(self.nodes.len() as u32 - 1), hash)
+            });
+        entry.get().0
     }
 
     /// Most sets are singletons, so these skip the hash table.
@@ -144,11 +210,31 @@ impl Sets {
         match bits.count_ones() {
             0 => SetId::EMPTY,
             1 => self.singleton(Value::from_u32(range / 2 * 64 + bits.trailing_zeros())),
-            len => self.intern(Node { content: bits, range, len }),
+            len => self.intern(range, &[bits], || len),
         }
     }
 
-    /// The union of two sets whose ranges are apart, the lower first.
+    /// The set of the words from `start` on, as the shortest leaf that has them all.
+    fn block(&mut self, start: u32, words: &Block) -> SetId {
+        let used =
+            words.iter().enumerate().fold(0u32, |used, (index, &word)| used | u32::from(word != 0) << index);
+        let Some(last) = used.checked_ilog2() else { return SetId::EMPTY };
+        let Some(level) = (used.trailing_zeros() ^ last).checked_ilog2() else {
+            return self.leaf((start + last) * 2 + 1, words[last as usize]);
+        };
+        let (width, first) = (2 << level, last >> (level + 1) << (level + 1));
+        let words = &words[first as usize..][..width as usize];
+        self.intern(2 * (start + first) + width, words, || words.iter().map(|word| word.count_ones()).sum())
+    }
+
+    #[inline]
+    fn spread_out(&self, leaf: Node) -> Block {
+        let (mut block, words) = ([0; BLOCK], leaf.words(&self.words));
+        block[leaf.first_word() as usize % BLOCK..][..words.len()].copy_from_slice(words);
+        block
+    }
+
+    /// The union of two sets whose ranges are apart and in different blocks, the lower first.
     fn join(&mut self, low: SetId, high: SetId) -> SetId {
         if low.is_empty() || high.is_empty() {
             return low.max(high);
@@ -156,7 +242,7 @@ impl Sets {
         let (left, right) = (self.node(low), self.node(high));
         let width = 1 << (left.range ^ right.range).ilog2();
         let content = u64::from(low.0) | u64::from(high.0) << 32;
-        self.intern(Node { content, range: right.range & !(width - 1), len: left.len + right.len })
+        self.intern(right.range & !(width - 1), &[content], || left.len + right.len)
     }
 
     /// The set of `values`, which must be in increasing order.
@@ -181,7 +267,8 @@ impl Sets {
         if !set.is_empty() && copies[set.0 as usize].is_empty() {
             let node = other.node(set);
             copies[set.0 as usize] = match other.halves(set) {
-                None => self.leaf(node.range, node.content),
+                None if node.width() == 1 => self.leaf(node.range, node.content),
+                None => self.intern(node.range, node.words(&other.words), || node.len),
                 Some((low, high)) => {
                     let (low, high) = (self.import(other, low, copies), self.import(other, high, copies));
                     self.join(low, high)
@@ -189,6 +276,36 @@ impl Sets {
             };
         }
         copies[set.0 as usize]
+    }
+
+    /// Whether a set lies within one of another store. `known` has, for each of our nodes, one of those that it is in.
+    pub(crate) fn is_within(&self, set: SetId, other: &Sets, outer: SetId, known: &mut Vec<SetId>) -> bool {
+        known.resize(self.nodes.len(), SetId::EMPTY);
+        if set.is_empty() || outer.is_empty() || known[set.0 as usize] == outer {
+            return set.is_empty() || !outer.is_empty();
+        }
+        let (small, large) = (self.node(set), other.node(outer));
+        let is_within = large.width() >= small.width()
+            && large.covers(small)
+            && match other.halves(outer) {
+                None => {
+                    let words =
+                        &large.words(&other.words)[(small.first_word() - large.first_word()) as usize..];
+                    small.words(&self.words).iter().zip(words).all(|(ours, theirs)| ours & !theirs == 0)
+                }
+                Some((low, high)) if small.range == large.range => {
+                    let (ours_low, ours_high) = small.children();
+                    self.is_within(ours_low, other, low, known)
+                        && self.is_within(ours_high, other, high, known)
+                }
+                Some((low, high)) => {
+                    self.is_within(set, other, if small.range < large.range { low } else { high }, known)
+                }
+            };
+        if is_within {
+            known[set.0 as usize] = outer;
+        }
+        is_within
     }
 
     /// Like `import`, but each value becomes its entry in `renamed`, which must never fall.
@@ -237,7 +354,12 @@ impl Sets {
         while let Some(set) = sets.pop() {
             match self.halves(set) {
                 None if set.is_empty() => {}
-                None => words.push((self.node(set).range, self.node(set).content)),
+                None => {
+                    let leaf = self.node(set);
+                    let own =
+                        (leaf.first_word()..).zip(leaf.words(&self.words)).filter(|&(_, &word)| word != 0);
+                    words.extend(own.map(|(index, &word)| (2 * index + 1, word)));
+                }
                 Some((low, high)) if seen.insert(set) => sets.extend([low, high]),
                 Some(_) => {}
             }
@@ -246,13 +368,18 @@ impl Sets {
         self.of_words(&words)
     }
 
-    /// The set of some leaves, in the order of their ranges.
+    /// The set of some words, in the order of their ranges.
     fn of_words(&mut self, words: &[(u32, u64)]) -> SetId {
         let (Some(&(first, _)), Some(&(last, _))) = (words.first(), words.last()) else {
             return SetId::EMPTY;
         };
         if first == last {
             return self.leaf(first, words.iter().fold(0, |all, &(_, bits)| all | bits));
+        }
+        if ((first ^ last) as usize) < 2 * BLOCK {
+            let mut block = [0; BLOCK];
+            words.iter().for_each(|&(range, bits)| block[range as usize / 2 % BLOCK] |= bits);
+            return self.block(first / 2 / BLOCK as u32 * BLOCK as u32, &block);
         }
         let middle = last & !((1 << (first ^ last).ilog2()) - 1);
         let (low, high) = words.split_at(words.partition_point(|&(range, _)| range < middle));
@@ -289,16 +416,20 @@ impl Sets {
     /// An operation on two different sets, neither empty.
     fn combine(&mut self, operation: Operation, a: SetId, b: SetId) -> SetId {
         let (left, right) = (self.node(a), self.node(b));
-        if left.is_leaf() && left.range == right.range {
-            let bits = match operation {
-                Operation::Union => left.content | right.content,
-                Operation::Intersection => left.content & right.content,
-                Operation::Difference => left.content & !right.content,
-            };
+        if left.width() == 1 && left.range == right.range {
+            let bits = operation.on(left.content, right.content);
             return [(left, a), (right, b)]
                 .iter()
                 .find(|(node, _)| node.content == bits)
                 .map_or_else(|| self.leaf(left.range, bits), |&(_, same)| same);
+        }
+        if left.is_leaf() && right.is_leaf() && ((left.range ^ right.range) as usize) < 2 * BLOCK {
+            let (ours, theirs) = (self.spread_out(left), self.spread_out(right));
+            return match std::array::from_fn(|index| operation.on(ours[index], theirs[index])) {
+                all if all == ours => a,
+                all if all == theirs => b,
+                all => self.block(left.first_word() / BLOCK as u32 * BLOCK as u32, &all),
+            };
         }
         let (wider, outer) = if left.width() >= right.width() { (left, a) } else { (right, b) };
         if !wider.covers(left) || !wider.covers(right) {
@@ -350,6 +481,8 @@ pub(crate) struct Members<'a> {
     depth: usize,
     first: u32,
     bits: u64,
+    /// The rest of the current leaf.
+    words: &'a [u64],
     remaining: usize,
 }
 
@@ -359,10 +492,15 @@ impl Iterator for Members<'_> {
     fn next(&mut self) -> Option<Value> {
         self.remaining = self.remaining.checked_sub(1)?;
         while self.bits == 0 {
+            if let [word, rest @ ..] = self.words {
+                (self.first, self.bits, self.words) = (self.first.wrapping_add(64), *word, rest);
+                continue;
+            }
             self.depth -= 1;
-            let node = self.sets.node(self.pending[self.depth]);
+            let node = &self.sets.nodes[self.pending[self.depth].0 as usize];
             if node.is_leaf() {
-                (self.first, self.bits) = (node.range / 2 * 64, node.content);
+                (self.first, self.words) =
+                    ((node.first_word() * 64).wrapping_sub(64), node.words(&self.sets.words));
             } else {
                 (self.pending[self.depth + 1], self.pending[self.depth]) = node.children();
                 self.depth += 2;
@@ -390,7 +528,7 @@ mod tests {
     use super::*;
 
     fn members() -> impl Strategy<Value = BTreeSet<Value>> {
-        let value = prop_oneof![0..70u32, 0..600u32, 0..5000u32].prop_map(Value::from_u32);
+        let value = prop_oneof![0..70u32, 0..600u32, 0..5000u32, 0..20_000u32].prop_map(Value::from_u32);
         prop::collection::btree_set(value, 0..40)
     }
 
@@ -399,7 +537,7 @@ mod tests {
 
         #[test]
         fn operations_agree_with_ordered_sets(a in members(), b in members()) {
-            let mut sets = Sets::new(5000);
+            let mut sets = Sets::new(20_000);
             let mut intern = |members: BTreeSet<Value>| sets.collect(&Vec::from_iter(members));
             let [x, y, union, intersection, difference] = [a.clone(), b.clone(), &a | &b, &a & &b, &a - &b].map(&mut intern);
             // Equal ids, and not just equal members: the form is canonical.
@@ -407,6 +545,11 @@ mod tests {
             prop_assert_eq!(sets.intersection(x, y), intersection);
             prop_assert_eq!(sets.difference(x, y), difference);
             prop_assert_eq!(Vec::from_iter(sets.iter(union)), Vec::from_iter(&a | &b));
+            let mut other = Sets::new(20_000);
+            let copies = [x, y, union].map(|set| other.import(&sets, set, &mut Vec::new()));
+            let is_within = copies.map(|outer| sets.is_within(x, &other, outer, &mut Vec::new()));
+            prop_assert_eq!(is_within, [true, a.is_subset(&b), true]);
+            prop_assert_eq!(sets.union_of(&mut vec![difference, intersection, y]), union);
             prop_assert!(b.iter().all(|value| sets.contains(x, *value) == a.contains(value)));
         }
     }

@@ -135,9 +135,12 @@ fn a_stopped_precise_pass_leaves_the_fast_answer() {
                 folder
                     .run(&format!("compare p.scm {limit} --format {format}"))
                     .out
-                    .contains("Fast pass only")
+                    .contains("Compared with bounded instead")
             );
         }
+        let mut instead = folder.json("compare p.scm --precise bounded");
+        assert_eq!(report["instead"]["variables"], instead["variables"].take());
+        assert!(folder.run(&format!("compare p.scm {limit} --fast bounded")).out.contains("Fast pass only"));
         folder.refuses(&format!("analyze p.scm {limit}"), reason);
         folder.refuses(&format!("corpus . --no-times {limit}"), reason);
     }
@@ -208,5 +211,37 @@ fn control_characters_never_come_out_raw() {
         let Outcome { code, out, err } = folder.run(&arguments);
         let raw = (out + &err).chars().find(|&c| (c.is_control() && c != '\n') || c == '\u{202e}');
         assert_eq!((raw, code), (None, 2 * i32::from(arguments.contains("bad"))), "{arguments:?}: {err}");
+    }
+}
+
+#[test]
+fn causes_can_be_skipped_and_are_marked_when_the_time_runs_out() {
+    let folder = Folder::with(&[("p.scm", include_str!("../../bench-corpus/pipeline.scm"))]);
+    let [whole, skipped] = ["", " --no-causes"].map(|flag| folder.json(&format!("compare p.scm{flag}")));
+    assert!(whole["causes_complete"] == true && whole["causes"][0].is_object());
+    assert!(skipped["causes"][0].is_null() && skipped["variables"] == whole["variables"]);
+    let outcome = folder.run("compare p.scm --timeout 0.000000001");
+    assert!(outcome.code == 2 && outcome.out.contains("causes may be missing"), "{}", outcome.out);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_time_limit_ends_a_stage_that_cannot_stop_itself() {
+    // Standard input stays open, so reading never ends.
+    let children = ["compare", "bta", "specialize"].map(|command| {
+        let mut run = Command::new(env!("CARGO_BIN_EXE_flowgap"));
+        run.args([command, "-", "--timeout", "0.01"])
+            .stdin(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    });
+    for mut child in children {
+        let (_open, output) = (child.stdin.take(), child.wait_with_output().unwrap());
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(
+            (output.status.code(), &*message),
+            (Some(2), "error: stopped at the time limit, while reading\n")
+        );
     }
 }

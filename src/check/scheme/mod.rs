@@ -110,17 +110,20 @@ fn failure_to_start(program: &Program, run: &Run) -> Error {
     let cause = run.cause.as_deref().unwrap_or_default();
     // Guile's name for (srfi 1) is (srfi srfi-1).
     let as_imported = cause.replace("(srfi srfi-", "(srfi ");
-    let lacking = program
-        .tree
-        .assumptions
-        .iter()
-        .find(|own| own.kind == AssumptionKind::MissingLibrary && as_imported.contains(&own.name));
-    if let Some(library) = lacking {
+    let tree = &program.tree;
+    let missing = tree.assumptions.iter().filter(|own| own.kind == AssumptionKind::MissingLibrary);
+    let modelled = tree
+        .models
+        .libraries
+        .values()
+        .map(|&name| (tree.data.span(name), crate::scheme::written(&tree.data, name, None)));
+    let libraries = missing.map(|own| (own.span, own.name.clone())).chain(modelled);
+    if let Some((span, library)) = libraries.filter(|(_, name)| as_imported.contains(name)).min() {
         let message = format!(
             "{} lacks the library {}: name its folder with -L, or a system that has it with --with",
-            run.by, library.name
+            run.by, library
         );
-        return program.sources.error(&Fault::new(library.span, message));
+        return program.sources.error(&Fault::new(span, message));
     }
     Error::new(format!("the program did not start: {}", run.account()))
 }

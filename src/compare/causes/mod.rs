@@ -23,12 +23,15 @@ use self::trial::Trial;
 use super::Difference;
 use crate::constraints::{RowId, Value, Variable};
 use crate::program::{Point, Reader, Roles, Source};
-use crate::solve::{self, Analysis, SetId, Solution};
+use crate::solve::{Analysis, Deadline, SetId, Solution};
 
 /// How many meeting points are measured exactly, and how many of those may seem to be one bridge.
 const MAX_MEASURED: usize = 64;
 const MAX_TIED: usize = 3;
 const MAX_CAUSES: usize = 20;
+/// Among so many meeting points, one is passed over unless it may add this share of the flows.
+const MANY_POINTS: usize = 2_000;
+const SMALLEST_SHARE: u64 = 500;
 /// A search for a group gives up past this many members.
 const MAX_GROUP: usize = 100;
 
@@ -63,6 +66,8 @@ pub(crate) struct Causes {
     pub(crate) groups: Vec<Cause>,
     /// The over-reported flows to variables that none of them removes.
     pub(crate) unexplained: u64,
+    /// Whether the time ran out.
+    pub(crate) is_cut: bool,
 }
 
 /// Whether the causes of what one analysis has beyond another can be sought.
@@ -74,13 +79,23 @@ pub(super) fn find<'p>(
     reader: &mut Reader<'p>,
     sources: &mut [Source<'_>; 2],
     differences: &[Difference],
-    bounded: Option<&Solution>,
+    remedies: [Option<Solution>; 2],
+    deadline: Deadline,
 ) -> Causes {
     let (program, fast, scale) = (reader.program, sources[0].solution, Scale::new(reader, differences));
     let over_reported = scale.over_reported.iter().map(|&(_, extra)| reader.sets.len(extra) as u64).sum();
     if over_reported == 0 {
         return Causes::default();
     }
+    if deadline.has_passed() {
+        return Causes { unexplained: over_reported, is_cut: true, ..Causes::default() };
+    }
+    let remedies = remedies.map(|solution| {
+        let mut source = Source::new(solution.as_ref()?);
+        let read = |&(named, _): &(usize, SetId)| reader.read(&mut source, Point::Variable(named));
+        Some(scale.over_reported.iter().map(read).collect())
+    });
+
     let (mut meetings, roles) = (meeting::find(reader, &mut sources[1]), Roles::new(program));
     // Points with the same feeds are one, under the best name.
     let mut seen = rustc_hash::FxHashSet::default();
@@ -91,21 +106,15 @@ pub(super) fn find<'p>(
         (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())
     });
 
-    let unifies = fast.analysis().unifies();
-    let runs = match unifies {
+    let runs = match fast.analysis().unifies() {
         true => {
             let weights = scale.weights(reader, sources);
-            Runs::Shared(Box::new(Trial::new(&program.constraints, fast.analysis(), &meetings, &weights)))
+            let trial = || Trial::new(&program.constraints, fast.analysis(), &meetings, &weights);
+            Runs::Shared(Box::new(rayon::join(trial, trial).into()))
         }
         false => Runs::Whole(reruns::promising(reader, sources, &meetings, &roles)),
     };
     let covered = vec![SetId::EMPTY; scale.over_reported.len()];
-    let poly = unifies.then(|| solve::solve(&program.constraints, Analysis::EqualityPoly).ok()).flatten();
-    let remedies = [bounded, poly.as_ref()].map(|solution| {
-        let mut source = Source::new(solution?);
-        let read = |&(named, _): &(usize, SetId)| reader.read(&mut source, Point::Variable(named));
-        Some(scale.over_reported.iter().map(read).collect())
-    });
     let mut search = Search {
         reader,
         remedies,
@@ -116,15 +125,18 @@ pub(super) fn find<'p>(
         runs,
         covered,
         unexplained: over_reported,
+        deadline,
+        is_cut: false,
     };
     let single = search.single_points();
     let groups = if 10 * search.unexplained > over_reported { search.groups() } else { Vec::new() };
-    Causes { single, groups, unexplained: search.unexplained }
+    Causes { single, groups, unexplained: search.unexplained, is_cut: search.is_cut || deadline.has_passed() }
 }
 
 /// How the fast analysis is run with rows left out.
 enum Runs<'a> {
-    Shared(Box<Trial<'a>>),
+    /// One trial for each half of the work.
+    Shared(Box<[Trial<'a>; 2]>),
     /// From the start each time, for these meeting points.
     Whole(Vec<usize>),
 }
@@ -142,6 +154,8 @@ struct Search<'a, 'p> {
     /// And its sets under `bounded` and `equality+poly`.
     remedies: [Option<Vec<SetId>>; 2],
     unexplained: u64,
+    deadline: Deadline,
+    is_cut: bool,
 }
 
 /// Meeting points by position, and what leaving them all out does.
@@ -159,18 +173,25 @@ impl Search<'_, '_> {
     /// The meeting points to measure exactly, the likeliest first.
     fn promising(&mut self) -> Vec<usize> {
         let points = &self.meetings.points;
-        let trial = match &mut self.runs {
-            Runs::Shared(trial) => trial,
+        let trials = match &mut self.runs {
+            Runs::Shared(trials) => trials,
             Runs::Whole(suspects) => {
                 let allowed = reruns::allowed(&self.reader.program.constraints, self.fast.analysis());
                 return suspects.iter().copied().take(allowed).collect();
             }
         };
-        let mut excesses = vec![0; points.len()];
-        let lists: Vec<_> = points.iter().map(|point| &point.bundles[..]).collect();
-        trial.leave_out_each(&lists, &mut |trial, index| excesses[index] = trial.excess);
-        let mut whole = 0;
-        trial.leave_out_each(&[&[]], &mut |trial, _| whole = trial.excess);
+        let (whole, lists) =
+            (trials[0].excess_of_all(), Vec::from_iter(points.iter().map(|point| &point.bundles[..])));
+        let least = if points.len() > MANY_POINTS { whole / SMALLEST_SHARE } else { 0 };
+        // The other half of the time is for counting exactly.
+        let (mut excesses, deadline) = (vec![whole; points.len()], self.deadline.halfway());
+        let half = points.len().div_ceil(2).max(1);
+        let halves = trials.par_iter_mut().zip(lists.par_chunks(half)).zip(excesses.par_chunks_mut(half));
+        halves.for_each(|((trial, lists), excesses)| {
+            let is_hopeless = |trial: &Trial<'_>| trial.excess + least >= whole || deadline.has_passed();
+            trial.leave_out_each(lists, &is_hopeless, &mut |trial, index| excesses[index] = trial.excess);
+        });
+        self.is_cut |= deadline.has_passed();
 
         let mut promising: Vec<_> = (0..points.len()).filter(|&index| excesses[index] < whole).collect();
         promising.sort_by_key(|&index| (excesses[index], self.roles.rank(points[index].variable)));
@@ -219,16 +240,24 @@ impl Search<'_, '_> {
         let (constraints, analysis) = (&self.reader.program.constraints, self.fast.analysis());
         let mut effects = Vec::new();
         match &mut self.runs {
-            Runs::Shared(trial) => trial
-                .leave_out_each(&Vec::from_iter(bundles.iter().map(Vec::as_slice)), &mut |trial, _| {
-                    effects.push(self.scale.measure_trial(trial, self.reader))
-                }),
+            Runs::Shared(trials) => trials[0].leave_out_each(
+                &Vec::from_iter(bundles.iter().map(Vec::as_slice)),
+                &|_| self.deadline.has_passed(),
+                &mut |trial, _| effects.push(self.scale.measure_trial(trial, self.reader)),
+            ),
             Runs::Whole(_) => {
                 // Two at a time, since each solution may be large.
-                for some in bundles.chunks(2) {
-                    let run = |own: &Vec<Bundle>| reruns::without(constraints, analysis, self.meetings, own);
+                for some in bundles.chunks(2).take_while(|_| !self.deadline.has_passed()) {
+                    let run = |own: &Vec<Bundle>| {
+                        reruns::without(constraints, analysis, self.meetings, own, self.deadline)
+                    };
                     let solutions: Vec<_> = some.par_iter().map(run).collect();
-                    effects.extend(solutions.iter().map(|own| self.scale.measure_solution(own, self.reader)));
+                    effects.extend(
+                        solutions
+                            .iter()
+                            .map_while(|own| own.as_ref().ok())
+                            .map(|own| self.scale.measure_solution(own, self.reader)),
+                    );
                 }
             }
         }
@@ -342,7 +371,8 @@ impl Search<'_, '_> {
     /// Adds the meeting points one by one, but holds back each that would add `jump` flows or more at
     /// once. Those with the best names come last, so that the blame falls on them.
     fn hold_back(&mut self, jump: u64) -> Option<Vec<usize>> {
-        let (points, Runs::Shared(trial)) = (&self.meetings.points, &mut self.runs) else { return None };
+        let (points, Runs::Shared(trials)) = (&self.meetings.points, &mut self.runs) else { return None };
+        let trial = Some(&mut trials[0]).filter(|_| !self.deadline.has_passed())?;
         let feeds = |index: usize| {
             points[index].bundles.iter().map(|&bundle| self.meetings.bundles[bundle].len()).sum::<usize>()
         };

@@ -8,7 +8,8 @@ use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use super::meeting::{Bundle, Meetings};
 use crate::constraints::{Constraints, RowId, Rule, Value, Variable};
 use crate::program::{Reader, Roles, Source};
-use crate::solve::{self, Analysis, Solution};
+use crate::solve::{self, Analysis, Deadline, Limits, Solution};
+use crate::source::Error;
 
 /// How many runs there may be: as many as have so many constraints in all, but at least a few.
 pub(super) fn allowed(constraints: &Constraints, analysis: Analysis) -> usize {
@@ -82,9 +83,14 @@ pub(super) fn without(
     analysis: Analysis,
     meetings: &Meetings,
     bundles: &[Bundle],
-) -> Solution {
+    deadline: Deadline,
+) -> Result<Solution, Error> {
     let mut left_out = EntitySet::<RowId>::new();
     bundles.iter().flat_map(|&bundle| &meetings.bundles[bundle]).for_each(|&row| _ = left_out.insert(row));
     let rows: Vec<_> = constraints.rows.keys().filter(|&row| !left_out.contains(row)).collect();
-    solve::solve(&constraints.with_rows(&rows), analysis).expect("it has no limits to stop at")
+    solve::solve_within(
+        &constraints.with_rows(&rows),
+        analysis,
+        &Limits { time: deadline.left(), memory: None },
+    )
 }

@@ -36,6 +36,8 @@ impl Weight {
 pub(super) struct Trial<'a> {
     pub(super) unifier: Unifier<&'a Constraints>,
     meetings: &'a Meetings,
+    /// The bundles that feed some meeting point.
+    used: Vec<Bundle>,
     /// By the variable that stands for each class.
     weights: Vec<Weight>,
     /// For each union that has been weighed, the weight that its root had before.
@@ -55,12 +57,8 @@ impl<'a> Trial<'a> {
         let mut is_feed = SecondaryMap::<RowId, bool>::new();
         let mut is_used = SecondaryMap::<Bundle, bool>::new();
         meetings.points.iter().flat_map(|point| &point.bundles).for_each(|&bundle| is_used[bundle] = true);
-        meetings
-            .bundles
-            .iter()
-            .filter(|&(bundle, _)| is_used[bundle])
-            .flat_map(|(_, rows)| rows)
-            .for_each(|&row| is_feed[row] = true);
+        let used: Vec<_> = meetings.bundles.keys().filter(|&bundle| is_used[bundle]).collect();
+        used.iter().flat_map(|&bundle| &meetings.bundles[bundle]).for_each(|&row| is_feed[row] = true);
         let mut unifier = Unifier::new(constraints, analysis);
         constraints.rows.keys().filter(|&row| !is_feed[row]).for_each(|row| unifier.add(row));
         let mut weights = vec![Weight::default(); own.len()];
@@ -69,7 +67,7 @@ impl<'a> Trial<'a> {
             weights[class] = weights[class].plus(own[variable.index()]);
         }
         let excess = weights.iter().map(|weight| weight.excess()).sum();
-        Self { unifier, meetings, weights, replaced: Vec::new(), excess }
+        Self { unifier, meetings, used, weights, replaced: Vec::new(), excess }
     }
 
     /// Adds bundles, and returns the way back.
@@ -94,24 +92,37 @@ impl<'a> Trial<'a> {
         self.excess = excess;
     }
 
-    /// Calls `visit` once for each list of bundles, with every row present but theirs.
-    pub(super) fn leave_out_each(&mut self, lists: &[&[Bundle]], visit: &mut dyn FnMut(&mut Self, usize)) {
+    /// The excess with no row left out.
+    pub(super) fn excess_of_all(&mut self) -> u64 {
+        let (before, excess) = (self.add(self.used.clone().into_iter()), self.excess);
+        self.take_back(before);
+        excess
+    }
+
+    /// Calls `visit` in order for each list of bundles, with every row present but theirs. Lists are skipped if the
+    /// trial `is_hopeless` even without all of them.
+    pub(super) fn leave_out_each(
+        &mut self,
+        lists: &[&[Bundle]],
+        is_hopeless: &dyn Fn(&Self) -> bool,
+        visit: &mut dyn FnMut(&mut Self, usize),
+    ) {
         let mut owners = SecondaryMap::<Bundle, Vec<u32>>::new();
         (0..).zip(lists).for_each(|(owner, list)| list.iter().for_each(|&bundle| owners[bundle].push(owner)));
-        let mut used: Vec<_> =
-            self.meetings.points.iter().flat_map(|point| point.bundles.iter().copied()).collect();
-        used.sort_unstable();
-        used.dedup();
-        let absent: Vec<_> = used.into_iter().map(|bundle| (bundle, &owners[bundle][..])).collect();
-        self.divide(0..lists.len() as u32, &absent, visit);
+        let absent: Vec<_> = self.used.iter().map(|&bundle| (bundle, &owners[bundle][..])).collect();
+        self.divide(0..lists.len() as u32, &absent, is_hopeless, visit);
     }
 
     fn divide(
         &mut self,
         range: std::ops::Range<u32>,
         absent: &[(Bundle, &[u32])],
+        is_hopeless: &dyn Fn(&Self) -> bool,
         visit: &mut dyn FnMut(&mut Self, usize),
     ) {
+        if range.is_empty() || is_hopeless(self) {
+            return;
+        }
         let (mut still_absent, mut arriving) = (Vec::new(), Vec::new());
         for &(bundle, owners) in absent {
             match &owners[owners.partition_point(|&owner| owner < range.start)
@@ -124,11 +135,11 @@ impl<'a> Trial<'a> {
         let before = self.add(arriving.into_iter());
         let middle = range.start.midpoint(range.end);
         match range.len() {
-            0 => {}
+            _ if is_hopeless(self) => {}
             1 => visit(self, range.start as usize),
             _ => [range.start..middle, middle..range.end]
                 .into_iter()
-                .for_each(|half| self.divide(half, &still_absent, visit)),
+                .for_each(|half| self.divide(half, &still_absent, is_hopeless, visit)),
         }
         self.take_back(before);
     }

@@ -30,6 +30,7 @@ pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write)
         div.overview {
             section {
                 h2 { "Summary" }
+                @if let Some(words) = text::replacement(comparison) { p { strong { (words) } } }
                 (super::table(&text::summary_rows(comparison)))
                 p { (text::exactness(comparison)) }
                 @for words in text::outlook(comparison).into_iter().chain(text::unknown_code(comparison)) { p { (printable(&words)) } }
@@ -90,7 +91,9 @@ fn plot(comparison: &Comparison<'_>) -> Markup {
 fn ranking(comparison: &Comparison<'_>, narrator: &Narrator<'_>) -> Markup {
     let (program, ranked) = (comparison.reader.program, causes::ranked(comparison, true));
     html! {
-        @if ranked.is_empty() { p.faint { "No meeting point removes an over-reported flow." } }
+        @if comparison.causes.is_cut { p { strong { (causes::CUT) } } }
+        @else if !comparison.has_causes { p.faint { "Causes were not sought." } }
+        @else if ranked.is_empty() { p.faint { "No meeting point removes an over-reported flow." } }
         ol.causes {
             @for cause in ranked {
                 li {

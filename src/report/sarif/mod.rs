@@ -81,7 +81,9 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
             "properties": {"removes": cause.removes},
         }));
     }
-    write_log(comparison.warnings(), results, None, out)
+    let failure = super::comparison::replacement(comparison)
+        .or(comparison.stopped().map(|stop| stop.message().to_owned()));
+    write_log(comparison.warnings(), results, failure.as_deref(), out)
 }
 
 pub(super) fn write_log(

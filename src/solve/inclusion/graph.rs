@@ -4,12 +4,13 @@
 //! Large sets are swept along the edges, once cycles are collapsed. A node with a large set and many
 //! successors waits until nothing else is left, so that it sends much at once.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cycles::Components;
 use super::queue::Queue;
 use crate::constraints::Field;
-use crate::solve::limits::reserved;
+use crate::solve::limits::{reserved, reserved_by_table};
 use crate::solve::{SetId, Sets};
 
 /// A variable, or a hub. The variables come first.
@@ -17,7 +18,7 @@ pub(super) type Node = u32;
 
 pub(super) const NONE: u32 = u32::MAX;
 const MAX_SMALL_SET: usize = 4;
-const MAX_BATCHED: usize = 64;
+pub(super) const MAX_BATCHED: usize = 64;
 const MAX_LIGHT_DEGREE: usize = 64;
 
 /// A load from, or a store to, the values of some node.
@@ -77,6 +78,9 @@ pub(super) struct Graph {
     /// Each with the one before it at the same node.
     arrivals: Vec<(SetId, u32)>,
     scratch: Vec<SetId>,
+    /// For a set of many values, two smaller ones that it was first made of.
+    pub(super) parts: FxHashMap<SetId, [SetId; 2]>,
+
     pub(super) components: Components,
     /// The changed nodes with small sets, and the ranks of the others.
     small: Vec<Node>,
@@ -104,6 +108,7 @@ impl Graph {
             accesses,
             arrivals,
             scratch,
+            parts: FxHashMap::default(),
             components,
             small,
             large,
@@ -124,6 +129,7 @@ impl Graph {
         self.sets.bytes()
             + reserved(&self.states)
             + reserved(&self.accesses)
+            + reserved_by_table(&self.parts)
             + order
             + size_of::<Node>() * self.edge_count
     }
@@ -158,8 +164,9 @@ impl Graph {
             }
             return;
         }
-        let grown = self.sets.union(state.set, more);
-        if grown != state.set {
+        let old = state.set;
+        let (grown, state) = (self.union(old, more), &mut self.states[node as usize]);
+        if grown != old {
             state.set = grown;
             // A node with nothing to tell is told of its set when it gets an edge or an access.
             if !state.is_changed && (state.access != NONE || !state.successors.is_empty()) {
@@ -181,8 +188,19 @@ impl Graph {
         let mut sets = std::mem::take(&mut self.scratch);
         let arrival = std::mem::replace(&mut self.states[node as usize].arrival, NONE);
         self.take_arrivals(arrival, &mut sets);
-        let (arrived, state) = (self.sets.union_of(&mut sets), &mut self.states[node as usize]);
-        (state.set, self.scratch) = (self.sets.union(state.set, arrived), sets);
+        let arrived = self.sets.union_of(&mut sets);
+        (self.states[node as usize].set, self.scratch) =
+            (self.union(self.states[node as usize].set, arrived), sets);
+    }
+
+    #[inline]
+    fn union(&mut self, a: SetId, b: SetId) -> SetId {
+        let all = self.sets.union(a, b);
+
+        if all != a && all != b && self.sets.len(all) > MAX_BATCHED {
+            self.parts.entry(all).or_insert([a, b]);
+        }
+        all
     }
 
     pub(super) fn schedule(&mut self, node: Node) {

@@ -17,12 +17,14 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use self::graph::{Access, Graph, Node};
+use self::graph::{Access, Graph, MAX_BATCHED, Node};
 use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
 use super::{Analysis, SetId, Solution};
 use crate::constraints::{Constraints, Field, RowId, Rule, Value};
 use crate::source::Error;
+
+const MAX_PARTS: usize = 16;
 
 pub(super) fn solve(
     constraints: &Constraints,
@@ -143,9 +145,40 @@ impl Solver<'_> {
         }
         // slot(v, field, x), v ∈ base  ⇒  x ⊆ other for a load, other ⊆ x for a store
         let fitting = self.graph.sets.intersection(new, of_slots);
+        if self.graph.sets.len(fitting) > MAX_BATCHED
+            && !self.hubs.contains_key(&(fitting, field, is_store))
+            && let Some(parts) = self.parts_with_hubs(new, of_slots, field, is_store)
+        {
+            let ends = parts.into_iter().flat_map(|part| self.ends(part, field, is_store)).collect();
+            self.add_hub(ends, fitting, field, is_store);
+        }
         for end in self.ends(fitting, field, is_store) {
             self.connect(other, end, is_store);
         }
+    }
+
+    /// A few sets that together have those of `set` that are `holders`, each small or with a hub already. A hub over
+    /// those costs a few edges, where one over the trie costs a hub for each node that no other set has.
+    fn parts_with_hubs(
+        &mut self,
+        set: SetId,
+        holders: SetId,
+        field: Field,
+        is_store: bool,
+    ) -> Option<Vec<SetId>> {
+        let (mut pending, mut found) = (self.graph.parts.get(&set)?.to_vec(), Vec::new());
+        for _ in 0..MAX_PARTS {
+            let Some(part) = pending.pop() else { return Some(found) };
+            let fitting = self.graph.sets.intersection(part, holders);
+            if self.graph.sets.len(fitting) <= MAX_BATCHED
+                || self.hubs.contains_key(&(fitting, field, is_store))
+            {
+                found.push(fitting);
+            } else {
+                pending.extend(self.graph.parts.get(&part)?);
+            }
+        }
+        None
     }
 
     /// entry(v, field, region), v ∈ base  ⇒  region is alive
@@ -179,12 +212,22 @@ impl Solver<'_> {
         if let Some(&hub) = self.hubs.get(&(set, field, is_store)) {
             return SmallVec::from_slice(&[hub]);
         }
-        let mut ends = match self.graph.sets.halves(set) {
+        let ends = match self.graph.sets.halves(set) {
             Some((low, high)) => {
                 [low, high].into_iter().flat_map(|half| self.ends(half, field, is_store)).collect()
             }
             None => self.slots(set, field),
         };
+        self.add_hub(ends, set, field, is_store)
+    }
+
+    fn add_hub(
+        &mut self,
+        mut ends: SmallVec<[Node; 4]>,
+        set: SetId,
+        field: Field,
+        is_store: bool,
+    ) -> SmallVec<[Node; 4]> {
         ends.iter_mut().for_each(|end| *end = self.graph.find(*end));
         ends.dedup();
         if ends.len() > 1 {

@@ -1,0 +1,62 @@
+//! Running the analyses that a comparison needs: the precise one on one core, and the quick ones on another.
+
+use std::time::{Duration, Instant};
+
+use super::CompareOptions;
+use crate::program::Program;
+use crate::solve::{self, Analysis, Limits, Solution};
+use crate::source::Error;
+
+pub(super) struct Passes {
+    pub(super) fast: Solution,
+    pub(super) precise: Solution,
+    pub(super) times: [Duration; 2],
+    /// The analyses that may mend what one that unifies over-reports.
+    pub(super) bounded: Option<Solution>,
+    pub(super) poly: Option<Solution>,
+    /// The precise analysis that `bounded` stands in for, and why.
+    pub(super) replaced: Option<(Analysis, Error)>,
+}
+
+fn timed(program: &Program, analysis: Analysis, limits: &Limits) -> Result<(Solution, Duration), Error> {
+    let started = Instant::now();
+    program.solve_within(analysis, limits).map(|solution| (solution, started.elapsed()))
+}
+
+/// Only inclusion can take more than almost linear time.
+fn fast_pass(program: &Program, options: &CompareOptions) -> Result<(Solution, Duration), Error> {
+    let is_slow = options.fast.is_within(Analysis::Inclusion);
+    timed(program, options.fast, &if is_slow { options.limits } else { Limits::default() })
+}
+
+/// The fast answer and the precise one.
+pub(super) fn both(program: &Program, options: &CompareOptions) -> Result<[Solution; 2], Error> {
+    let (fast, precise) =
+        rayon::join(|| fast_pass(program, options), || timed(program, options.precise, &options.limits));
+    Ok([fast?.0, precise?.0])
+}
+
+pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes, Error> {
+    let unifies = options.fast.unifies();
+    let quick = || {
+        let fast = fast_pass(program, options);
+        let bounded = unifies.then(|| timed(program, options.fast.bounded(), &Limits::default()));
+        let poly = || solve::solve_within(&program.constraints, Analysis::EqualityPoly, &options.limits).ok();
+        (fast, bounded, (unifies && options.causes).then(poly).flatten())
+    };
+    let (precise, (fast, bounded, poly)) =
+        rayon::join(|| timed(program, options.precise, &options.limits), quick);
+    let ((fast, fast_time), mut bounded) = (fast?, bounded.transpose()?);
+    let ((precise, precise_time), replaced) = match precise {
+        Err(stop)
+            if stop.is_limit()
+                && options.fall_back
+                && let Some(instead) = bounded.take() =>
+        {
+            (instead, Some((options.precise, stop)))
+        }
+        other => (other?, None),
+    };
+    let bounded = bounded.map(|(solution, _)| solution);
+    Ok(Passes { fast, precise, times: [fast_time, precise_time], bounded, poly, replaced })
+}
