@@ -87,7 +87,7 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
     let (constraints, solution) = (&reader.program.constraints, precise.solution);
     let mut finder = Finder { reader, precise, of_slots: FxHashMap::default() };
     let mut sources = SecondaryMap::<Variable, Sources>::new();
-    let mut direct = SecondaryMap::<Variable, SmallVec<[RowId; 2]>>::new();
+    let mut direct = Vec::new();
     let (mut stores, mut positions) =
         (Vec::<(SetId, Field, Sources, SmallVec<[RowId; 2]>)>::new(), FxHashMap::default());
     for (id, row) in constraints.rows.iter().filter(|(_, row)| solution.is_alive(row.region)) {
@@ -115,12 +115,12 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
         };
         if fed != Sources::None {
             sources[target] = sources[target].and(fed);
-            direct[target].push(id);
+            direct.push((target, id));
         }
     }
 
     let (mut bundles, mut budget) = (PrimaryMap::new(), MAX_FEEDS);
-    let mut feeds = SecondaryMap::<Variable, SmallVec<[Bundle; 2]>>::new();
+    let mut feeds = FxHashMap::<Variable, SmallVec<[Bundle; 2]>>::default();
     let (sets, mut unfollowed) = (&mut reader.sets, FxHashMap::<Field, SetId>::default());
     stores.sort_by_key(|&(holders, ..)| sets.len(holders));
     for (holders, field, fed, rows) in stores {
@@ -133,9 +133,8 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
         budget = left;
         for slot in sets.iter(holders).flat_map(|value| constraints.slots.get(value, field)) {
             sources[slot] = sources[slot].and(fed);
-            if feeds[slot].last() != Some(&bundle) {
-                feeds[slot].push(bundle);
-            }
+            let own = feeds.entry(slot).or_default();
+            own.extend((own.last() != Some(&bundle)).then_some(bundle));
         }
     }
     for (field, holders) in unfollowed {
@@ -143,12 +142,14 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
             .flat_map(|value| constraints.slots.get(value, field))
             .for_each(|slot| sources[slot] = Sources::None);
     }
-    let mut points = Vec::new();
+    direct.retain(|&(target, _)| sources[target] == Sources::Different);
+    direct.sort_unstable();
+    let (mut points, mut direct) = (Vec::new(), direct.chunk_by(|a, b| a.0 == b.0).peekable());
     for variable in constraints.variables().filter(|&variable| sources[variable] == Sources::Different) {
-        let mut own = std::mem::take(&mut feeds[variable]);
-        own.extend(
-            (!direct[variable].is_empty()).then(|| bundles.push(std::mem::take(&mut direct[variable]))),
-        );
+        let mut own = feeds.remove(&variable).unwrap_or_default();
+        let rows = direct.next_if(|rows| rows[0].0 == variable);
+        own.extend(rows.map(|rows| bundles.push(rows.iter().map(|&(_, row)| row).collect())));
+        own.shrink_to_fit();
         points.extend((!own.is_empty()).then_some(MeetingPoint { variable, bundles: own }));
     }
     Meetings { points, bundles }

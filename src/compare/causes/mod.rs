@@ -98,9 +98,11 @@ pub(super) fn find<'p>(
 
     let (mut meetings, roles) = (meeting::find(reader, &mut sources[1]), Roles::new(program));
     // Points with the same feeds are one, under the best name.
-    let mut seen = rustc_hash::FxHashSet::default();
     meetings.points.sort_by_key(|point| roles.rank(point.variable));
-    meetings.points.retain(|point| seen.insert(point.bundles.clone()));
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut is_first =
+        Vec::from_iter(meetings.points.iter().map(|point| seen.insert(&point.bundles[..]))).into_iter();
+    meetings.points.retain(|_| is_first.next() == Some(true));
     // Neighbours in this order share bundles and classes, so that dividing separates little.
     meetings.points.sort_by_key(|point| {
         (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())

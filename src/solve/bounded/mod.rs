@@ -96,6 +96,8 @@ struct Solver<'a> {
     /// The edges of nodes that have become large, with their class.
     absorbed: Vec<(u32, u32)>,
     alive: Vec<bool>,
+    /// Whether each field can wake a region. Most cannot, which saves looking.
+    can_wake: Vec<bool>,
     waiting: Waiting,
     woken: Vec<RowId>,
     derived: Option<Vec<(Node, Node, Why)>>,
@@ -106,6 +108,12 @@ impl<'a> Solver<'a> {
         // Room for some hubs, so that the first does not move every node.
         let mut nodes = Vec::with_capacity(constraints.variable_count + constraints.variable_count / 16);
         nodes.resize(constraints.variable_count, State::NEW);
+        let (alive, mut can_wake) =
+            (regions::alive_at_first(constraints, analysis), vec![false; constraints.field_count]);
+        constraints
+            .entries
+            .iter()
+            .for_each(|(_, field, region)| can_wake[field.index()] |= !alive[region.index()]);
         Self {
             constraints,
             nodes,
@@ -115,7 +123,8 @@ impl<'a> Solver<'a> {
             classes: Classes::new(constraints),
             grown: Vec::new(),
             absorbed: Vec::new(),
-            alive: regions::alive_at_first(constraints, analysis),
+            alive,
+            can_wake,
             waiting: Waiting::new(constraints),
             woken: Vec::new(),
             derived: None,
@@ -293,7 +302,9 @@ impl<'a> Solver<'a> {
             for slot in constraints.slots.get(value, field) {
                 self.connect(slot.as_u32(), other, is_store, Why::Met(row, value));
             }
-            constraints.entries.get(value, field).for_each(|region| self.wake(region));
+            if self.can_wake[field.index()] {
+                constraints.entries.get(value, field).for_each(|region| self.wake(region));
+            }
         }
     }
 

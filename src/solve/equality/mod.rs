@@ -110,7 +110,7 @@ impl Bag {
 }
 
 /// What a class knows about one field.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Content {
     /// The variables of the field's slots, loads and stores. They are one class once the cell is active.
     variables: Bag,
@@ -242,6 +242,7 @@ impl<R: Relations> Unifier<R> {
                     let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
                     let first = self.attach(root, first, slots[0].0, Content::slot(slots[0].1));
                     self.widen(first);
+                    self.attach_value(variable, &[], &entries);
                 } else if !slots.is_empty() || !entries.is_empty() {
                     self.attach_value(variable, &slots, &entries);
                 }
@@ -384,7 +385,11 @@ impl<R: Relations> Unifier<R> {
                 }
             });
         }
-        self.cell_mut(cell).content = Content { variables, regions, has_slot, is_used };
+        // Most merges change nothing, and then need no place in the history.
+        let content = Content { variables, regions, has_slot, is_used };
+        if content != old {
+            self.cell_mut(cell).content = content;
+        }
     }
 
     #[inline]

@@ -17,7 +17,7 @@ pub(crate) trait Relations {
     /// A value's slots and its entries.
     fn parts(&self, value: Value) -> (Self::Slots, Self::Entries);
 
-    /// A value with many slots, each for another field, and no entries. Unknown code is one, and is made all over.
+    /// A value with many slots, each for another field. Unknown code is one, and is made all over.
     fn wide_value(&self) -> Option<Value> {
         None
     }
@@ -41,8 +41,7 @@ impl<'a> Relations for &'a Constraints {
     fn wide_value(&self) -> Option<Value> {
         let widest =
             (0..self.value_count as u32).map(Value::from_u32).max_by_key(|&own| self.slots.of(own).len())?;
-        let (slots, entries) = self.parts(widest);
-        (slots.len() > MAX_NARROW && entries.is_empty() && slots.is_sorted_by(|a, b| a.0 < b.0))
-            .then_some(widest)
+        let slots = self.slots.of(widest);
+        (slots.len() > MAX_NARROW && slots.is_sorted_by(|a, b| a.0 < b.0)).then_some(widest)
     }
 }
