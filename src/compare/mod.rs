@@ -1,6 +1,8 @@
 //! Where two analyses differ. Flows are counted on shared sets and never listed.
 
 mod causes;
+mod counts;
+
 mod emptiness;
 mod explain;
 mod passes;
@@ -11,14 +13,17 @@ mod witness;
 use std::time::{Duration, Instant};
 
 pub(crate) use causes::{Cause, Causes, Meeting};
+pub use counts::Tally;
+pub(crate) use counts::{Difference, Outlook};
 pub(crate) use emptiness::Emptiness;
 pub(crate) use explain::Witness;
 pub use explain::{Explanation, Question, Verdict, explain};
 use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
+use self::counts::Counts;
 use self::passes::Passes;
-use crate::constraints::Kind;
+
 use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, Deadline, Limits, SetId, Solution};
 use crate::source::Error;
@@ -55,60 +60,6 @@ impl Default for CompareOptions {
             progress: None,
         }
     }
-}
-
-/// Counts over one kind of point. A flow is a pair of a point and a value.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Tally {
-    /// How many points there are.
-    pub points: u64,
-    /// The points where both analyses give the same set.
-    pub exact: u64,
-    /// The flows in the fast answer.
-    pub fast: u64,
-    /// The flows in the precise answer.
-    pub precise: u64,
-    /// The flows in the fast answer only.
-    pub over_reported: u64,
-    /// The flows in the precise answer only.
-    pub only_precise: u64,
-    /// The points where the fast answer is one known value.
-    pub fast_single: u64,
-    /// The points where the precise answer is one known value.
-    pub precise_single: u64,
-}
-
-/// What `bounded` gives, where the fast analysis is coarser.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outlook {
-    pub(crate) flows: u64,
-    pub(crate) call_edges: u64,
-    pub(crate) single_targets: u64,
-}
-
-impl Outlook {
-    fn of(solution: &Solution, reader: &mut Reader<'_>) -> Self {
-        let (mut source, mut outlook) = (Source::new(solution), Self::default());
-        for point in reader.program.points() {
-            let set = reader.read(&mut source, point);
-            let sum =
-                if let Point::Variable(_) = point { &mut outlook.flows } else { &mut outlook.call_edges };
-            *sum += reader.sets.len(set) as u64;
-            outlook.single_targets += u64::from(matches!(point, Point::Call(_)) && reader.is_single(set));
-        }
-        outlook
-    }
-}
-
-/// A point where the answers differ.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Difference {
-    pub(crate) point: Point,
-    pub(crate) fast: SetId,
-    pub(crate) precise: SetId,
-    pub(crate) extra: SetId,
-    pub(crate) missing: SetId,
 }
 
 /// The answers of two analyses to one program, and their differences.
@@ -156,65 +107,24 @@ impl<'a> Comparison<'a> {
         progress("comparing");
         let mut reader = Reader::new(program, options.counted);
         let mut sources = [Source::new(&fast), Source::new(&precise)];
-        check_containment(program, [&fast, &precise])?;
-
-        let (mut differences, mut answers, mut tallies) = (Vec::new(), Vec::new(), [Tally::default(); 3]);
-        for point in program.points() {
-            let [fast, precise] = sources.each_mut().map(|source| reader.read(source, point));
-            let (extra, missing) =
-                (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
-            let len = |set| reader.sets.len(set) as u64;
-            let tally = match point {
-                Point::Variable(_) => &mut tallies[0],
-                Point::Call(_) => &mut tallies[1],
-                Point::Callback(_) => &mut tallies[2],
-            };
-            answers.push((point, fast, precise));
-            tally.points += 1;
-            tally.exact += u64::from(fast == precise);
-            tally.fast += len(fast);
-            tally.precise += len(precise);
-            tally.over_reported += len(extra);
-            tally.only_precise += len(missing);
-            tally.fast_single += u64::from(reader.is_single(fast));
-            tally.precise_single += u64::from(reader.is_single(precise));
-            differences.extend((fast != precise).then_some(Difference {
-                point,
-                fast,
-                precise,
-                extra,
-                missing,
-            }));
-        }
-        let [variables, calls, callbacks] = tallies;
-        let unknown = program
-            .labels
-            .values
-            .iter()
-            .find(|(_, label)| label.kind == Kind::Unknown)
-            .map(|(value, _)| value);
-        let is_flooded = |&&(point, _, set): &&(Point, SetId, SetId)| {
-            matches!(point, Point::Variable(_))
-                && unknown.is_some_and(|value| reader.sets.contains(set, value))
-        };
-        let from_unknown_code =
-            answers.iter().filter(is_flooded).map(|&(.., set)| reader.sets.len(set) as u64).sum();
-        // Among equals, a call comes first: that is where a client pays.
-        differences.sort_by_key(|difference| {
-            let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
-            (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
-        });
-        let is_coarse = differences.iter().any(|own| !own.extra.is_empty());
-        let outlook =
-            bounded.as_ref().filter(|_| is_coarse).map(|solution| Outlook::of(solution, &mut reader));
-        let compared = started.elapsed();
         let has_causes = options.causes && causes::applies(fast.analysis(), precise.analysis());
-        let causes = if has_causes {
-            progress("seeking causes");
-            causes::find(&mut reader, &mut sources, &differences, [bounded, poly], deadline)
-        } else {
-            Causes::default()
+        let count = || {
+            check_containment(program, [&fast, &precise])?;
+            let counts = Counts::new(&mut reader, &mut sources);
+            let is_coarse = counts.differences.iter().any(|own| !own.extra.is_empty());
+            let outlook = bounded.as_ref().filter(|_| is_coarse).map(|own| Outlook::of(own, &mut reader));
+            Ok::<_, Error>((counts, outlook, started.elapsed()))
         };
+        let (counted, groundwork) = passes::side_by_side(program, count, || {
+            has_causes.then(|| causes::Groundwork::new(program, [&fast, &precise]))
+        });
+        let (Counts { tallies, differences, answers, from_unknown_code }, outlook, compared) = counted?;
+        let causes = groundwork.map_or_else(Causes::default, |groundwork| {
+            progress("seeking causes");
+            let found = (&answers[..], &differences[..]);
+            causes::find(&mut reader, &mut sources, groundwork, found, [bounded, poly], deadline)
+        });
+        let [variables, calls, callbacks] = tallies;
         let times = [times[0], times[1], compared, started.elapsed() - compared];
         let (replaced, stopped) = replaced.unzip();
         let stopped = stopped.or(causes

@@ -7,6 +7,8 @@ use crate::program::Program;
 use crate::solve::{self, Analysis, Limits, Solution};
 use crate::source::Error;
 
+const MAX_ALONE: usize = 10_000;
+
 pub(super) struct Passes {
     pub(super) fast: Solution,
     pub(super) precise: Solution,
@@ -16,6 +18,15 @@ pub(super) struct Passes {
     pub(super) poly: Option<Solution>,
     /// The precise analysis that `bounded` stands in for, and why.
     pub(super) replaced: Option<(Analysis, Error)>,
+}
+
+/// Does two things, on two cores if the program is worth starting threads for.
+pub(super) fn side_by_side<A: Send, B: Send>(
+    program: &Program,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if program.constraints.size() > MAX_ALONE { rayon::join(first, second) } else { (first(), second()) }
 }
 
 fn timed(program: &Program, analysis: Analysis, limits: &Limits) -> Result<(Solution, Duration), Error> {
@@ -31,8 +42,11 @@ fn fast_pass(program: &Program, options: &CompareOptions) -> Result<(Solution, D
 
 /// The fast answer and the precise one.
 pub(super) fn both(program: &Program, options: &CompareOptions) -> Result<[Solution; 2], Error> {
-    let (fast, precise) =
-        rayon::join(|| fast_pass(program, options), || timed(program, options.precise, &options.limits));
+    let (fast, precise) = side_by_side(
+        program,
+        || fast_pass(program, options),
+        || timed(program, options.precise, &options.limits),
+    );
     Ok([fast?.0, precise?.0])
 }
 
@@ -45,7 +59,7 @@ pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes,
         (fast, bounded, (unifies && options.causes).then(poly).flatten())
     };
     let (precise, (fast, bounded, poly)) =
-        rayon::join(|| timed(program, options.precise, &options.limits), quick);
+        side_by_side(program, || timed(program, options.precise, &options.limits), quick);
     let ((fast, fast_time), mut bounded) = (fast?, bounded.transpose()?);
     let ((precise, precise_time), replaced) = match precise {
         Err(stop)

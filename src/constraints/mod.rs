@@ -17,6 +17,8 @@ pub(crate) use schemes::{Definition, DefinitionId, Schemes, Scope};
 
 use crate::id::id;
 
+const MAX_NARROW: usize = 8;
+
 id!(
     /// A set of values, to be found.
     pub Variable
@@ -96,6 +98,13 @@ impl Constraints {
             schemes: None,
             ..*self
         }
+    }
+
+    /// A value with many slots, each for another field. Unknown code is one, and is made all over.
+    pub(crate) fn wide_value(&self) -> Option<Value> {
+        let widest = (0..self.value_count).map(Value::new).max_by_key(|&own| self.slots.of(own).len())?;
+        let slots = self.slots.of(widest);
+        (slots.len() > MAX_NARROW && slots.is_sorted_by(|a, b| a.0 < b.0)).then_some(widest)
     }
 
     /// Every variable, in the order they were made.

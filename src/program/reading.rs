@@ -51,12 +51,7 @@ impl<'a> Reader<'a> {
             .collect();
         let mut sets = Sets::new(constraints.value_count);
         let counted = sets.collect(&values);
-        let holders = constraints
-            .slots
-            .by_field(constraints.field_count, |_| true)
-            .iter()
-            .map(|values| sets.collect(values))
-            .collect();
+        let holders = sets.holders(constraints);
         Self { program, sets, counted, holders }
     }
 

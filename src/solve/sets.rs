@@ -11,7 +11,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::limits::reserved;
-use crate::constraints::Value;
+use crate::constraints::{Constraints, Value};
 
 /// A larger cache of results is slower, as it falls out of the processor's own.
 const MAX_CACHED: usize = 1 << 16;
@@ -101,6 +101,9 @@ impl Operation {
 pub(crate) struct Sets {
     nodes: Vec<Node>,
     words: Vec<u64>,
+    /// How many pairs of nodes have been combined since this was last taken.
+    pub(super) work: usize,
+
     /// Each set with its hash, so that growing the table reads no node.
     interned: HashTable<(SetId, u32)>,
     singletons: Vec<SetId>,
@@ -114,6 +117,8 @@ impl Sets {
         Self {
             nodes: vec![empty],
             words: Vec::new(),
+            work: 0,
+
             interned: HashTable::new(),
             singletons: vec![SetId::EMPTY; value_count],
             cache: Vec::new(),
@@ -204,6 +209,17 @@ impl Sets {
             self.singletons[value.index()] = self.push(node);
         }
         self.singletons[value.index()]
+    }
+
+    /// The set of one value, if it has been made.
+    pub(crate) fn known_singleton(&self, value: Value) -> Option<SetId> {
+        Some(self.singletons[value.index()]).filter(|set| !set.is_empty())
+    }
+
+    /// For each field, the values that have a slot for it.
+    pub(crate) fn holders(&mut self, constraints: &Constraints) -> Vec<SetId> {
+        let by_field = constraints.slots.by_field(constraints.field_count, |_| true);
+        by_field.iter().map(|values| self.collect(values)).collect()
     }
 
     fn leaf(&mut self, range: u32, bits: u64) -> SetId {
@@ -415,6 +431,7 @@ impl Sets {
 
     /// An operation on two different sets, neither empty.
     fn combine(&mut self, operation: Operation, a: SetId, b: SetId) -> SetId {
+        self.work += 1;
         let (left, right) = (self.node(a), self.node(b));
         if left.width() == 1 && left.range == right.range {
             let bits = operation.on(left.content, right.content);

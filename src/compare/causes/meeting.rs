@@ -1,13 +1,15 @@
 //! Meeting points: the variables that sources with different sets feed, and the rows that feed them.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::constraints::{Field, RowId, Rule, Variable};
+use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
 use crate::id::id;
-use crate::program::{Reader, Source};
-use crate::solve::SetId;
+use crate::program::Roles;
+use crate::solve::{SetId, Sets, Solution};
 
 /// How many pairs of a bundle of stores and a slot are followed. Only programs whose distinct sets are
 /// quadratic come near it; there the slots of the widest bundles are not considered.
@@ -48,20 +50,37 @@ impl Sources {
     }
 }
 
-struct Finder<'a, 'p, 's> {
-    reader: &'a mut Reader<'p>,
-    precise: &'a mut Source<'s>,
+struct Finder<'a> {
+    constraints: &'a Constraints,
+    precise: &'a Solution,
+    /// The sets of the accesses' bases, and which of the solution's are among them.
+    sets: Sets,
+    copies: Vec<SetId>,
+    /// For each field, the values that have it.
+    holders: Vec<SetId>,
     of_slots: FxHashMap<(SetId, Field), Sources>,
 }
 
-impl Finder<'_, '_, '_> {
-    fn source(&mut self, variable: Variable) -> Sources {
-        Sources::Alike(self.reader.import(self.precise, variable))
+impl<'a> Finder<'a> {
+    fn new(constraints: &'a Constraints, precise: &'a Solution) -> Self {
+        let mut sets = Sets::new(constraints.value_count);
+        let holders = sets.holders(constraints);
+        Self { constraints, precise, sets, copies: Vec::new(), holders, of_slots: FxHashMap::default() }
+    }
+
+    fn source(&self, variable: Variable) -> Sources {
+        Sources::Alike(self.precise.set(variable))
+    }
+
+    /// If the solution has no set of just this value, then wherever it goes it meets another.
+
+    fn made(&self, value: Value) -> Sources {
+        self.precise.sets.known_singleton(value).map_or(Sources::Different, Sources::Alike)
     }
 
     fn holders(&mut self, base: Variable, field: Field) -> SetId {
-        let values = self.reader.import(self.precise, base);
-        self.reader.holding(values, field)
+        let values = self.sets.import(&self.precise.sets, self.precise.set(base), &mut self.copies);
+        self.sets.intersection(values, self.holders[field.index()])
     }
 
     /// What a load of `field` from these values reads.
@@ -69,13 +88,23 @@ impl Finder<'_, '_, '_> {
         if let Some(&known) = self.of_slots.get(&(holders, field)) {
             return known;
         }
-        let sources = match self.reader.sets.halves(holders) {
-            Some((low, high)) => self.slots(low, field).and(self.slots(high, field)),
+        let sources = match self.sets.halves(holders) {
+            Some((low, high)) => match self.slots(low, field) {
+                Sources::Different => Sources::Different,
+                some => some.and(self.slots(high, field)),
+            },
             None => {
-                let slots = &self.reader.program.constraints.slots;
-                let slots: Vec<_> =
-                    self.reader.sets.iter(holders).flat_map(|value| slots.get(value, field)).collect();
-                slots.into_iter().fold(Sources::None, |all, slot| all.and(self.source(slot)))
+                let slots =
+                    self.sets.iter(holders).flat_map(|value| self.constraints.slots.get(value, field));
+
+                let mut all = Sources::None;
+                for slot in slots {
+                    all = all.and(self.source(slot));
+                    if all == Sources::Different {
+                        break;
+                    }
+                }
+                all
             }
         };
         self.of_slots.insert((holders, field), sources);
@@ -83,9 +112,26 @@ impl Finder<'_, '_, '_> {
     }
 }
 
-pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meetings {
-    let (constraints, solution) = (&reader.program.constraints, precise.solution);
-    let mut finder = Finder { reader, precise, of_slots: FxHashMap::default() };
+/// The meeting points, in an order in which neighbours share classes. Only the bundles that feed one have rows.
+pub(super) fn find(constraints: &Constraints, [fast, precise]: [&Solution; 2], roles: &Roles) -> Meetings {
+    let Meetings { mut points, mut bundles } = all(constraints, precise);
+    // Points with the same feeds are one, under the best name.
+    points.sort_by_cached_key(|point| roles.rank(point.variable));
+    let mut seen = FxHashSet::default();
+    let mut is_first = Vec::from_iter(points.iter().map(|point| seen.insert(&point.bundles[..]))).into_iter();
+    points.retain(|_| is_first.next() == Some(true));
+    points.sort_by_cached_key(|point| {
+        (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())
+    });
+    let mut is_used = EntitySet::new();
+    points.iter().flat_map(|point| &point.bundles).for_each(|&bundle| _ = is_used.insert(bundle));
+    bundles.iter_mut().filter(|&(bundle, _)| !is_used.contains(bundle)).for_each(|(_, rows)| rows.clear());
+    Meetings { points, bundles }
+}
+
+fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
+    let mut finder = Finder::new(constraints, solution);
+
     let mut sources = SecondaryMap::<Variable, Sources>::new();
     let mut direct = Vec::new();
     let (mut stores, mut positions) =
@@ -93,8 +139,7 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
     for (id, row) in constraints.rows.iter().filter(|(_, row)| solution.is_alive(row.region)) {
         let (target, fed) = match row.rule {
             Rule::Value { value, variable } => {
-                sources[variable] =
-                    sources[variable].and(Sources::Alike(finder.reader.sets.singleton(value)));
+                sources[variable] = sources[variable].and(finder.made(value));
                 continue;
             }
             Rule::Copy { from, to } => (to, finder.source(from)),
@@ -121,7 +166,7 @@ pub(super) fn find(reader: &mut Reader<'_>, precise: &mut Source<'_>) -> Meeting
 
     let (mut bundles, mut budget) = (PrimaryMap::new(), MAX_FEEDS);
     let mut feeds = FxHashMap::<Variable, SmallVec<[Bundle; 2]>>::default();
-    let (sets, mut unfollowed) = (&mut reader.sets, FxHashMap::<Field, SetId>::default());
+    let (sets, mut unfollowed) = (&mut finder.sets, FxHashMap::<Field, SetId>::default());
     stores.sort_by_key(|&(holders, ..)| sets.len(holders));
     for (holders, field, fed, rows) in stores {
         let Some(left) = budget.checked_sub(sets.len(holders)) else {

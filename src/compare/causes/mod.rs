@@ -6,6 +6,8 @@
 
 mod measure;
 mod meeting;
+mod plan;
+
 mod reruns;
 #[cfg(test)]
 mod tests;
@@ -13,16 +15,16 @@ mod trial;
 
 use std::cmp::Reverse;
 
-use cranelift_entity::SecondaryMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::measure::{Effect, Scale};
 use self::meeting::{Bundle, Meetings};
-use self::trial::Trial;
+use self::plan::Plan;
+use self::trial::{Trial, Walk};
 use super::Difference;
 use crate::constraints::{RowId, Value, Variable};
-use crate::program::{Point, Reader, Roles, Source};
+use crate::program::{Point, Program, Reader, Roles, Source};
 use crate::solve::{Analysis, Deadline, SetId, Solution};
 
 /// How many meeting points are measured exactly, and how many of those may seem to be one bridge.
@@ -32,8 +34,8 @@ const MAX_CAUSES: usize = 20;
 /// Among so many meeting points, one is passed over unless it may add this share of the flows.
 const MANY_POINTS: usize = 2_000;
 const SMALLEST_SHARE: u64 = 500;
-/// A search for a group gives up past this many members.
-const MAX_GROUP: usize = 100;
+/// A member of a group must add one in so many of the unexplained flows.
+const DEMANDS: [u64; 4] = [4, 16, 64, 256];
 
 /// A meeting point, and a row that feeds it.
 #[derive(Clone, Copy, Debug)]
@@ -75,10 +77,25 @@ pub(super) fn applies(fast: Analysis, precise: Analysis) -> bool {
     fast.unifies() || fast.is_bounded() || (precise == Analysis::InclusionPoly && !fast.is_polymorphic())
 }
 
+/// The part of the search that needs only the two answers, and so can be done while they are compared.
+pub(super) struct Groundwork {
+    meetings: Meetings,
+    roles: Roles,
+}
+
+impl Groundwork {
+    pub(super) fn new(program: &Program, solutions: [&Solution; 2]) -> Self {
+        let roles = Roles::new(program);
+        Self { meetings: meeting::find(&program.constraints, solutions, &roles), roles }
+    }
+}
+
 pub(super) fn find<'p>(
     reader: &mut Reader<'p>,
     sources: &mut [Source<'_>; 2],
-    differences: &[Difference],
+    Groundwork { meetings, roles }: Groundwork,
+    (answers, differences): (&[(Point, SetId, SetId)], &[Difference]),
+
     remedies: [Option<Solution>; 2],
     deadline: Deadline,
 ) -> Causes {
@@ -96,23 +113,11 @@ pub(super) fn find<'p>(
         Some(scale.over_reported.iter().map(read).collect())
     });
 
-    let (mut meetings, roles) = (meeting::find(reader, &mut sources[1]), Roles::new(program));
-    // Points with the same feeds are one, under the best name.
-    meetings.points.sort_by_key(|point| roles.rank(point.variable));
-    let mut seen = rustc_hash::FxHashSet::default();
-    let mut is_first =
-        Vec::from_iter(meetings.points.iter().map(|point| seen.insert(&point.bundles[..]))).into_iter();
-    meetings.points.retain(|_| is_first.next() == Some(true));
-    // Neighbours in this order share bundles and classes, so that dividing separates little.
-    meetings.points.sort_by_key(|point| {
-        (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())
-    });
-
     let runs = match fast.analysis().unifies() {
         true => {
-            let weights = scale.weights(reader, sources);
-            let trial = || Trial::new(&program.constraints, fast.analysis(), &meetings, &weights);
-            Runs::Shared(Box::new(rayon::join(trial, trial).into()))
+            let weights = scale.weights(reader, fast, answers);
+            let trial = || Trial::new(&program.constraints, fast, &meetings, &weights);
+            Runs::Shared(Box::new(rayon::join(trial, trial).into()), trial::whole_excess(fast, &weights))
         }
         false => Runs::Whole(reruns::promising(reader, sources, &meetings, &roles)),
     };
@@ -131,14 +136,16 @@ pub(super) fn find<'p>(
         is_cut: false,
     };
     let single = search.single_points();
-    let groups = if 10 * search.unexplained > over_reported { search.groups() } else { Vec::new() };
+
+    let seeks_groups = 10 * search.unexplained > over_reported && !deadline.has_passed();
+    let groups = if seeks_groups { search.groups() } else { Vec::new() };
     Causes { single, groups, unexplained: search.unexplained, is_cut: search.is_cut || deadline.has_passed() }
 }
 
 /// How the fast analysis is run with rows left out.
 enum Runs<'a> {
-    /// One trial for each half of the work.
-    Shared(Box<[Trial<'a>; 2]>),
+    /// One trial for each core, and the excess with no row left out.
+    Shared(Box<[Trial<'a>; 2]>, u64),
     /// From the start each time, for these meeting points.
     Whole(Vec<usize>),
 }
@@ -172,46 +179,37 @@ fn is_nearly_all(part: u64, whole: u64) -> bool {
 }
 
 impl Search<'_, '_> {
-    /// The meeting points to measure exactly, the likeliest first.
-    fn promising(&mut self) -> Vec<usize> {
+    /// The meeting points to measure exactly, the likeliest first, each with the share of the flows that it may add.
+    fn promising(&mut self) -> Vec<(usize, f64)> {
         let points = &self.meetings.points;
-        let trials = match &mut self.runs {
-            Runs::Shared(trials) => trials,
+        let (trials, whole) = match &mut self.runs {
+            Runs::Shared(trials, whole) => (trials, *whole),
             Runs::Whole(suspects) => {
                 let allowed = reruns::allowed(&self.reader.program.constraints, self.fast.analysis());
-                return suspects.iter().copied().take(allowed).collect();
+                return suspects.iter().map(|&point| (point, 0.0)).take(allowed).collect();
             }
         };
-        let (whole, lists) =
-            (trials[0].excess_of_all(), Vec::from_iter(points.iter().map(|point| &point.bundles[..])));
         let least = if points.len() > MANY_POINTS { whole / SMALLEST_SHARE } else { 0 };
+        let Some(bound) = whole.checked_sub(least + 1) else { return Vec::new() };
+        let lists = Vec::from_iter(points.iter().map(|point| &point.bundles[..]));
         // The other half of the time is for counting exactly.
-        let (mut excesses, deadline) = (vec![whole; points.len()], self.deadline.halfway());
-        let half = points.len().div_ceil(2).max(1);
-        let halves = trials.par_iter_mut().zip(lists.par_chunks(half)).zip(excesses.par_chunks_mut(half));
-        halves.for_each(|((trial, lists), excesses)| {
-            let is_hopeless = |trial: &Trial<'_>| trial.excess + least >= whole || deadline.has_passed();
-            trial.leave_out_each(lists, &is_hopeless, &mut |trial, index| excesses[index] = trial.excess);
-        });
+        let (plan, deadline) = (Plan::new(self.meetings, &lists, |_| 0), self.deadline.halfway());
+        let mut promising = trial::excesses(trials, &plan, bound, deadline);
         self.is_cut |= deadline.has_passed();
 
-        let mut promising: Vec<_> = (0..points.len()).filter(|&index| excesses[index] < whole).collect();
-        promising.sort_by_key(|&index| (excesses[index], self.roles.rank(points[index].variable)));
+        promising.sort_by_key(|&(index, excess)| (excess, self.roles.rank(points[index].variable)));
         let mut ties = FxHashMap::<_, usize>::default();
-        promising.retain(|&index| {
-            *ties
-                .entry((excesses[index], self.fast.class(points[index].variable)))
-                .and_modify(|tied| *tied += 1)
-                .or_default()
-                < MAX_TIED
+        promising.retain(|&(index, excess)| {
+            let tied = ties.entry((excess, self.fast.class(points[index].variable)));
+            *tied.and_modify(|tied| *tied += 1).or_default() < MAX_TIED
         });
-        promising
+        promising.into_iter().map(|(index, excess)| (index, 1.0 - excess as f64 / whole as f64)).collect()
     }
 
     fn single_points(&mut self) -> Vec<Cause> {
         let (points, promising) = (&self.meetings.points, self.promising());
-        let mut measured =
-            self.measure(promising.into_iter().take(MAX_MEASURED).map(|index| vec![index]).collect());
+        let lists = promising.iter().take(MAX_MEASURED).map(|&(index, _)| vec![index]).collect();
+        let mut measured = self.measure(lists, |list| promising[list].1);
 
         let mut bridges = Vec::new();
         while !measured.is_empty() && bridges.len() < MAX_CAUSES {
@@ -233,7 +231,7 @@ impl Search<'_, '_> {
     }
 
     /// Leaves out each list of points in turn. Returns those that remove something, the largest first.
-    fn measure(&mut self, lists: Vec<Vec<usize>>) -> Vec<Measured> {
+    fn measure(&mut self, lists: Vec<Vec<usize>>, share: impl Fn(usize) -> f64) -> Vec<Measured> {
         let points = &self.meetings.points;
         let bundles: Vec<Vec<Bundle>> = lists
             .iter()
@@ -242,11 +240,20 @@ impl Search<'_, '_> {
         let (constraints, analysis) = (&self.reader.program.constraints, self.fast.analysis());
         let mut effects = Vec::new();
         match &mut self.runs {
-            Runs::Shared(trials) => trials[0].leave_out_each(
-                &Vec::from_iter(bundles.iter().map(Vec::as_slice)),
-                &|_| self.deadline.has_passed(),
-                &mut |trial, _| effects.push(self.scale.measure_trial(trial, self.reader)),
-            ),
+            _ if lists.is_empty() => {}
+            Runs::Shared(trials, _) => {
+                let stir = |list| (share(list) * self.meetings.points.len() as f64) as u64;
+                let plan = Plan::new(self.meetings, &Vec::from_iter(bundles.iter().map(Vec::as_slice)), stir);
+                let (before, trial) = (trials[0].prepare(&plan), &mut trials[0]);
+                let gauge = self.scale.gauge(trial, self.fast, self.reader);
+                let visit = &mut |trial: &mut Trial<'_>, list| {
+                    effects.push((list, gauge.measure(trial, self.fast, self.reader)))
+                };
+                let skips = &|_: &Trial<'_>, _: &_| self.deadline.has_passed();
+                trial.leave_out_each(&plan, &mut Walk { is_backward: false, skips, visit });
+                trial.take_back(before);
+                effects.sort_by_key(|&(list, _)| list);
+            }
             Runs::Whole(_) => {
                 // Two at a time, since each solution may be large.
                 for some in bundles.chunks(2).take_while(|_| !self.deadline.has_passed()) {
@@ -254,16 +261,14 @@ impl Search<'_, '_> {
                         reruns::without(constraints, analysis, self.meetings, own, self.deadline)
                     };
                     let solutions: Vec<_> = some.par_iter().map(run).collect();
-                    effects.extend(
-                        solutions
-                            .iter()
-                            .map_while(|own| own.as_ref().ok())
-                            .map(|own| self.scale.measure_solution(own, self.reader)),
-                    );
+                    for solution in solutions.iter().map_while(|own| own.as_ref().ok()) {
+                        effects.push((effects.len(), self.scale.measure_solution(solution, self.reader)));
+                    }
                 }
             }
         }
-        let measured = lists.into_iter().zip(effects).map(|(list, effect)| {
+        let measured = effects.into_iter().map(|(list, effect)| {
+            let list = lists[list].clone();
             let own: Vec<_> =
                 list.iter().filter_map(|&point| self.roles.named(points[point].variable)).collect();
             let flows = self.scale.over_reported.iter().zip(&effect.vanished);
@@ -327,9 +332,17 @@ impl Search<'_, '_> {
         if let Runs::Whole(suspects) = &self.runs {
             return Vec::from_iter(self.leading_group(suspects.clone()));
         }
-        let mut groups = Vec::new();
-        for divisor in [4, 16, 64, 256] {
-            let Some(held_back) = self.hold_back((self.unexplained / divisor).max(1)) else { break };
+        let (mut groups, order, mut ready) = (Vec::new(), self.order_of_blame(), Vec::new());
+        for (index, divisor) in DEMANDS.into_iter().enumerate() {
+            if let (true, Runs::Shared(trials, _)) = (ready.is_empty(), &mut self.runs) {
+                let both = trials.par_iter_mut().zip(&DEMANDS[index..]).rev();
+                let jump = |divisor: &u64| (self.unexplained / divisor).max(1);
+                ready = both.map(|(trial, divisor)| trial.hold_back(&order, jump(divisor))).collect();
+            }
+            let Some(held_back) = ready.pop().flatten().filter(|_| !self.deadline.has_passed()) else {
+                break;
+            };
+
             // Points that back one another up are mostly in one class.
             let class = |&index: &usize| self.fast.class(self.meetings.points[index].variable);
             let mut lists: Vec<_> = held_back
@@ -340,7 +353,7 @@ impl Search<'_, '_> {
             lists.extend(
                 (held_back.len() > 1 && lists.first() != Some(&held_back)).then(|| held_back.clone()),
             );
-            let mut measured = self.measure(lists);
+            let mut measured = self.measure(lists, |_| 0.0);
             measured.sort_by_key(|group| group.points.len() == held_back.len());
             for group in measured {
                 let new = group.effect.total - group.effect.shared(&self.covered, &mut self.reader.sets);
@@ -364,43 +377,18 @@ impl Search<'_, '_> {
         let mut sizes = Vec::from_iter([4, 16].map(|size| size.min(suspects.len())));
         sizes.dedup();
         sizes.into_iter().filter(|&size| size > 1).find_map(|size| {
-            let group = self.measure(vec![suspects[..size].to_vec()]).pop()?;
+            let group = self.measure(vec![suspects[..size].to_vec()], |_| 0.0).pop()?;
             let new = group.effect.total - group.effect.shared(&self.covered, &mut self.reader.sets);
             (2 * new >= group.effect.total && 10 * new >= self.unexplained).then(|| self.accept(group))
         })
     }
 
-    /// Adds the meeting points one by one, but holds back each that would add `jump` flows or more at
-    /// once. Those with the best names come last, so that the blame falls on them.
-    fn hold_back(&mut self, jump: u64) -> Option<Vec<usize>> {
-        let (points, Runs::Shared(trials)) = (&self.meetings.points, &mut self.runs) else { return None };
-        let trial = Some(&mut trials[0]).filter(|_| !self.deadline.has_passed())?;
-        let feeds = |index: usize| {
-            points[index].bundles.iter().map(|&bundle| self.meetings.bundles[bundle].len()).sum::<usize>()
-        };
-        let mut order: Vec<_> = (0..points.len()).collect();
+    /// The meeting points with the most feeds and the best names come last, so that the blame falls on them.
+    fn order_of_blame(&self) -> Vec<usize> {
+        let Meetings { points, bundles } = self.meetings;
+        let feeds = |index: usize| points[index].bundles.iter().map(|&own| bundles[own].len()).sum::<usize>();
+        let mut order = Vec::from_iter(0..points.len());
         order.sort_by_cached_key(|&index| (feeds(index), Reverse(self.roles.rank(points[index].variable))));
-        let (start, mut held_back) = (trial.add(std::iter::empty()), Vec::new());
-        let mut is_settled = SecondaryMap::<Bundle, bool>::new();
-        for index in order {
-            let unsettled = points[index]
-                .bundles
-                .iter()
-                .copied()
-                .filter(|&bundle| !std::mem::replace(&mut is_settled[bundle], true));
-            let before = trial.add(unsettled);
-            if trial.excess < before.1 + jump {
-                trial.unifier.commit(before.0);
-                continue;
-            }
-            trial.take_back(before);
-            held_back.push(index);
-            if held_back.len() > MAX_GROUP {
-                break;
-            }
-        }
-        trial.take_back(start);
-        held_back.sort_unstable();
-        Some(held_back).filter(|held_back| held_back.len() <= MAX_GROUP)
+        order
     }
 }

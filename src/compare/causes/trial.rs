@@ -4,11 +4,21 @@
 //! only the second half leaves out, do the first half, roll back, and the other way round. Each row is
 //! then added about log k times instead of k.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use cranelift_entity::{EntityRef, EntitySet};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::meeting::{Bundle, Meetings};
-use crate::constraints::{Constraints, RowId, Variable};
-use crate::solve::{Analysis, Snapshot, Unifier, Union};
+use super::plan::Plan;
+use crate::constraints::{Constraints, Rule, Variable};
+use crate::solve::{Deadline, Snapshot, Solution, Unifier, Union};
+
+/// A search for a group gives up past this many members.
+const MAX_GROUP: usize = 100;
 
 /// What a class adds up to, as far as that needs no sets.
 #[derive(Clone, Copy, Default)]
@@ -33,11 +43,20 @@ impl Weight {
     }
 }
 
+/// The excess with no row left out.
+pub(super) fn whole_excess(fast: &Solution, own: &[(Variable, Weight)]) -> u64 {
+    let mut classes = FxHashMap::<_, Weight>::default();
+    for &(variable, weight) in own {
+        let class = classes.entry(fast.class(variable)).or_default();
+        *class = class.plus(weight);
+    }
+    classes.values().map(|class| class.excess()).sum()
+}
+
 pub(super) struct Trial<'a> {
     pub(super) unifier: Unifier<&'a Constraints>,
     meetings: &'a Meetings,
-    /// The bundles that feed some meeting point.
-    used: Vec<Bundle>,
+
     /// By the variable that stands for each class.
     weights: Vec<Weight>,
     /// For each union that has been weighed, the weight that its root had before.
@@ -47,27 +66,34 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    /// Starts with every row that feeds no meeting point. `own` is what each variable weighs alone.
+    /// Starts with every row that feeds no meeting point. `own` is what some variables weigh alone.
     pub(super) fn new(
         constraints: &'a Constraints,
-        analysis: Analysis,
+        fast: &Solution,
         meetings: &'a Meetings,
-        own: &[Weight],
+        own: &[(Variable, Weight)],
     ) -> Self {
-        let mut is_feed = SecondaryMap::<RowId, bool>::new();
-        let mut is_used = SecondaryMap::<Bundle, bool>::new();
-        meetings.points.iter().flat_map(|point| &point.bundles).for_each(|&bundle| is_used[bundle] = true);
-        let used: Vec<_> = meetings.bundles.keys().filter(|&bundle| is_used[bundle]).collect();
-        used.iter().flat_map(|&bundle| &meetings.bundles[bundle]).for_each(|&row| is_feed[row] = true);
-        let mut unifier = Unifier::new(constraints, analysis);
-        constraints.rows.keys().filter(|&row| !is_feed[row]).for_each(|row| unifier.add(row));
-        let mut weights = vec![Weight::default(); own.len()];
-        for variable in constraints.variables() {
-            let class = unifier.class(variable).index();
-            weights[class] = weights[class].plus(own[variable.index()]);
+        let mut is_feed = EntitySet::new();
+        meetings.bundles.values().flatten().for_each(|&row| _ = is_feed.insert(row));
+        let mut unifier = Unifier::new(constraints, fast.analysis());
+        // Copies come first, while classes have no cells to move. A region that is dead with all rows stays so.
+        for wants_copies in [true, false] {
+            for (id, row) in constraints.rows.iter() {
+                let is_due = matches!(row.rule, Rule::Copy { .. }) == wants_copies;
+                if is_due && !is_feed.contains(id) && fast.is_alive(row.region) {
+                    unifier.add(id);
+                }
+            }
         }
-        let excess = weights.iter().map(|weight| weight.excess()).sum();
-        Self { unifier, meetings, used, weights, replaced: Vec::new(), excess }
+        // Paths that are shortened now need not be logged later.
+        constraints.variables().for_each(|variable| _ = unifier.class(variable));
+        let (mut weights, mut excess) = (vec![Weight::default(); constraints.variable_count], 0);
+        for &(variable, weight) in own {
+            let class = &mut weights[unifier.class(variable).index()];
+            excess = excess + class.plus(weight).excess() - class.excess();
+            *class = class.plus(weight);
+        }
+        Self { unifier, meetings, weights, replaced: Vec::new(), excess }
     }
 
     /// Adds bundles, and returns the way back.
@@ -92,55 +118,102 @@ impl<'a> Trial<'a> {
         self.excess = excess;
     }
 
-    /// The excess with no row left out.
-    pub(super) fn excess_of_all(&mut self) -> u64 {
-        let (before, excess) = (self.add(self.used.clone().into_iter()), self.excess);
-        self.take_back(before);
-        excess
+    /// Adds the meeting points one by one, but holds back each that would add `jump` flows or more at once.
+    pub(super) fn hold_back(&mut self, order: &[usize], jump: u64) -> Option<Vec<usize>> {
+        let (start, mut held_back) = (self.add(std::iter::empty()), Vec::new());
+        let mut settled = EntitySet::new();
+        for &index in order {
+            let bundles = self.meetings.points[index].bundles.iter().copied();
+            let before = self.add(bundles.filter(|&bundle| settled.insert(bundle)));
+            if self.excess < before.1 + jump {
+                self.unifier.commit(before.0);
+                continue;
+            }
+            self.take_back(before);
+            held_back.push(index);
+            if held_back.len() > MAX_GROUP {
+                break;
+            }
+        }
+        self.take_back(start);
+        held_back.sort_unstable();
+        Some(held_back).filter(|held_back| held_back.len() <= MAX_GROUP)
     }
 
-    /// Calls `visit` in order for each list of bundles, with every row present but theirs. Lists are skipped if the
-    /// trial `is_hopeless` even without all of them.
-    pub(super) fn leave_out_each(
-        &mut self,
-        lists: &[&[Bundle]],
-        is_hopeless: &dyn Fn(&Self) -> bool,
-        visit: &mut dyn FnMut(&mut Self, usize),
-    ) {
-        let mut owners = SecondaryMap::<Bundle, Vec<u32>>::new();
-        (0..).zip(lists).for_each(|(owner, list)| list.iter().for_each(|&bundle| owners[bundle].push(owner)));
-        let absent: Vec<_> = self.used.iter().map(|&bundle| (bundle, &owners[bundle][..])).collect();
-        self.divide(0..lists.len() as u32, &absent, is_hopeless, visit);
+    /// Adds the bundles that no trial of the plan leaves out, and returns the way back.
+    pub(super) fn prepare(&mut self, plan: &Plan) -> (Snapshot, u64) {
+        let mut is_owned = EntitySet::new();
+        plan.owners.iter().for_each(|&(bundle, _)| _ = is_owned.insert(bundle));
+        self.add(self.meetings.bundles.keys().filter(|&bundle| !is_owned.contains(bundle)))
     }
 
-    fn divide(
-        &mut self,
-        range: std::ops::Range<u32>,
-        absent: &[(Bundle, &[u32])],
-        is_hopeless: &dyn Fn(&Self) -> bool,
-        visit: &mut dyn FnMut(&mut Self, usize),
-    ) {
-        if range.is_empty() || is_hopeless(self) {
+    /// After `prepare`, visits each position of the plan with every row present but its own.
+    pub(super) fn leave_out_each(&mut self, plan: &Plan, walk: &mut Walk<'_>) {
+        let absent = Vec::from_iter(plan.owners.chunk_by(|a, b| a.0 == b.0));
+        self.divide(plan, 0..plan.order.len() as u32, &absent, walk);
+    }
+
+    fn divide(&mut self, plan: &Plan, range: Range<u32>, absent: &[&[(Bundle, u32)]], walk: &mut Walk<'_>) {
+        if range.is_empty() || (walk.skips)(self, &range) {
             return;
         }
         let (mut still_absent, mut arriving) = (Vec::new(), Vec::new());
-        for &(bundle, owners) in absent {
-            match &owners[owners.partition_point(|&owner| owner < range.start)
-                ..owners.partition_point(|&owner| owner < range.end)]
-            {
-                [] => arriving.push(bundle),
-                within => still_absent.push((bundle, within)),
+        for owners in absent {
+            let position = |end| owners.partition_point(|&(_, owner)| owner < end);
+            match &owners[position(range.start)..position(range.end)] {
+                [] => arriving.push(owners[0].0),
+                within => still_absent.push(within),
             }
         }
         let before = self.add(arriving.into_iter());
-        let middle = range.start.midpoint(range.end);
         match range.len() {
-            _ if is_hopeless(self) => {}
-            1 => visit(self, range.start as usize),
-            _ => [range.start..middle, middle..range.end]
-                .into_iter()
-                .for_each(|half| self.divide(half, &still_absent, is_hopeless, visit)),
+            _ if (walk.skips)(self, &range) => {}
+            1 => (walk.visit)(self, plan.order[range.start as usize] as usize),
+            _ => {
+                let cut = plan.cut(range.clone());
+                let mut halves = [range.start..cut, cut..range.end];
+                halves.rotate_left(usize::from(walk.is_backward));
+                halves.into_iter().for_each(|half| self.divide(plan, half, &still_absent, walk));
+            }
         }
         self.take_back(before);
     }
+}
+
+/// How to go through a plan.
+pub(super) struct Walk<'w> {
+    pub(super) is_backward: bool,
+    /// Whether to pass over some positions, given a trial that lacks the rows of all of them.
+    pub(super) skips: &'w dyn Fn(&Trial<'_>, &Range<u32>) -> bool,
+    /// Is given the trial of each list, and the list's index.
+    pub(super) visit: &'w mut dyn FnMut(&mut Trial<'_>, usize),
+}
+
+/// The excess without each list, where that may be `bound` or less. The two trials start at opposite ends of the plan,
+/// and stop where they meet.
+pub(super) fn excesses(
+    trials: &mut [Trial<'_>; 2],
+    plan: &Plan,
+    bound: u64,
+    deadline: Deadline,
+) -> Vec<(usize, u64)> {
+    // The positions that neither has passed.
+    let (start, end) = (AtomicU32::new(0), AtomicU32::new(u32::MAX));
+    let halves = trials.par_iter_mut().enumerate().flat_map_iter(|(index, trial)| {
+        let (is_backward, mut found) = (index == 1, Vec::new());
+        let skips = |trial: &Trial<'_>, range: &Range<u32>| {
+            let is_passed = match is_backward {
+                true => (end.fetch_min(range.end, Relaxed), range.end <= start.load(Relaxed)).1,
+                false => (start.fetch_max(range.start, Relaxed), range.start >= end.load(Relaxed)).1,
+            };
+            is_passed || trial.excess > bound || deadline.has_passed()
+        };
+        let visit = &mut |trial: &mut Trial<'_>, list| found.push((list, trial.excess));
+        trial.leave_out_each(plan, &mut Walk { is_backward, skips: &skips, visit });
+        found
+    });
+    let mut all: Vec<_> = halves.collect();
+    all.sort_unstable();
+    all.dedup();
+    all
 }

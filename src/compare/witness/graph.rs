@@ -108,12 +108,7 @@ impl Graph {
         let is_bounded = solution.analysis().is_bounded();
         let variable_count = constraints.variable_count as u32;
         let mut sets = Sets::new(constraints.value_count);
-        let holders: Vec<_> = constraints
-            .slots
-            .by_field(constraints.field_count, |_| true)
-            .iter()
-            .map(|values| sets.collect(values))
-            .collect();
+        let holders = sets.holders(constraints);
         let mut builder = Builder {
             constraints,
             sets,

@@ -4,8 +4,6 @@ use std::ops::Deref;
 
 use crate::constraints::{Constraints, Field, Region, Row, RowId, Value, Variable};
 
-const MAX_NARROW: usize = 8;
-
 pub(crate) trait Relations {
     /// A field that nothing loads, in which each class is to keep its values as it goes.
     const MEMBERS: Option<Field>;
@@ -17,7 +15,6 @@ pub(crate) trait Relations {
     /// A value's slots and its entries.
     fn parts(&self, value: Value) -> (Self::Slots, Self::Entries);
 
-    /// A value with many slots, each for another field. Unknown code is one, and is made all over.
     fn wide_value(&self) -> Option<Value> {
         None
     }
@@ -39,9 +36,6 @@ impl<'a> Relations for &'a Constraints {
     }
 
     fn wide_value(&self) -> Option<Value> {
-        let widest =
-            (0..self.value_count as u32).map(Value::from_u32).max_by_key(|&own| self.slots.of(own).len())?;
-        let slots = self.slots.of(widest);
-        (slots.len() > MAX_NARROW && slots.is_sorted_by(|a, b| a.0 < b.0)).then_some(widest)
+        Constraints::wide_value(self)
     }
 }

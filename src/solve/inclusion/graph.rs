@@ -88,7 +88,7 @@ pub(super) struct Graph {
     pub(super) by_rank: Vec<Node>,
     pub(super) sweep: u32,
     postponed: Vec<Node>,
-    /// Steps left before cycles are sought again. Tying that to the graph's size keeps the search
+    /// Steps left before cycles are sought again, on edges or on sets. Tying that to the graph's size keeps the search
     /// from ever costing more than the propagation does.
     pub(super) credit: usize,
     pub(super) has_new_edges: bool,
@@ -223,6 +223,8 @@ impl Graph {
         if from != to && state.successors.last() != Some(&to) {
             state.successors.push(to);
             (self.has_new_edges, self.edge_count) = (true, self.edge_count + 1);
+            self.credit = self.credit.saturating_sub(1);
+
             // A changed node will send its set anyway.
             if state.is_changed {
                 state.visited_with = SetId::EMPTY;
@@ -270,6 +272,7 @@ impl Graph {
 
     /// Takes the next changed node, and sees to its edges. Returns it and its set, for its accesses.
     pub(super) fn visit_next(&mut self) -> Option<(Node, SetId)> {
+        self.credit = self.credit.saturating_sub(std::mem::take(&mut self.sets.work));
         let node = loop {
             if let Some(node) = self.small.pop() {
                 if self.sets.len(self.states[node as usize].set) <= MAX_SMALL_SET {

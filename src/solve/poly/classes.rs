@@ -31,6 +31,10 @@ impl ena::unify::UnifyKey for Key {
 }
 
 pub(super) struct Classes {
+    /// The slots of the wide value, which are at the top level. A class that has it lists only its other fields.
+    wide_slots: Vec<(Field, Node)>,
+    is_wide: Vec<bool>,
+
     table: ena::unify::InPlaceUnificationTable<Key>,
     /// These two hold for the node that stands for a class. Fields are sorted.
     levels: Vec<u32>,
@@ -42,12 +46,15 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub(super) fn new(levels: Vec<u32>) -> Self {
+    pub(super) fn new(levels: Vec<u32>, wide_slots: Vec<(Field, Node)>) -> Self {
         let mut table = ena::unify::InPlaceUnificationTable::new();
         table.reserve(2 * levels.len());
         levels.iter().for_each(|_| _ = table.new_key(()));
         Self {
+            wide_slots,
+            is_wide: vec![false; levels.len()],
             table,
+
             fields: vec![SmallVec::new(); levels.len()],
             levels,
             equations: Vec::new(),
@@ -61,11 +68,13 @@ impl Classes {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        8 * self.len() + reserved(&self.levels) + reserved(&self.fields)
+        9 * self.len() + reserved(&self.levels) + reserved(&self.fields)
     }
 
     /// A new class, whose `fields` are sorted and lead to no higher level.
-    pub(super) fn add(&mut self, level: u32, fields: SmallVec<[(Field, Node); 2]>) -> Node {
+    pub(super) fn add(&mut self, level: u32, fields: SmallVec<[(Field, Node); 2]>, is_wide: bool) -> Node {
+        self.is_wide.push(is_wide);
+
         self.levels.push(level);
         self.fields.push(fields);
         self.table.new_key(()).0
@@ -85,10 +94,33 @@ impl Classes {
     }
 
     pub(super) fn field(&self, class: Node, field: Field) -> Option<Node> {
-        self.fields(class)
-            .binary_search_by_key(&field, |&(own, _)| own)
-            .ok()
-            .map(|position| self.fields(class)[position].1)
+        look_up(self.fields(class), field).or_else(|| self.wide_slot(class, field))
+    }
+
+    pub(super) fn is_wide(&self, class: Node) -> bool {
+        self.is_wide[class as usize]
+    }
+
+    fn wide_slot(&self, class: Node, field: Field) -> Option<Node> {
+        self.is_wide(class).then(|| look_up(&self.wide_slots, field))?
+    }
+
+    /// Gives the wide value's slots to a node's class.
+    pub(super) fn widen(&mut self, node: Node) {
+        let class = self.find(node);
+        self.mark_wide(class);
+        self.settle();
+    }
+
+    fn mark_wide(&mut self, class: Node) {
+        if !std::mem::replace(&mut self.is_wide[class as usize], true) {
+            self.changes += 1;
+            self.fields[class as usize].retain(|&mut (field, target)| {
+                let slot = look_up(&self.wide_slots, field);
+                self.equations.extend(slot.map(|slot| (slot, target)));
+                slot.is_none()
+            });
+        }
     }
 
     /// Makes `target` the field of `base`'s class.
@@ -116,6 +148,9 @@ impl Classes {
     }
 
     fn insert(&mut self, class: Node, field: Field, target: Node) {
+        if let Some(slot) = self.wide_slot(class, field) {
+            return self.equations.push((slot, target));
+        }
         let fields = &mut self.fields[class as usize];
         match fields.binary_search_by_key(&field, |&(own, _)| own) {
             Ok(position) => self.equations.push((fields[position].1, target)),
@@ -136,6 +171,10 @@ impl Classes {
             let (level, higher) =
                 (self.level(a).min(self.level(b)), if self.level(a) > self.level(b) { a } else { b });
             self.lower(higher, level);
+            if self.is_wide(a) != self.is_wide(b) {
+                [a, b].into_iter().for_each(|class| self.mark_wide(class));
+            }
+
             self.table.union(Key(a), Key(b));
             self.changes += 1;
             let mut both = [a, b].map(|class| std::mem::take(&mut self.fields[class as usize]));
@@ -145,4 +184,8 @@ impl Classes {
             fewer.into_iter().for_each(|(field, target)| self.insert(class, field, target));
         }
     }
+}
+
+fn look_up(fields: &[(Field, Node)], field: Field) -> Option<Node> {
+    fields.binary_search_by_key(&field, |&(own, _)| own).ok().map(|position| fields[position].1)
 }

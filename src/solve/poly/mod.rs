@@ -35,11 +35,12 @@ pub(super) fn solve(
     watch: &mut Watch,
 ) -> Result<Solution, Error> {
     let alive = equality::live_regions(constraints, watch)?;
-    let mut solution = Solver::run(constraints, schemes, analysis, alive, watch)?;
+    let wide = constraints.wide_value();
+    let mut solution = Solver::run(constraints, schemes, wide, analysis, alive, watch)?;
     if analysis == Analysis::EqualityPolyrec && !solution.monomorphic.is_empty() {
         // It may have run out of budget where `+poly` does not. Both are sound, so what they share is.
         let (plain, mut copies) = (
-            Solver::run(constraints, schemes, Analysis::EqualityPoly, solution.alive.clone(), watch)?,
+            Solver::run(constraints, schemes, wide, Analysis::EqualityPoly, solution.alive.clone(), watch)?,
             Vec::new(),
         );
         for (set, &other) in solution.set_of.iter_mut().zip(&plain.set_of) {
@@ -50,10 +51,10 @@ pub(super) fn solve(
     Ok(solution)
 }
 
-/// A scheme's classes, the definition's own first, with their fields.
+/// A scheme's classes, the definition's own first, with their fields and whether they are wide.
 #[derive(Default)]
 struct Scheme {
-    classes: Vec<(Node, Fields)>,
+    classes: Vec<(Node, Fields, bool)>,
     size: usize,
 }
 
@@ -68,7 +69,9 @@ enum Target {
 
 struct Solver<'a> {
     constraints: &'a Constraints,
+    wide: Option<Value>,
     classes: Classes,
+
     schemes: FxHashMap<Variable, Scheme>,
     /// Each class of a scheme and a copy of it, in the order they were made.
     copies: Vec<(Node, Node)>,
@@ -84,6 +87,7 @@ impl<'a> Solver<'a> {
     fn run(
         constraints: &'a Constraints,
         schemes: &Schemes,
+        wide: Option<Value>,
         analysis: Analysis,
         alive: Vec<bool>,
         watch: &mut Watch,
@@ -91,9 +95,14 @@ impl<'a> Solver<'a> {
         let groups = groups::sort(constraints, schemes, &alive);
         let (budget, (schemes, copies, members, generations)) =
             (BASE_BUDGET + BUDGET_PER_CONSTRAINT * constraints.size(), Default::default());
-        let classes = Classes::new(groups.levels);
+        let slots = |value| constraints.slots.of(value).iter().map(|&(field, slot)| (field, slot.as_u32()));
+        let is_at_top = |&value: &Value| slots(value).all(|(_, slot)| groups.levels[slot as usize] == 0);
+        let wide = wide.filter(is_at_top);
+        let classes = Classes::new(groups.levels, wide.into_iter().flat_map(slots).collect());
+
         let mut solver = Self {
             constraints,
+            wide,
             classes,
             schemes,
             copies,
@@ -145,6 +154,10 @@ impl<'a> Solver<'a> {
             }
             Rule::Value { value, variable } => {
                 self.members.push((variable.as_u32(), value));
+                if Some(value) == self.wide {
+                    return self.classes.widen(variable.as_u32());
+                }
+
                 self.constraints
                     .slots
                     .of(value)
@@ -197,7 +210,7 @@ impl<'a> Solver<'a> {
                 ));
             }
             scheme.size = Some(scheme.size + 1 + fields.len()).filter(|&size| size <= allowance)?;
-            scheme.classes.push((class, fields));
+            scheme.classes.push((class, fields, self.classes.is_wide(class)));
         }
         Some(scheme)
     }
@@ -207,16 +220,13 @@ impl<'a> Solver<'a> {
             self.classes.len() as Node,
             self.schemes.get(&defined).map_or(&[][..], |scheme| &scheme.classes),
         );
-        for (class, fields) in classes {
+        for (class, fields, is_wide) in classes {
             let node = |target| match target {
                 Target::Generic(position) => first + position,
                 Target::Shared(node) => node,
             };
-            self.copies.push((
-                *class,
-                self.classes
-                    .add(level, fields.iter().map(|&(field, target)| (field, node(target))).collect()),
-            ));
+            let fields = fields.iter().map(|&(field, target)| (field, node(target))).collect();
+            self.copies.push((*class, self.classes.add(level, fields, *is_wide)));
         }
         self.classes.unify(if classes.is_empty() { defined.as_u32() } else { first }, occurrence.as_u32());
     }
@@ -269,6 +279,10 @@ impl<'a> Solver<'a> {
             }
             images.insert(class, special);
             pairs.push((class, special));
+            if self.classes.is_wide(class) {
+                self.classes.widen(special);
+            }
+
             // α ↦ β, α.field = α'  ⇒  β.field = β', α' ↦ β'
             for (field, part) in SmallVec::<[_; 4]>::from_slice(self.classes.fields(class)) {
                 let (image, generation) =
@@ -277,7 +291,7 @@ impl<'a> Solver<'a> {
                     Some(own) => pending.push((part, own)),
                     None if generation >= MAX_GENERATION => self.classes.unify(class, image),
                     None => {
-                        let own = self.classes.add(level, SmallVec::new());
+                        let own = self.classes.add(level, SmallVec::new(), false);
                         self.generations.insert(own, generation + 1);
                         self.classes.attach(image, field, own);
                         pending.push((part, own));
@@ -335,5 +349,34 @@ impl<'a> Solver<'a> {
             }
         }
         (sets, set_of)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Family, Input, Limits, Options, Program};
+
+    #[test]
+    fn marking_the_wide_value_is_like_attaching_its_slots() {
+        for seed in 0..30 {
+            let mut text = Vec::new();
+            crate::generate([Family::Mixed, Family::Tangle][seed as usize % 2], 12, seed, &mut text).unwrap();
+            text.extend(
+                b"(define (leak x) (outside (lambda (y) (cons x y)))) (define z (leak leak)) ((leak car) z)",
+            );
+            let program = Program::load(&[Input::text("p.scm", text)], &Options::default()).unwrap();
+            let (constraints, watch) =
+                (&program.constraints, &mut Watch::start(Analysis::Equality, &Limits::default()));
+            let (schemes, alive) =
+                (constraints.schemes.as_ref().unwrap(), equality::live_regions(constraints, watch).unwrap());
+            for analysis in [Analysis::EqualityPoly, Analysis::EqualityPolyrec] {
+                let [marked, attached] = [Some(constraints.wide_value().unwrap()), None].map(|wide| {
+                    Solver::run(constraints, schemes, wide, analysis, alive.clone(), watch).unwrap()
+                });
+                let is_same = |own| marked.values(own).eq(attached.values(own));
+                assert!(constraints.variables().all(is_same), "{analysis}, seed {seed}");
+            }
+        }
     }
 }
