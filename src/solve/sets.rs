@@ -153,6 +153,19 @@ impl Sets {
         Some(self.node(set)).filter(|node| !node.is_leaf()).map(Node::children)
     }
 
+    /// The two parts of a set that has more than one word.
+    pub(crate) fn split(&mut self, set: SetId) -> Option<(SetId, SetId)> {
+        let node = self.node(set);
+        if !node.is_leaf() || node.width() == 1 {
+            return self.halves(set);
+        }
+        let (mut low, start) = (self.spread_out(node), node.first_word() / BLOCK as u32 * BLOCK as u32);
+        let (mut high, middle) = (low, (node.range / 2 - start) as usize);
+        low[middle..].fill(0);
+        high[..middle].fill(0);
+        Some((self.block(start, &low), self.block(start, &high)))
+    }
+
     pub(crate) fn contains(&self, set: SetId, value: Value) -> bool {
         let (range, mut node) = (value.as_u32() / 64 * 2 + 1, self.node(set));
         while !node.is_leaf() {
@@ -561,6 +574,9 @@ mod tests {
             prop_assert_eq!(sets.union(x, y), union);
             prop_assert_eq!(sets.intersection(x, y), intersection);
             prop_assert_eq!(sets.difference(x, y), difference);
+            if let Some((low, high)) = sets.split(x) {
+                prop_assert!(!low.is_empty() && !high.is_empty() && sets.iter(low).chain(sets.iter(high)).eq(a.iter().copied()));
+            }
             prop_assert_eq!(Vec::from_iter(sets.iter(union)), Vec::from_iter(&a | &b));
             let mut other = Sets::new(20_000);
             let copies = [x, y, union].map(|set| other.import(&sets, set, &mut Vec::new()));

@@ -12,6 +12,9 @@ use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
 use crate::solve::bounded::{self, Derivation, Why};
 use crate::solve::{SetId, Sets, Solution};
 
+/// A hub of more values than this leads to the hubs of their halves.
+const MAX_DIRECT: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Label {
     Row {
@@ -84,7 +87,9 @@ impl Builder<'_> {
         let hub = self.node_count;
         self.node_count += 2;
         self.hubs.insert((holders, field), hub);
-        if let Some((low, high)) = self.sets.halves(holders) {
+        if self.sets.len(holders) > MAX_DIRECT
+            && let Some((low, high)) = self.sets.split(holders)
+        {
             for part in [low, high].map(|half| self.hub(half, field)) {
                 self.edge(part, hub, Label::Hub);
                 self.edge(hub + 1, part + 1, Label::Hub);
@@ -114,7 +119,8 @@ impl Graph {
             sets,
             hubs: FxHashMap::default(),
             node_count: variable_count,
-            edges: Vec::new(),
+            // Most rows have an edge each way.
+            edges: Vec::with_capacity(2 * constraints.rows.len()),
         };
         let (mut makers, mut copies) = (Vec::new(), Vec::new());
         for (row, rule) in constraints
@@ -155,20 +161,23 @@ impl Graph {
         }
 
         if solution.analysis().unifies() {
-            let mut merger = Merger::new(builder.node_count as usize);
+            let mut merger = Merger::new(constraints, builder.node_count as usize);
             builder.edges.iter().for_each(|(from, edge)| merger.assume(*from, edge.to));
-            merges = merger.run(constraints, solution);
+            merges = merger.run(solution);
         }
         for (index, Merge { mentions: [first, second], .. }) in (0..).zip(&merges) {
             builder.edge(first.variable.as_u32(), second.variable.as_u32(), Label::Merge(index));
             builder.edge(second.variable.as_u32(), first.variable.as_u32(), Label::Merge(index));
         }
-        let Builder { mut edges, node_count, .. } = builder;
-        edges.sort_by_key(|&(from, _)| from);
-        let mut starts = vec![0; node_count as usize + 1];
-        edges.iter().for_each(|&(from, _)| starts[from as usize + 1] += 1);
+        // A counting sort, which keeps the order of each node's edges.
+        let mut starts = vec![0; builder.node_count as usize + 1];
+        builder.edges.iter().for_each(|&(from, _)| starts[from as usize] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let edges = edges.into_iter().map(|(_, edge)| edge).collect();
+        let mut edges = vec![Edge { to: 0, label: Label::Hub, is_loose: false }; builder.edges.len()];
+        for &(from, edge) in builder.edges.iter().rev() {
+            starts[from as usize] -= 1;
+            edges[starts[from as usize] as usize] = edge;
+        }
         (Self { variable_count, starts, edges, makers, merges }, reasons)
     }
 

@@ -24,7 +24,7 @@ pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write)
     // With no `<` in it, nothing can end the script element or open a comment.
     let mut data = Vec::new();
     crate::report::json::write_value(data::collect(comparison, &narrator)?, &mut data)?;
-    let data = String::from_utf8_lossy(&data).replace('<', "\\u003c");
+    let data = String::from_utf8(data).expect("JSON is text").replace('<', "\\u003c");
     let body = html! {
         header { h1 { "flowgap " span.faint { (printable(&name)) } } }
         div.overview {

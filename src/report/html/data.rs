@@ -11,6 +11,9 @@ use crate::report::steps::{Narrator, Step as Told};
 use crate::solve::SetId;
 use crate::source::{Error, Span};
 
+/// A set of more values than this is made of parts.
+const MAX_LISTED: usize = 4;
+
 /// The file's position, the line and the column.
 type Place = [u32; 3];
 
@@ -21,8 +24,10 @@ pub(super) struct Data<'a> {
     /// An installed file that no step is in has no name and no text.
     files: Vec<File<'a>>,
     values: FxHashMap<u32, Value>,
-    /// A set's values or, as negative numbers, the positions of its two halves. The first is empty.
+    /// A set's values or, as negative numbers, the positions of its parts. The first is empty.
     sets: Vec<Vec<i64>>,
+    #[serde(skip)]
+    runs: FxHashMap<Vec<i64>, usize>,
     /// In the order of the source.
     points: Vec<Point>,
     steps: Vec<Step>,
@@ -80,6 +85,7 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
             .collect(),
         values: FxHashMap::default(),
         sets: vec![Vec::new()],
+        runs: FxHashMap::default(),
         points: Vec::new(),
         steps: Vec::new(),
     };
@@ -129,12 +135,20 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>, narrator: &Narrator<'_>) 
 }
 
 impl Data<'_> {
+    /// The position of a set of neighbouring values.
+    fn run(&mut self, values: &[i64]) -> usize {
+        *self.runs.entry(values.to_vec()).or_insert_with_key(|values| {
+            self.sets.push(values.clone());
+            self.sets.len() - 1
+        })
+    }
+
     fn set(&mut self, reader: &Reader<'_>, set: SetId, numbers: &mut FxHashMap<SetId, usize>) -> usize {
         if let Some(&number) = numbers.get(&set) {
             return number;
         }
         let program = reader.program;
-        let parts = match reader.sets.halves(set).filter(|_| reader.sets.len(set) > 4) {
+        let parts = match reader.sets.halves(set).filter(|_| reader.sets.len(set) > MAX_LISTED) {
             Some((low, high)) => [low, high].map(|half| -(self.set(reader, half, numbers) as i64)).to_vec(),
             None => {
                 for value in reader.sets.iter(set) {
@@ -145,7 +159,13 @@ impl Data<'_> {
                         .entry(value.as_u32())
                         .or_insert_with(|| Value { name: names::value(program, value), at: at() });
                 }
-                reader.sets.iter(set).map(|value| value.as_u32().into()).collect()
+                let values = Vec::from_iter(reader.sets.iter(set).map(|value| i64::from(value.as_u32())));
+                match values.len() > MAX_LISTED {
+                    true => {
+                        values.chunk_by(|a, b| a / 64 == b / 64).map(|run| -(self.run(run) as i64)).collect()
+                    }
+                    false => values,
+                }
             }
         };
         self.sets.push(parts);
