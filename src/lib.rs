@@ -19,10 +19,25 @@
 //! # Ok::<(), flowgap::Error>(())
 //! ```
 //!
-//! A front end of your own can hand constraints to the solvers through a [`Builder`].
+//! # By task
+//!
+//! | To | Start with | And read |
+//! |---|---|---|
+//! | Read a program | [`Program::load`], [`Input`], [`Options`] | [`Program::load_warnings`] |
+//! | Learn what a call invokes or a variable holds | [`Program::solve`], [`Analysis`] | [`Call`], [`NamedVariable`], [`NamedValue`] |
+//! | Find callers, callees or a chain of calls | [`calls`] | [`Edge`] |
+//! | Find dead functions | [`dead`] | [`DeadFunction`] |
+//! | See where the fast analysis says too much, and why | [`compare`] | [`Tally`], [`Cause`], [`RankedPlace`] |
+//! | Trace one flow | [`explain`] | [`WitnessStep`], [`WitnessMerge`] |
+//! | Hold the analyses to a real run | [`check`] | [`MissedEdge`] |
+//! | Measure many programs, and hold them to a baseline | [`corpus`] | [`CorpusRow`], [`BaselineChange`] |
+//! | Partially evaluate | [`binding_times`], [`specialize`] | [`BindingTimes`], [`Residual`] |
+//! | Analyse a syntax tree of your own | [`Builder`], [`solve`] | [`Solution`], [`Incremental`], [`Query`] |
+//! | Write any result as text, JSON or a page | [`report`] | |
 
 mod ast;
 mod calculus;
+mod calls;
 mod check;
 mod compare;
 mod constraints;
@@ -39,10 +54,11 @@ mod source;
 mod stack;
 
 pub use ast::{Dialect, Language};
-pub use check::{CheckOptions, Evidence, check};
+pub use calls::{Calls, CallsOptions, Dead, DeadFunction, DeadOptions, Edge, calls, dead};
+pub use check::{CheckOptions, Evidence, MissedEdge, check};
 pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
-pub use corpus::{Changes, CorpusOptions, Results, corpus};
+pub use corpus::{BaselineChange, Changes, CorpusOptions, CorpusRow, PointChange, Results, corpus};
 pub use generate::{Family, generate};
 pub use partial::{
     BindingTimeOptions, BindingTimes, Residual, Rules, SpecializeOptions, binding_times, specialize,
@@ -50,5 +66,6 @@ pub use partial::{
 pub use program::{
     AnalyzeOptions, Answer, Call, Counted, NamedValue, NamedVariable, Options, Program, analyze,
 };
+pub use report::typed::{Cause, MeetingPoint, PointKind, RankedPlace, WitnessMerge, WitnessStep};
 pub use solve::{Analysis, Incremental, Limits, Query, Solution, solve, solve_within};
 pub use source::{Error, Input, Place};

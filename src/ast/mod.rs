@@ -158,7 +158,7 @@ pub(crate) struct Binder {
     pub(crate) span: Span,
     /// False for the temporaries of derived forms.
     pub(crate) written: bool,
-    /// A procedural macro or an installed library made it, so it is no point of any report.
+    /// A procedural macro, an installed library or an excluded file made it, so it is no point of any report.
     pub(crate) is_added: bool,
     /// How many definitions and assignments it has.
     pub(crate) writes: u32,
@@ -292,6 +292,10 @@ pub(crate) struct Tree {
     pub(crate) forms: Vec<ExprId>,
     /// What code outside the program can use. These expressions are never run.
     pub(crate) exports: Vec<ExprId>,
+    /// The top-level variables that transformers have needed, and the definition of each macro.
+    pub(crate) used_by_macros: Vec<BinderId>,
+    pub(crate) macro_definitions: Vec<DatumId>,
+
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
     /// The name in each import of a built-in library beyond R7RS.

@@ -15,9 +15,9 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::verdict::{Agreement, DifferingLine, Ending, Original};
 use crate::ast::{ExprId, Language};
 use crate::constraints::Value;
-use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
+use crate::program::{Counted, NamedValue, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, SetId, Solution};
-use crate::source::{Error, Span};
+use crate::source::{Error, Place, Span};
 
 /// How to run a program, and what to hold it against.
 #[derive(Clone, Debug)]
@@ -86,6 +86,15 @@ enum Caller {
     Callback(Vec<ExprId>),
 }
 
+impl Caller {
+    fn places(&self) -> &[ExprId] {
+        match self {
+            Caller::Call(at) => std::slice::from_ref(at),
+            Caller::Callback(places) => places,
+        }
+    }
+}
+
 impl Run {
     fn new(by: impl Into<String>, is_by_value: bool) -> Self {
         let (trace, reached, edges, violations) = Default::default();
@@ -151,7 +160,29 @@ pub struct Evidence<'a> {
     warnings: Vec<String>,
 }
 
-impl Evidence<'_> {
+/// A call that a run made, and that an analysis lacks.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct MissedEdge<'a> {
+    /// The analysis that lacks it.
+    pub analysis: Analysis,
+    /// Where the call is.
+    pub place: Place<'a>,
+    /// What it invoked.
+    pub callee: NamedValue<'a>,
+}
+
+impl<'a> Evidence<'a> {
+    /// The edges that were seen but not predicted, in the order of the source.
+    pub fn missed_edges(&self) -> impl ExactSizeIterator<Item = MissedEdge<'a>> {
+        let program = self.program;
+        self.missed.iter().map(move |&Miss { analysis, call, callee }| MissedEdge {
+            analysis,
+            place: program.sources.place(call),
+            callee: program.named_value(callee),
+        })
+    }
+
     /// How many distinct call edges were seen.
     pub fn observed(&self) -> usize {
         self.observed
@@ -197,11 +228,13 @@ fn check_solutions<'a>(
     sinks: [&mut dyn Write; 2],
 ) -> Result<Evidence<'a>, Error> {
     let started = Instant::now();
-    let runs = match program.language() {
+    let mut runs = match program.language() {
         Language::Scheme => vec![scheme::run(program, options, sinks)?],
         Language::Calculus => calculus::run(program, solutions, options),
         Language::Facts => return Err(Error::new("a facts folder cannot be run")),
     };
+    let is_point = |&at: &ExprId| !program.sources.file(program.tree.span(at)).is_excluded;
+    runs.iter_mut().for_each(|run| run.edges.retain(|(caller, _)| caller.places().iter().all(is_point)));
     let (mut reader, mut edges, mut missed) =
         (Reader::new(program, Counted::Callable), Vec::new(), Vec::new());
     for solution in solutions {
@@ -219,10 +252,8 @@ fn check_solutions<'a>(
             .flat_map(|run| &run.edges)
             .collect::<BTreeSet<_>>()
         {
-            let (is_callback, places) = match caller {
-                Caller::Call(at) => (false, std::slice::from_ref(at)),
-                Caller::Callback(places) => (true, &places[..]),
-            };
+            let (is_callback, places) = (matches!(caller, Caller::Callback(_)), caller.places());
+
             if !places.iter().any(|&at| {
                 targets.get(&(is_callback, at)).is_some_and(|&set| reader.sets.contains(set, *callee))
             }) {

@@ -17,7 +17,7 @@ pub(crate) struct Analyze {
     /// The analysis to run; with --classes, the default is equality
     #[arg(long, default_value = "inclusion", default_value_if("classes", "true", "equality"), value_parser = flags::analysis())]
     analysis: Analysis,
-    /// Answer for one variable or expression: FILE:LINE:COLUMN[-LINE:COLUMN], or a unique name
+    /// Answer for one variable or expression: FILE:LINE[:COLUMN[-LINE:COLUMN]], or a unique name
     #[arg(long, value_name = "PLACE")]
     at: Option<String>,
     /// Also show the classes of points that the analysis makes equal

@@ -13,7 +13,7 @@ use crate::output::OutputFlags;
 #[derive(Args)]
 #[command(after_help = "Example:\n  flowgap explain program.scm --at program.scm:15:10 --value shout")]
 pub(crate) struct Explain {
-    /// The variable, call or expression: FILE:LINE:COLUMN[-LINE:COLUMN], or a unique name
+    /// The variable, call or expression: FILE:LINE[:COLUMN[-LINE:COLUMN]], or a unique name
     #[arg(long, value_name = "PLACE")]
     at: String,
     /// The value, by the place where it is made or by its name [default: the first extra one]
@@ -22,6 +22,9 @@ pub(crate) struct Explain {
     /// At a call, speak of what it returns, not of what it invokes
     #[arg(long)]
     result: bool,
+    /// At a call, speak of what it invokes, even if --value is only in its result
+    #[arg(long, conflicts_with = "result")]
+    targets: bool,
     #[command(flatten)]
     pub(crate) pair: PairFlags,
     /// Show every value, step and merge
@@ -41,6 +44,7 @@ impl Explain {
         let mut question = Question::new(&self.at);
         (question.value, question.result, question.comparison) =
             (self.value.clone(), self.result, self.pair.options(program));
+        question.targets = self.targets;
         let explanation = flowgap::explain(program, &question)?;
         *warnings = explanation.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::explanation(&explanation, style, out))

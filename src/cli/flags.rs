@@ -32,6 +32,10 @@ pub(crate) struct ProgramFlags {
     /// Assume that outside code uses the top-level definitions
     #[arg(long)]
     open: bool,
+    /// Assume that outside code uses the exports of every module, even of one that an input imports
+    #[arg(long)]
+    all_exports: bool,
+
     /// Make a `cond-expand` feature true
     #[arg(long = "feature", value_name = "NAME")]
     features: Vec<String>,
@@ -50,6 +54,11 @@ pub(crate) struct ProgramFlags {
     /// Definitions that stand for undefined names and missing libraries; `flowgap models` starts such a file
     #[arg(long, value_name = "FILE")]
     models: Vec<PathBuf>,
+    /// Analyse this file or folder, but leave its points out of the report
+    #[arg(long, value_name = "PATH")]
+    exclude: Vec<PathBuf>,
+    #[arg(skip)]
+    pub(crate) entries: Vec<String>,
 }
 
 impl ProgramFlags {
@@ -85,7 +94,11 @@ impl ProgramFlags {
         options.library_paths.clone_from(&self.library_paths);
         options.features.clone_from(&self.features);
         options.models.clone_from(&self.models);
+        options.excluded.clone_from(&self.exclude);
+        options.entries.clone_from(&self.entries);
         options.open = self.open;
+        options.all_exports = self.all_exports;
+
         options.fold_case = self.fold_case;
         options.dialect = self.dialect.map(Dialect::from);
         options.keep_going = self.keep_going;

@@ -2,11 +2,13 @@
 
 mod analyze;
 mod bta;
+mod calls;
 mod check;
 mod compare;
 mod completions;
 mod constraints;
 mod corpus;
+mod dead;
 mod expand;
 mod explain;
 mod flags;
@@ -41,6 +43,8 @@ enum Command {
     Compare(compare::Compare),
     Analyze(analyze::Analyze),
     Explain(explain::Explain),
+    Calls(calls::Calls),
+    Dead(dead::Dead),
     Check(check::Check),
     Corpus(corpus::Corpus),
     Bta(bta::Bta),
@@ -61,7 +65,9 @@ fn main() -> ExitCode {
         Command::Compare(compare::Compare { pair, .. }) | Command::Explain(explain::Explain { pair, .. }) => {
             limits::guard(pair.limits.time.timeout)
         }
-        Command::Analyze(own) => limits::guard(own.limits.time.timeout),
+        Command::Analyze(analyze::Analyze { limits, .. })
+        | Command::Calls(calls::Calls { limits, .. })
+        | Command::Dead(dead::Dead { limits, .. }) => limits::guard(limits.time.timeout),
         Command::Bta(bta::Bta { time, .. }) | Command::Specialize(specialize::Specialize { time, .. }) => {
             limits::guard(time.timeout)
         }
@@ -77,6 +83,13 @@ fn main() -> ExitCode {
             own.program.with_program(&own.output, |program, found| own.run(program, found))
         }
         Command::Explain(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
+        Command::Calls(own) => {
+            own.program.with_program(&own.output, |program, found| own.run(program, found))
+        }
+        Command::Dead(mut own) => {
+            own.program.entries.clone_from(&own.entry);
             own.program.with_program(&own.output, |program, found| own.run(program, found))
         }
         Command::Check(own) => {

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::confluence::Confluence;
 use super::emptiness::{self, Emptiness};
 use super::witness::{Link, Merge, Witnesses};
 use super::{CompareOptions, passes};
@@ -23,6 +24,8 @@ pub struct Question {
     pub value: Option<String>,
     /// At a call, whether to speak of its result even where the value is one of its targets.
     pub result: bool,
+    /// At a call, whether to speak of its targets even where the value is only in its result.
+    pub targets: bool,
     /// The two analyses, and which values are listed.
     pub comparison: CompareOptions,
 }
@@ -30,7 +33,13 @@ pub struct Question {
 impl Question {
     /// A question about one point, under the default analyses.
     pub fn new(at: impl Into<String>) -> Self {
-        Self { at: at.into(), value: None, result: false, comparison: CompareOptions::default() }
+        Self {
+            at: at.into(),
+            value: None,
+            result: false,
+            targets: false,
+            comparison: CompareOptions::default(),
+        }
     }
 }
 
@@ -78,7 +87,7 @@ impl Witness {
     }
 }
 
-/// The answer to a [`Question`].
+/// How one value gets to one point, step by step, or why nothing gets there.
 pub struct Explanation<'a> {
     pub(crate) reader: Reader<'a>,
     pub(crate) analyses: [Analysis; 2],
@@ -88,10 +97,16 @@ pub struct Explanation<'a> {
     /// The point's values in the fast answer, in the precise one, and in the fast one only.
     pub(crate) sets: [SetId; 3],
     pub(crate) value: Option<Value>,
+    /// Whether the question named it.
+    pub(crate) is_value_asked: bool,
     verdict: Verdict,
+
     pub(crate) witness: Witness,
     /// The regions that are alive in the answer being explained, but not in the other.
     pub(crate) contested: Vec<Region>,
+    /// At a call, whether its result was not meant but differs, or is meant though that was not asked.
+    pub(crate) is_result_notable: bool,
+    pub(crate) confluence: Option<Confluence>,
     /// Why the precise set is empty.
     pub(crate) emptiness: Option<Emptiness>,
     pub(crate) time: Duration,
@@ -132,16 +147,21 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         })
     });
 
-    // A call has targets and a result. The value decides which is meant, or else where the answers differ.
+    // A call has targets and a result. The value decides which is meant, and without one the targets are.
     let has = |sets: [SetId; 2], values: &[Value]| {
         sets.iter().any(|&set| values.iter().any(|&value| reader.sets.contains(set, value)))
     };
     let is_about_targets = !calls.is_empty()
         && !question.result
-        && match &asked {
-            Some(values) => has(targets, values) || !has(results, values),
-            None => targets[0] != targets[1] || results[0] == results[1],
-        };
+        && asked
+            .as_ref()
+            .is_none_or(|values| question.targets || has(targets, values) || !has(results, values));
+    if question.targets && calls.is_empty() {
+        return Err(Error::new(format!("{} is no call, so it has no targets", question.at)));
+    }
+    let is_result_notable = !(calls.is_empty() || question.result || question.targets)
+        && (!is_about_targets || (targets[0] == targets[1] && results[0] != results[1]));
+
     let [fast, precise] = if is_about_targets { targets } else { results };
     let sites = calls.iter().filter_map(|&call| program.site(call)).flat_map(|site| &site.targets);
     let holders: Vec<_> = if is_about_targets {
@@ -168,11 +188,15 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     } else {
         [&solutions[1], &solutions[0]]
     };
-    let mut witness = Witness::default();
+    let (mut witness, mut confluence) = (Witness::default(), None);
     if let Some(value) = value.filter(|_| verdict != Verdict::Neither) {
         let goals: Vec<_> =
             holders.iter().filter(|&&(_, region)| own.is_alive(region)).map(|&(holder, _)| holder).collect();
-        witness = Witness::new(&mut Witnesses::new(program, own, other)?, value, &goals)?;
+        let mut witnesses = Witnesses::new(program, own, other)?;
+        witness = Witness::new(&mut witnesses, value, &goals)?;
+        if is_about_targets {
+            confluence = Confluence::find(&mut reader, &mut sources[1], &mut witnesses, precise, &goals);
+        }
     }
     let contested = program
         .constraints
@@ -198,9 +222,13 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         call,
         sets: [fast, precise, extra],
         value,
+        is_value_asked: asked.is_some(),
         verdict,
         witness,
         contested,
+        is_result_notable,
+        confluence,
+
         emptiness,
         time: started.elapsed(),
         warnings: warnings.finish(),

@@ -1,11 +1,14 @@
 //! Where two analyses differ. Flows are counted on shared sets and never listed.
 
 mod causes;
+mod confluence;
 mod counts;
 
 mod emptiness;
 mod explain;
 mod passes;
+mod ranking;
+
 #[cfg(test)]
 mod samples;
 mod witness;
@@ -13,6 +16,7 @@ mod witness;
 use std::time::{Duration, Instant};
 
 pub(crate) use causes::{Cause, Causes, Meeting};
+pub(crate) use confluence::Confluence;
 pub use counts::Tally;
 pub(crate) use counts::{Difference, Outlook};
 pub(crate) use emptiness::Emptiness;
@@ -72,6 +76,8 @@ pub struct Comparison<'a> {
     callbacks: Tally,
     /// The worst first.
     pub(crate) differences: Vec<Difference>,
+    /// Positions among those, the most useful to look at first, each with whether it is in code that can run.
+    pub(crate) ranked: Vec<(usize, bool)>,
     /// Each point, with its set in the fast answer and in the precise one.
     pub(crate) answers: Vec<(Point, SetId, SetId)>,
     /// The precise answer's flows to the variables that may hold a value of unknown code's.
@@ -113,12 +119,14 @@ impl<'a> Comparison<'a> {
             let counts = Counts::new(&mut reader, &mut sources);
             let is_coarse = counts.differences.iter().any(|own| !own.extra.is_empty());
             let outlook = bounded.as_ref().filter(|_| is_coarse).map(|own| Outlook::of(own, &mut reader));
-            Ok::<_, Error>((counts, outlook, started.elapsed()))
+            let ranked = ranking::rank(program, &precise, &reader.sets, &counts.differences);
+            Ok::<_, Error>((counts, outlook, ranked, started.elapsed()))
         };
         let (counted, groundwork) = passes::side_by_side(program, count, || {
             has_causes.then(|| causes::Groundwork::new(program, [&fast, &precise]))
         });
-        let (Counts { tallies, differences, answers, from_unknown_code }, outlook, compared) = counted?;
+        let (Counts { tallies, differences, answers, from_unknown_code }, outlook, ranked, compared) =
+            counted?;
         let causes = groundwork.map_or_else(Causes::default, |groundwork| {
             progress("seeking causes");
             let found = (&answers[..], &differences[..]);
@@ -140,6 +148,8 @@ impl<'a> Comparison<'a> {
             calls,
             callbacks,
             differences,
+            ranked,
+
             answers,
             from_unknown_code,
             bounded: outlook,

@@ -199,6 +199,10 @@ impl FieldLabel {
         matches!(self, Car | Cdr | Element | Record(..) | Slot(_) | Promised | Message | Irritants | Thrown)
     }
 
+    pub(crate) fn is_result(self) -> bool {
+        matches!(self, Self::Result { .. } | Self::ListedResult(_))
+    }
+
     /// Whether it holds an argument, as opposed to a list of them.
     pub(crate) fn is_argument(self) -> bool {
         matches!(self, Self::Argument { .. } | Self::Keyword(_) | Self::Rest)
@@ -261,9 +265,16 @@ pub(crate) struct Labels {
     pub(crate) variables: Vec<Named>,
     pub(crate) calls: Vec<Site>,
     pub(crate) callbacks: Vec<Site>,
+    /// The calls and callbacks that are no points: those that nobody wrote, and those in files that are left out.
+    pub(crate) implicit_calls: Vec<Site>,
+    pub(crate) left_out_calls: Vec<Site>,
+    /// For each function, the innermost one around it that the user wrote.
+    pub(crate) enclosing: SecondaryMap<Value, Option<Value>>,
     /// Each expression's variable, and the region it stands in.
     pub(crate) expressions: SecondaryMap<ExprId, Option<(Variable, Region)>>,
     pub(crate) binders: SecondaryMap<BinderId, Option<Variable>>,
+    /// The region that each variable is bound in.
+    pub(crate) homes: SecondaryMap<BinderId, Option<Region>>,
     /// The first value that each expression makes.
     pub(crate) made: SecondaryMap<ExprId, Option<Value>>,
     /// Each function, with the region of each of its bodies.

@@ -49,6 +49,9 @@ struct Listed {
     #[serde(default)]
     open: bool,
     #[serde(default)]
+    all_exports: bool,
+
+    #[serde(default)]
     fold_case: bool,
     dialect: Option<DialectName>,
     #[serde(default)]
@@ -57,6 +60,9 @@ struct Listed {
     no_installed: bool,
     #[serde(default)]
     models: Vec<PathBuf>,
+    #[serde(default)]
+    exclude: Vec<PathBuf>,
+
     entry: Option<String>,
     #[serde(rename = "static")]
     known: Option<Spanned<Vec<String>>>,
@@ -143,11 +149,15 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             library_paths,
             features: listed.features,
             open: listed.open,
+            all_exports: listed.all_exports,
+
             fold_case: listed.fold_case,
             dialect: listed.dialect.or(manifest.dialect).map(dialect),
             keep_going: listed.keep_going,
             no_installed: listed.no_installed,
             models,
+            excluded: within(&listed.exclude),
+            entries: Vec::new(),
         };
         places.push((listed.name.get_ref().clone(), listed.name.span()));
         entries.push(Entry {

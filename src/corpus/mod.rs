@@ -7,6 +7,7 @@ mod manifest;
 mod measure;
 mod pairing;
 mod stored;
+mod typed;
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,6 +23,7 @@ pub(crate) use self::changes::{Change, ChangedPoint, Coverage, Severity};
 pub(crate) use self::stored::File as Baseline;
 pub use self::stored::Results;
 pub(crate) use self::stored::{Figures, Row};
+pub use self::typed::{BaselineChange, CorpusRow, PointChange};
 use crate::solve::Analysis;
 use crate::source::Error;
 

@@ -138,8 +138,8 @@ struct Versioned {
 
 impl Results {
     /// Each program that failed, and its error.
-    pub(crate) fn failures(&self) -> impl Iterator<Item = (&String, &String)> {
-        self.programs.iter().filter_map(|(name, row)| Some((name, row.error.as_ref()?)))
+    pub fn failures(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.programs.iter().filter_map(|(name, row)| Some((name.as_str(), row.error.as_deref()?)))
     }
 
     pub(super) fn has_points(&self) -> bool {

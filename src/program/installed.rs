@@ -1,4 +1,4 @@
-//! Code from installed libraries is analysed, but reports speak of the places where the user asks for it.
+//! Code from installed libraries and excluded files is analysed, but reports speak of the places where the user asks for it.
 
 use rustc_hash::FxHashMap;
 
@@ -7,15 +7,15 @@ use crate::ast::Expr;
 use crate::source::Span;
 
 impl Program {
-    /// The text of each definition in an installed library, and the nearest use by the user that leads to it.
+    /// The text of each definition that is left out, and the nearest use by the user that leads to it.
     pub(crate) fn ways_into_libraries(&self) -> Vec<(Span, Span)> {
         let tree = &self.tree;
         let definitions = tree.flattened(&tree.forms).into_iter().filter_map(|form| tree.definition(form));
         let mut unreached: FxHashMap<_, _> =
-            definitions.filter(|&(_, value)| self.sources.is_installed(tree.span(value))).collect();
+            definitions.filter(|&(_, value)| self.sources.is_left_out(tree.span(value))).collect();
         let mut uses: Vec<_> = tree.expr_ids().map(|expr| (tree.span(expr), expr)).collect();
         uses.retain(|&(span, expr)| {
-            matches!(tree.get(expr), Expr::Variable(_)) && !self.sources.is_installed(span)
+            matches!(tree.get(expr), Expr::Variable(_)) && !self.sources.is_left_out(span)
         });
         uses.sort_unstable();
         let (mut ways, mut pending) = (Vec::new(), std::collections::VecDeque::from(uses));

@@ -56,7 +56,7 @@ fn calls<'a>(labels: &'a Labels, solution: &'a Solution) -> impl Iterator<Item =
         labels.system_irritant.is_some_and(|marker| solution.contains(own.variable, marker))
             && solution.is_alive(own.region)
     };
-    let sites = labels.calls.iter().chain(&labels.callbacks);
+    let sites = labels.calls.iter().chain(&labels.callbacks).chain(&labels.left_out_calls);
     let operators = sites.flat_map(|site| {
         site.targets.iter().map(|own| Suspect { at: site.at, variable: own.operator, region: own.region })
     });

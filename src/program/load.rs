@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::{Program, warning};
-use crate::ast::{Dialect, Language};
+use crate::ast::{Dialect, Expr, Language, Tree};
 use crate::constraints::{self, facts};
 use crate::source::{Error, Input, Sources, listing};
 use crate::{calculus, scheme};
@@ -21,6 +21,8 @@ pub struct Options {
     pub features: Vec<String>,
     /// Whether code outside the program may use its top-level definitions.
     pub open: bool,
+    /// Whether outside code may use the exports of every input module, and not just of those that nothing imports.
+    pub all_exports: bool,
     /// Whether to read Scheme identifiers in lower case, as older systems do.
     pub fold_case: bool,
     /// The dialect of the Scheme files that do not show their own.
@@ -31,6 +33,10 @@ pub struct Options {
     pub no_installed: bool,
     /// Files of definitions that stand for undefined names and missing libraries, in every module.
     pub models: Vec<PathBuf>,
+    /// Files and folders that are analysed, but whose points are left out of reports.
+    pub excluded: Vec<PathBuf>,
+    /// Top-level definitions that outside code uses, as it would use exports.
+    pub entries: Vec<String>,
 }
 
 impl Program {
@@ -61,6 +67,7 @@ impl Program {
                 dialect,
                 keep_going,
                 no_installed,
+                all_exports,
                 models,
                 ..
             } = options.clone();
@@ -77,6 +84,7 @@ impl Program {
                         dialect,
                         keep_going,
                         no_installed,
+                        all_exports,
                         models,
                     },
                 ),
@@ -87,8 +95,15 @@ impl Program {
             let missing = options.library_paths.iter().filter(|path| !path.is_dir());
             tree.notes
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
+            options.entries.iter().try_for_each(|name| export(&mut tree, name))?;
+            exclude(&options.excluded, &mut sources, &mut tree);
             let (constraints, mut labels) = constraints::generate(&tree);
-            labels.callbacks.retain(|site| !sources.is_installed(tree.span(site.at)));
+            for sites in [&mut labels.calls, &mut labels.callbacks] {
+                labels
+                    .left_out_calls
+                    .extend(sites.extract_if(.., |site| sources.is_left_out(tree.span(site.at))));
+            }
+
             if !labels.shared_models.is_empty() {
                 let names = listing(labels.shared_models.iter().map(|&name| tree.data.name(name)).collect());
                 tree.notes.push(format!(
@@ -110,6 +125,31 @@ impl Program {
             history: Default::default(),
             costs: Default::default(),
         })
+    }
+}
+
+/// Hands the top-level definitions with this name to outside code.
+fn export(tree: &mut Tree, name: &str) -> Result<(), Error> {
+    let defined =
+        tree.binders.iter().filter(|(_, own)| own.is_global && own.written && tree.is_spelt(own.name, name));
+    let defined = Vec::from_iter(defined.map(|(binder, own)| (binder, own.span)));
+    for &(binder, span) in &defined {
+        let export = tree.add(Expr::Variable(binder), span);
+        tree.exports.push(export);
+    }
+    if defined.is_empty() {
+        Err(Error::new(format!("no top-level definition is called `{name}`")))
+    } else {
+        Ok(())
+    }
+}
+
+fn exclude(paths: &[PathBuf], sources: &mut Sources, tree: &mut Tree) {
+    let unused = paths.iter().filter(|path| !sources.exclude(path));
+    tree.notes
+        .extend(unused.map(|path| format!("excluding {} leaves out no file of the program", path.display())));
+    if !paths.is_empty() {
+        tree.binders.values_mut().for_each(|binder| binder.is_added |= sources.file(binder.span).is_excluded);
     }
 }
 

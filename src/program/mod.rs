@@ -1,7 +1,7 @@
 //! A program, from its files to its constraints.
 
 mod answer;
-mod calls;
+mod call_graph;
 mod history;
 mod installed;
 mod irritants;
@@ -21,7 +21,7 @@ use std::time::Duration;
 
 pub(crate) use answer::Class;
 pub use answer::{AnalyzeOptions, Answer, analyze};
-pub(crate) use calls::{CallGraph, Node};
+pub(crate) use call_graph::{CallGraph, Node};
 pub(crate) use irritants::IrritantCall;
 pub use load::Options;
 pub(crate) use load::language_of;

@@ -6,7 +6,7 @@ use crate::constraints::{FieldLabel, Site, Value, Variable};
 use crate::source::Span;
 
 /// A variable, a call or a callback, by its position among the program's labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Point {
     Variable(usize),
     Call(usize),
@@ -28,6 +28,13 @@ impl Program {
             Point::Call(index) => Some(&self.labels.calls[index]),
             Point::Callback(index) => Some(&self.labels.callbacks[index]),
         }
+    }
+
+    /// Every call and callback, points or not, with whether it is implicit.
+    pub(crate) fn all_sites(&self) -> impl Iterator<Item = (&Site, bool)> {
+        let labels = &self.labels;
+        let written = labels.calls.iter().chain(&labels.callbacks).chain(&labels.left_out_calls);
+        written.map(|site| (site, false)).chain(labels.implicit_calls.iter().map(|site| (site, true)))
     }
 
     /// Only a variable of a facts folder has no span.

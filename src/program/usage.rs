@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::{Program, Reader, Source};
-use crate::constraints::{FieldLabel, Kind, Region, Rule, Value, Variable};
+use crate::constraints::{Field, FieldLabel, Kind, Region, Rule, Value, Variable};
 use crate::solve::SetId;
 
 impl Program {
@@ -15,12 +15,36 @@ impl Program {
         functions.dedup();
         functions
     }
+
+    /// Whether entering a value by this field calls something that the user can see. A call has a result.
+    pub(crate) fn is_call(&self, value: Value, field: Field) -> bool {
+        self.labels.values[value].kind.is_callable()
+            && self.constraints.slots.get(value, field).next().is_some()
+    }
 }
 
 impl Reader<'_> {
     /// The regions that live loads and stores enter. If `from_root`, a row counts only once its own
     /// region has been entered, even where the analysis takes every body to be alive.
     pub(crate) fn entered(&mut self, source: &mut Source<'_>, from_root: bool) -> SecondaryMap<Region, bool> {
+        self.enter(source, from_root, SetId::EMPTY)
+    }
+
+    /// The regions that are reached from the top level, or by any call of one of the `called` values.
+    pub(crate) fn entered_from(
+        &mut self,
+        source: &mut Source<'_>,
+        called: SetId,
+    ) -> SecondaryMap<Region, bool> {
+        self.enter(source, true, called)
+    }
+
+    fn enter(
+        &mut self,
+        source: &mut Source<'_>,
+        from_root: bool,
+        called: SetId,
+    ) -> SecondaryMap<Region, bool> {
         let constraints = &self.program.constraints;
         let by_field = constraints.entries.by_field(constraints.field_count, |_| true);
         let mut unentered: Vec<_> = by_field.iter().map(|values| self.sets.collect(values)).collect();
@@ -33,8 +57,13 @@ impl Reader<'_> {
             }
         }
         let mut entered = SecondaryMap::new();
-        entered[Region::ROOT] = true;
-        let mut pending = std::mem::take(&mut accesses[Region::ROOT]);
+        let mut pending = Vec::new();
+        let of_called = self.sets.iter(called).flat_map(|value| constraints.entries.of(value));
+        for region in of_called.map(|&(_, region)| region).chain([Region::ROOT]) {
+            entered[region] = true;
+            pending.append(&mut accesses[region]);
+        }
+
         while let Some((base, field)) = pending.pop() {
             let values = self.import(source, base);
             let met = self.sets.intersection(values, unentered[field.index()]);
@@ -54,12 +83,12 @@ impl Reader<'_> {
             is_run[function] |= entered[body];
         }
         let mut idle = self.program.functions();
-        let is_installed = |function: Value| {
+        let is_left_out = |function: Value| {
             self.program.labels.values[function]
                 .span
-                .is_some_and(|span| self.program.sources.is_installed(span))
+                .is_some_and(|span| self.program.sources.is_left_out(span))
         };
-        idle.retain(|&function| !is_run[function] && !is_installed(function));
+        idle.retain(|&function| !is_run[function] && !is_left_out(function));
         self.sets.collect(&idle)
     }
 

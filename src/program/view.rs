@@ -1,6 +1,6 @@
 //! A program's variables, calls and values, for a tool that embeds the analyses. Nothing here allocates.
 
-use super::{Located, Program};
+use super::{Located, Point, Program};
 use crate::ast::BinderId;
 use crate::constraints::{Named, Site, Targets, Value, Variable};
 use crate::solve::Solution;
@@ -50,6 +50,14 @@ impl Program {
         self.labels.callbacks.iter().map(|site| Call { program: self, site })
     }
 
+    pub(crate) fn named_value(&self, value: Value) -> NamedValue<'_> {
+        NamedValue { program: self, value }
+    }
+
+    pub(crate) fn call(&self, point: Point) -> Option<Call<'_>> {
+        self.site(point).map(|site| Call { program: self, site })
+    }
+
     pub(crate) fn binders_at(&self, located: &Located) -> Vec<BinderId> {
         located.named.iter().filter_map(|&index| self.labels.variables[index].binder).collect()
     }
@@ -96,6 +104,11 @@ impl<'a> Call<'a> {
     /// Its last character.
     pub fn end(self) -> Place<'a> {
         self.program.sources.last_place(self.program.tree.span(self.site.at))
+    }
+
+    /// The innermost function around it, a named `let` included. There is none at the top level.
+    pub fn enclosing_function(self) -> Option<NamedValue<'a>> {
+        self.site.caller.map(|value| self.program.named_value(value))
     }
 
     /// The procedures that reach it and take its arguments, each once, under a solution of the same program.

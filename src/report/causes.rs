@@ -23,7 +23,7 @@ pub(super) fn title(narrator: &Narrator<'_>, cause: &Cause) -> String {
 }
 
 /// Whether another analysis would do without the flows that a cause adds.
-fn remedies(cause: &Cause) -> Option<String> {
+pub(super) fn remedies(cause: &Cause) -> Option<String> {
     let share = |removed: u64| match removed {
         0 => "none of it".to_owned(),
         _ if removed == cause.removes => "all of it".to_owned(),

@@ -151,14 +151,17 @@ fn places(comparison: &Comparison<'_>, causes_shown: usize, page: &mut Page<'_>)
         true => format!("The worst {shown} of {total} that differ (--all lists them)"),
         false => format!("The answers differ at {total}"),
     })?;
-    for &Difference { point, fast, precise, extra, missing } in differences.iter().take(shown) {
+    for &(index, is_live) in comparison.ranked.iter().take(shown) {
+        let Difference { point, fast, precise, extra, missing } = differences[index];
+
         let len = |set| reader.sets.len(set) as u64;
         let noun = if let Point::Variable(_) = point { "value" } else { "target" };
         let title = format!(
-            "{} has {} instead of {}",
+            "{} has {} instead of {}{}",
             names::point(program, point),
             count(len(fast), noun),
-            number(len(precise))
+            number(len(precise)),
+            if is_live { "" } else { ", in dead code" }
         );
         let sides = [("extra", extra), ("missing", missing)].into_iter().filter(|(_, set)| !set.is_empty());
         let remark = sides

@@ -5,14 +5,16 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::steps::{Narrator, Step};
-use super::text::{Page, count};
+use super::text::{Page, count, number};
 use super::{Format, Style, dot, json, names};
-use crate::compare::{Emptiness, Explanation, Verdict, Witness};
+use crate::compare::{Confluence, Emptiness, Explanation, Verdict, Witness};
 use crate::constraints::{BY_KEYWORD, FieldLabel, Rule};
 use crate::program::{Point, Program};
 use crate::source::{Error, Span};
 
 const NAMED_VALUES: usize = 12;
+const NAMED_IN_CROWD: usize = 3;
+
 /// Unless all is asked for, a longer chain shows only its ends and its false steps.
 const SHORT_CHAIN: usize = 14;
 const SHOWN_MERGES: usize = 2;
@@ -46,8 +48,7 @@ impl Story {
     }
 }
 
-/// Writes a witness, or the reason why there is none.
-pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+pub(super) fn tell<'a>(explanation: &Explanation<'a>) -> (Narrator<'a>, Story) {
     let program = explanation.reader.program;
     let narrator = Narrator::new(
         program,
@@ -77,6 +78,12 @@ pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn W
             is_silent: false,
         });
     }
+    (narrator, story)
+}
+
+/// Writes a witness, or the reason why there is none.
+pub fn explanation(explanation: &Explanation<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
+    let (program, (narrator, story)) = (explanation.reader.program, tell(explanation));
     let times = [("explain", explanation.time)];
     match style.format {
         Format::Json => json::write(
@@ -102,6 +109,9 @@ fn subject(explanation: &Explanation<'_>) -> String {
     match (explanation.call, located.named.first()) {
         (Some(call), _) => format!("the targets of this {}", names::point(program, call)),
         (None, Some(&index)) => names::point(program, Point::Variable(index)),
+        _ if explanation.is_result_notable => {
+            "the result of this call, as the value is none of its targets".to_owned()
+        }
         (None, None) => "the value of this expression".to_owned(),
     }
 }
@@ -118,19 +128,50 @@ fn text(
         Some(span) => page.excerpt(&program.sources.excerpt(span), &subject(explanation), "")?,
         None => page.line(&format!("  {}", subject(explanation)))?,
     }
+    let is_crowded = explanation.confluence.is_some() && reader.sets.len(explanation.sets[1]) > NAMED_VALUES;
     let (most, width) = (
-        if page.style.all { usize::MAX } else { NAMED_VALUES },
+        if page.style.all {
+            usize::MAX
+        } else if is_crowded {
+            NAMED_IN_CROWD
+        } else {
+            NAMED_VALUES
+        },
         fast.name().len().max(precise.name().len()) + 1,
     );
     for (analysis, set) in [(precise, explanation.sets[1]), (fast, explanation.sets[0])] {
-        page.line(&format!("  {:width$} {}", format!("{analysis}:"), names::set(reader, set, most)))?;
+        let (size, noun) =
+            (reader.sets.len(set), if explanation.call.is_some() { "target" } else { "value" });
+        let total = if size >= Confluence::FEWEST {
+            format!("{}: ", count(size as u64, noun))
+        } else {
+            String::new()
+        };
+        page.line(&format!("  {:width$} {total}{}", format!("{analysis}:"), names::set(reader, set, most)))?;
     }
+    if explanation.is_result_notable && explanation.call.is_some() {
+        page.line("  The answers differ in what it returns, which --result explains.")?;
+    }
+    if let Some(Confluence { meeting, targets }) = explanation.confluence {
+        let (_, span, what) = narrator.meeting(meeting);
+        let all = reader.sets.len(explanation.sets[1]) as u64;
+        let some = if targets == all { "The".to_owned() } else { format!("{} of the", number(targets)) };
+        page.heading(&format!("{some} {} under {precise} come together at:", count(all, "target")))?;
+        match span {
+            Some(span) => page.excerpt(&program.sources.excerpt(span), &what, "")?,
+            None => page.line(&format!("  {what}"))?,
+        }
+    }
+
     if let Some(emptiness) = explanation.emptiness {
         let (span, reason) = reason(program, narrator, emptiness);
         page.heading(&format!("Under {precise} it is empty: {reason}."))?;
         span.map_or(Ok(()), |span| page.excerpt(&program.sources.excerpt(span), "", ""))?;
     }
     let Some(value) = explanation.value.map(|value| names::value(program, value)) else { return Ok(()) };
+    if is_crowded && !explanation.is_value_asked && !page.style.all {
+        return page.heading(&format!("--value traces one target, such as {value}; --all lists them."));
+    }
     page.heading(&match explanation.verdict() {
         Verdict::Both => format!("{value} gets here under both analyses:"),
         Verdict::FastOnly => format!("{value} gets here only under {fast}:"),
@@ -249,6 +290,17 @@ pub(super) struct Body<'a> {
     steps: Vec<JsonStep>,
     merges: Vec<JsonMerge>,
     empty: Option<Empty>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    together: Option<Together>,
+}
+
+/// Where most of a call's many targets come together.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Together {
+    at: Option<String>,
+    what: String,
+    targets: u64,
 }
 
 #[derive(Serialize)]
@@ -325,5 +377,9 @@ fn body<'a>(explanation: &Explanation<'a>, narrator: &Narrator<'_>, story: &Stor
         steps: story.chains[0].1.iter().map(step).collect(),
         merges: merges.collect(),
         empty: explanation.emptiness.map(empty),
+        together: explanation.confluence.map(|Confluence { meeting, targets }| {
+            let (_, span, what) = narrator.meeting(meeting);
+            Together { at: span.map(|span| json::at(program, span)), what, targets }
+        }),
     }
 }

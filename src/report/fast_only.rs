@@ -99,7 +99,7 @@ pub fn fast_only(
             json::write(program, answer.warnings(), body, &[("fast", answer.time)], style, out)
         }
         Format::Html => html::summary(&mark, &rows, out),
-        Format::Sarif => sarif::write_log(answer.warnings(), Vec::new(), Some(&mark), out),
+        Format::Sarif => sarif::write_log(&sarif::CAUSES, answer.warnings(), Vec::new(), Some(&mark), out),
         Format::Dot => {
             writeln!(out, "// {mark}").map_err(Error::from).and_then(|()| analysis(answer, style, out))
         }

@@ -1,9 +1,11 @@
 //! Results as text, JSON, pages and graphs. Nothing here knows how they were computed.
 
 mod analysis;
+mod calls;
 mod causes;
 mod comparison;
 mod corpus;
+mod dead;
 mod dot;
 mod evidence;
 mod explanation;
@@ -20,12 +22,15 @@ mod schemas;
 mod steps;
 mod text;
 mod times;
+pub(crate) mod typed;
 
 use std::io::Write;
 
 pub use analysis::analysis;
+pub use calls::calls;
 pub use comparison::comparison;
 pub use corpus::{changes, corpus};
+pub use dead::dead;
 pub use evidence::evidence;
 pub use explanation::explanation;
 pub use fast_only::fast_only;

@@ -4,7 +4,9 @@ use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 
 use super::json::{Envelope, Versioned};
-use super::{ProgramText, analysis, comparison, corpus, evidence, explanation, fast_only, times};
+use super::{
+    ProgramText, analysis, calls, comparison, corpus, dead, evidence, explanation, fast_only, times,
+};
 
 type OnProgram<Body> = Versioned<Envelope<'static, Body>>;
 
@@ -32,6 +34,9 @@ fn assert_published<Report: JsonSchema>(name: &str) {
 fn the_published_schemas_are_current() {
     assert_published::<OnProgram<analysis::Body<'_>>>("analyze");
     assert_published::<OnProgram<times::Body<'_>>>("bta");
+    assert_published::<OnProgram<calls::Body<'_>>>("calls");
+    assert_published::<OnProgram<dead::Body<'_>>>("dead");
+    assert_published::<OnProgram<ProgramText<'_>>>("models");
     assert_published::<OnProgram<evidence::Body<'_>>>("check");
     assert_published::<OnProgram<Compared>>("compare");
     assert_published::<OnProgram<ProgramText<'_>>>("expand");

@@ -322,15 +322,22 @@ impl<'a> Narrator<'a> {
     /// A meeting point's name, if it has one, its place, and what it is.
     pub(super) fn meeting(&self, meeting: Meeting) -> (Option<&'a str>, Option<Span>, String) {
         let (name, span, what) = self.meeting_as_written(meeting);
-        let Some(inside) = span.filter(|&span| self.program.sources.is_installed(span)) else {
+        let Some(inside) = span.filter(|&span| self.program.sources.is_left_out(span)) else {
             return (name, span, what);
         };
         let ways = self.ways_into_libraries.get_or_init(|| self.program.ways_into_libraries());
         match ways.iter().find(|(text, _)| text.start <= inside.start && inside.end <= text.end) {
             Some(&(_, way_in)) => {
-                (name, Some(way_in), format!("{what}, in an installed library that this uses"))
+                let is_installed = self.program.sources.is_installed(inside);
+                let code = if is_installed { "an installed library" } else { "an excluded file" };
+                (name, Some(way_in), format!("{what}, in {code} that this uses"))
             }
-            None => (name, span, what),
+            None if self.program.sources.is_installed(inside) => (name, span, what),
+            None => (
+                name,
+                None,
+                format!("{what}, in an excluded file, at {}", names::short_place(self.program, inside)),
+            ),
         }
     }
 

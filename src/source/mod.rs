@@ -57,6 +57,8 @@ pub(crate) struct File {
     pub(crate) identity: Option<PathBuf>,
     /// Whether it is a Scheme system's or our own, and so not the user's.
     pub(crate) is_installed: bool,
+    /// Whether the user wants its points left out of reports.
+    pub(crate) is_excluded: bool,
     pub(crate) text: String,
     /// The offset of the first byte among all files.
     pub(crate) base: u32,
@@ -103,10 +105,16 @@ impl File {
 
     /// The offset among all files of the character at a line and a column.
     pub(crate) fn offset(&self, line: u32, column: u32) -> Option<u32> {
+        let Span { start, end } = self.line(line)?;
+        let text = &self.text[(start - self.base) as usize..(end - self.base) as usize];
+        Some(start + text.char_indices().nth((column as usize).checked_sub(1)?)?.0 as u32)
+    }
+
+    /// A line, without its end.
+    pub(crate) fn line(&self, line: u32) -> Option<Span> {
         let index = (line as usize).checked_sub(1).filter(|&index| index < self.index().line_starts.len())?;
         let range = self.line_range(index);
-        let (within, _) = self.text[range.clone()].char_indices().nth((column as usize).checked_sub(1)?)?;
-        Some(self.base + (range.start + within) as u32)
+        Some(Span { start: self.base + range.start as u32, end: self.base + range.end as u32 })
     }
 
     /// The folder that relative paths in this file start from.
@@ -145,6 +153,8 @@ impl Sources {
             name: self.distinct_name(name),
             identity,
             is_installed: false,
+            is_excluded: false,
+
             text,
             base: span.start,
             index: OnceLock::new(),
@@ -160,6 +170,20 @@ impl Sources {
     pub(crate) fn mark_installed(&mut self, file: Span) {
         let index = self.file_index(file);
         self.files[index].is_installed = true;
+    }
+
+    /// Excludes a file, or all below a folder. Returns whether there was any.
+    pub(crate) fn exclude(&mut self, path: &Path) -> bool {
+        let identity = path.canonicalize().ok();
+        let is_meant = |file: &&mut File| {
+            let is_below = file
+                .identity
+                .as_ref()
+                .zip(identity.as_ref())
+                .is_some_and(|(own, path)| own.starts_with(path));
+            is_below || Path::new(&file.name).starts_with(path)
+        };
+        self.files.iter_mut().filter(is_meant).map(|file| file.is_excluded = true).count() > 0
     }
 
     /// Forgets all files but the first `count`.
@@ -184,6 +208,11 @@ impl Sources {
     /// Whether a place is in a Scheme system's code or our own, and so not the user's.
     pub(crate) fn is_installed(&self, span: Span) -> bool {
         self.file(span).is_installed
+    }
+
+    /// Whether a place is installed or excluded, and so no point of any report.
+    pub(crate) fn is_left_out(&self, span: Span) -> bool {
+        self.is_installed(span) || self.file(span).is_excluded
     }
 
     pub(crate) fn text(&self, span: Span) -> &str {

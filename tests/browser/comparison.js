@@ -5,39 +5,74 @@ import { withPage } from "./open.js";
 
 await withPage(process.argv[2], async (page) => {
   const detail = page.locator("#detail");
-  const currentLine = () => page.locator(".here").getAttribute("data-line");
+  const atLine = (/** @type {number} */ line) => page.locator(`.here[data-line="${line}"]`).waitFor();
+  const shows = (/** @type {RegExp} */ title) =>
+    detail.getByRole("heading", { name: title }).first().waitFor();
 
-  // The program's text stays text.
-  assert.match(await page.locator("#source").innerText(), /"<\/script><img src=x onerror=alert\(1\)><!--"/);
+  // It opens on the top cause, with the calls that it spoils and a witness.
+  await shows(/^parameter x of drop$/);
+  await atLine(1);
+  assert.match(await detail.innerText(), /adds \d+ flows[\s\S]*single target: 2[\s\S]*backward/);
+  assert.doesNotMatch(await page.locator("nav, #detail").allInnerTexts().then(String), /`/);
+
+  // The program's text stays text, and has colours.
+  assert.equal(
+    await page.locator(".string").first().innerText(),
+    '"</script><img src=x onerror=alert(1)><!--"',
+  );
+  assert.equal(await page.locator(".keyword").first().innerText(), "define");
   assert.equal(await page.locator("img").count(), 0);
-
-  // A cause leads to its place.
-  await page.getByRole("button", { name: "parameter `x` of `drop`" }).click();
-  assert.equal(await currentLine(), "1");
 
   // A point shows both sets, and a witness whose steps jump to the source.
   await page.locator('[data-line="2"] .mark').nth(1).click();
-  assert.match(
-    await detail.innerText(),
-    /variable `p`\s+Under inclusion: 0\s+Under equality: 1\s+<\/script>@4:1/,
-  );
-  await detail.getByRole("button", { name: /is made/ }).click();
-  assert.equal(await currentLine(), "4");
+  await shows(/^variable p$/);
+  assert.match(await detail.innerText(), /Under inclusion: 0\s+Under equality: 1\s+<\/script>/);
+  await detail.getByRole("link", { name: /is made/ }).click();
+  await atLine(4);
 
   // A step that rests on a merge opens to show it.
   await detail.locator("summary").click();
-  await detail.getByRole("button", { name: /back out of argument 1 of `drop`/ }).click();
-  assert.equal(await currentLine(), "5");
+  await detail.getByRole("link", { name: /back out of argument 1 of drop/ }).click();
+  await atLine(5);
+
+  // A reload and the back button keep the choice and the place.
+  await page.reload();
+  await shows(/^variable p$/);
+  await atLine(5);
+  await page.goBack();
+  await atLine(4);
 
   // The keyboard alone goes from point to point and into the details.
   await page.keyboard.press("n");
-  assert.match(await detail.innerText(), /^variable `b`/);
+  await shows(/^variable b$/);
   await page.keyboard.press("p");
-  await page.keyboard.press("Tab");
-  await page.keyboard.press("Tab");
-  await page.keyboard.press("Enter");
-  assert.equal(await currentLine(), "4");
+  await shows(/^variable p$/);
+  for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+  await shows(/^function <\/script>$/);
 
+  // A search finds a function, with its callers and callees.
+  await page.keyboard.press("/");
+  await page.keyboard.type("drop");
+  await page.keyboard.press("Enter");
+  await shows(/^function drop$/);
+  await shows(/^Callers under inclusion: 2$/);
+  await page.getByRole("searchbox").fill("");
+
+  // The tabs go by arrow keys. The places sort, and the files show their extra flows.
+  await page.getByRole("tab", { name: "Causes" }).press("ArrowRight");
+  const firstPlace = () => page.locator("#places tbody th").first().innerText();
+  assert.match(await firstPlace(), /^call of/);
+  await page.getByRole("button", { name: "Point" }).click();
+  await page.keyboard.press("Enter");
+  assert.match(await firstPlace(), /^variable/);
+  await page.getByRole("tab", { name: "Files" }).click();
+  assert.match(await page.locator("#files li").innerText(), /^p\.scm\s+\d+$/);
+  await page.getByRole("tab", { name: "Causes" }).click();
+  await page.getByRole("link", { name: /parameter x of drop/ }).click();
+  await shows(/^parameter x of drop$/);
+
+  await page.setViewportSize({ width: 360, height: 700 });
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   const ground = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   const light = await ground();
   await page.emulateMedia({ colorScheme: "dark" });

@@ -15,4 +15,11 @@ await withPage(process.argv[2], async (page) => {
   assert.equal(await firstProgram(), "large.scm");
   await page.keyboard.press("Enter");
   assert.equal(await firstProgram(), "<img src=x onerror=alert(1)>.scm");
+
+  // Each program has one row, which the filter finds and whose figures can be changed.
+  await page.getByRole("searchbox").fill("LARGE");
+  const row = table.locator("tbody tr:visible");
+  assert.doesNotMatch(await row.innerText(), /%/);
+  await page.getByRole("combobox").selectOption("Single target");
+  assert.match(await row.innerText(), /^large\.scm.*%/);
 });

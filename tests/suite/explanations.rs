@@ -70,7 +70,7 @@ fn a_call_is_explained_by_its_targets_or_by_its_result() {
     assert_eq!(summary("--at 7:1 --value c@4:1"), "values fast-only");
     assert_eq!(summary("--at 7:1 --value a --result"), "values neither");
     assert_eq!(summary("--at p --value c --fast inclusion --precise equality"), "values precise-only");
-    Folder::with(&[("p.scm", PROGRAM)]).refuses("explain p.scm --at p --value 7:2", "no value is made here");
+    Folder::with(&[("p.scm", PROGRAM)]).refuses("explain p.scm --at p --value 7:2", "there is no value here");
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod papers;
 mod places;
 mod polymorphism;
 mod probes;
+mod questions;
 mod real_runs;
 mod records_and_options;
 mod released;

@@ -70,7 +70,7 @@ impl Instrumented {
             (program.labels.calls.iter().map(|site| site.at).collect(), operators.collect());
         let unwatched = tree.expr_ids().filter_map(|expr| match tree.get(expr) {
             Expr::Standard(name)
-                if !operators.contains(&expr) && program.sources.is_installed(tree.span(expr)) =>
+                if !operators.contains(&expr) && program.sources.is_left_out(tree.span(expr)) =>
             {
                 Some(name)
             }

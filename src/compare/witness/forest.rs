@@ -7,14 +7,16 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{Link, Merge, Witnesses};
-use crate::compare::Comparison;
+use crate::compare::{Cause, Comparison};
 use crate::constraints::{Value, Variable};
 use crate::program::Point;
 use crate::source::Error;
 
-/// How many edges the searches for points may visit, and then those for merges. What is left over has no
-/// chain here, and `explain` gives it.
+/// How many edges the searches for causes may visit, then those for points, and then those for merges. What is
+/// left over has no chain here, and `explain` gives it.
 const MAX_WORK: usize = 40_000_000;
+/// So many causes get a chain whatever it costs.
+const SURE_CAUSES: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Forest {
@@ -22,16 +24,27 @@ pub(crate) struct Forest {
     pub(crate) links: Vec<(Link, Option<usize>)>,
     /// For each of the comparison's differences, an extra value and the last link of its chain.
     pub(crate) ends: Vec<Option<(Value, usize)>>,
+    /// The same for each cause that was asked about.
+    pub(crate) examples: Vec<Option<(Value, usize)>>,
     /// Each merge that a link rests on, with the last link of its own chain.
     pub(crate) merges: FxHashMap<usize, (Merge, Option<usize>)>,
 }
 
 impl Forest {
-    pub(crate) fn new(comparison: &Comparison<'_>) -> Result<Self, Error> {
+    pub(crate) fn new(comparison: &Comparison<'_>, causes: &[&Cause]) -> Result<Self, Error> {
         let (reader, differences, fast) = (&comparison.reader, &comparison.differences, &comparison.fast);
         let program = reader.program;
         let mut witnesses = Witnesses::new(program, fast, &comparison.precise)?;
         let mut forest = Forest { ends: vec![None; differences.len()], ..Self::default() };
+        for (rank, &&Cause { example: (named, value), .. }) in causes.iter().enumerate() {
+            let goal = [program.labels.variables[named].variable];
+            let chain =
+                (rank < SURE_CAUSES || witnesses.work < MAX_WORK).then(|| witnesses.chain(value, &goal));
+            let end =
+                chain.flatten().into_iter().flatten().fold(None, |before, link| forest.append(before, link));
+            forest.examples.push(end.map(|end| (value, end)));
+        }
+        witnesses.work = 0;
         let holder = |point, value| match point {
             Point::Variable(index) => Some(program.labels.variables[index].variable),
             _ => program

@@ -281,8 +281,12 @@ impl Generator<'_> {
             (Expr::Redefined { .. }, Some(Known::Standard(name))) => targets.push(self.listed_target(name)),
             _ => {}
         }
-        if written && !targets.is_empty() {
-            self.labels.calls.push(Site { at: self.origin.at, caller: self.caller, model: None, targets });
+        // A hidden function that is applied where it stands is only a `let`.
+        let is_let =
+            matches!(self.tree.get(operator), Expr::Abstraction(own) if !self.tree.abstractions[own].written);
+        if !targets.is_empty() && (written || !(is_let || self.copies.is_inside)) {
+            let sites = if written { &mut self.labels.calls } else { &mut self.labels.implicit_calls };
+            sites.push(Site { at: self.origin.at, caller: self.caller, model: None, targets });
         }
         result
     }

@@ -187,6 +187,8 @@ impl Generator<'_> {
     fn bind(&mut self, binder: BinderId) -> Variable {
         let variable = self.variable(binder);
         self.schemes.variables[variable] = self.scope;
+        self.labels.homes[binder] = Some(self.region);
+
         variable
     }
 

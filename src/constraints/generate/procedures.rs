@@ -82,6 +82,10 @@ impl Generator<'_> {
         let name = if self.copies.is_inside { self.origin.model } else { abstraction.name };
         let value = self.allocate(kind, name, target);
         let outer = self.caller;
+        if outer.is_some() {
+            self.labels.enclosing[value] = outer;
+        }
+
         self.caller = if abstraction.written && !self.copies.is_inside { Some(value) } else { outer };
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());
@@ -120,6 +124,7 @@ impl Generator<'_> {
         self.labels.bodies.extend((!self.copies.is_inside).then_some((value, body)));
         let positional =
             formals.binders().take(formals.positional_count()).map(|own| self.bind(own)).collect();
+        formals.required.iter().for_each(|&own| self.labels.homes[own] = Some(body));
         let forwarded = formals.rest.and_then(|rest| self.forward(rest, formals.required.len()));
         let (rest, result) = self.within(body, |this| {
             if let Some(itself) = itself.map(|binder| this.bind(binder)) {
@@ -325,15 +330,11 @@ impl Generator<'_> {
             return self.note_shared_callback(&targets);
         }
         let at = self.origin.at;
-        match self.labels.callbacks.last_mut() {
-            _ if matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. }) => {}
+        let is_implicit = matches!(self.tree.get(at), crate::ast::Expr::Application { written: false, .. });
+        let sites = if is_implicit { &mut self.labels.implicit_calls } else { &mut self.labels.callbacks };
+        match sites.last_mut() {
             Some(site) if site.at == at => site.targets.extend(targets),
-            _ => self.labels.callbacks.push(Site {
-                at,
-                caller: self.caller,
-                model: self.origin.model,
-                targets,
-            }),
+            _ => sites.push(Site { at, caller: self.caller, model: self.origin.model, targets }),
         }
     }
 }

@@ -1,64 +1,122 @@
-//! The page of `compare`. The source and the witnesses are drawn by `comparison.js`, from the page's data.
+//! The page of `compare`. The scripts draw the source, the lists and the details, from the page's data.
 
 use std::collections::BTreeMap;
 use std::io::Write;
 
 use maud::{Markup, PreEscaped, html};
 
-use super::data;
+use super::data::{self, Data};
 use super::plot::{self, Axis, Dot, scatter};
+use super::prose;
 use crate::compare::Comparison;
-use crate::report::steps::Narrator;
-use crate::report::text::count;
-use crate::report::{causes, comparison as text, names};
+use crate::report::text::{count, number};
+use crate::report::{causes, comparison as text};
 use crate::source::{Error, printable};
 
+/// Each comes after those that it imports.
+const SCRIPTS: [&str; 7] = [
+    include_str!("script/dom.js"),
+    include_str!("script/data.js"),
+    include_str!("script/links.js"),
+    include_str!("script/source.js"),
+    include_str!("script/detail.js"),
+    include_str!("script/lists.js"),
+    include_str!("script/page.js"),
+];
+/// A warning's title has at most so many characters.
+const MAX_TITLE: usize = 90;
+
 pub(in crate::report) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {
-    let program = comparison.reader.program;
-    let narrator = Narrator::new(program, comparison.fast.analysis());
-    let name = match &Vec::from_iter(program.sources.own_files())[..] {
-        [] => String::new(),
-        [only] => only.name.clone(),
-        [first, more @ ..] => format!("{} and {}", first.name, count(more.len() as u64, "other file")),
+    let (program, data) = (comparison.reader.program, data::collect(comparison)?);
+    let name = match (&Vec::from_iter(program.sources.own_files())[..], data.folder.rsplit('/').nth(1)) {
+        ([], _) => String::new(),
+        ([only], _) => only.name[data.folder.len()..].to_owned(),
+        (all, Some(folder)) => format!("{folder}, {}", count(all.len() as u64, "file")),
+        (all, None) => count(all.len() as u64, "file"),
     };
     // With no `<` in it, nothing can end the script element or open a comment.
-    let mut data = Vec::new();
-    crate::report::json::write_value(data::collect(comparison, &narrator)?, &mut data)?;
-    let data = String::from_utf8(data).expect("JSON is text").replace('<', "\\u003c");
+    let mut json = Vec::new();
+    crate::report::json::write_value(&data, &mut json)?;
+    let json = String::from_utf8(json).expect("JSON is text").replace('<', "\\u003c");
+    let (fast, precise, warnings) =
+        (comparison.fast.analysis(), comparison.precise.analysis(), comparison.warnings());
     let body = html! {
-        header { h1 { "flowgap " span.faint { (printable(&name)) } } }
-        div.overview {
-            section {
-                h2 { "Summary" }
-                @if let Some(words) = text::replacement(comparison) { p { strong { (words) } } }
-                (super::table(&text::summary_rows(comparison)))
-                p { (text::exactness(comparison)) }
-                @for words in text::outlook(comparison).into_iter().chain(text::unknown_code(comparison)) { p { (printable(&words)) } }
-                @for warning in comparison.warnings() { details { summary { "Warning" } pre { (warning) } } }
-            }
-            section { h2 { "Set sizes" } (plot(comparison)) }
-            section.ranking { h2 { "Causes" } (ranking(comparison, &narrator)) }
-        }
-        main {
-            section aria-label="Source" {
-                nav {
-                    select #file aria-label="File" {}
-                    button #previous type="button" aria-keyshortcuts="p" { "Previous point " kbd { "p" } }
-                    button #next type="button" aria-keyshortcuts="n" { "Next point " kbd { "n" } }
+        div.app {
+            header {
+                h1 { "flowgap " span.faint { (printable(&name)) } }
+                @for row in &text::summary_rows(comparison)[1..] {
+                    dl.tile { dt { (row[0]) } dd { b { (row[1]) } " " (fast) } dd { b { (row[2]) } " " (precise) } }
                 }
-                div #source tabindex="0" role="region" aria-label="Program text" {}
+                @if let Some(words) = text::replacement(comparison) { p.alarm { (words) } }
             }
-            aside #detail tabindex="-1" aria-label="The chosen point" aria-live="polite" {
+            nav {
+                input #search type="search" placeholder="Search by name (/)" aria-label="Search by name" aria-keyshortcuts="/";
+                div role="tablist" {
+                    @for (id, title) in [("causes", "Causes"), ("places", "Places"), ("files", "Files"), ("summary", "Summary")] {
+                        button type="button" role="tab" aria-controls=(id) {
+                            (title)
+                            @if id == "summary" && !warnings.is_empty() { " " span.badge title=(count(warnings.len() as u64, "warning")) { (warnings.len()) } }
+                        }
+                    }
+                }
+                ul #results .rows .pane aria-label="Search results" hidden {}
+                div #causes .pane role="tabpanel" { (ranking(comparison, &data)) }
+                div #places .pane role="tabpanel" hidden {
+                    table { thead { tr { @for title in ["Point", fast.name(), precise.name()] { th scope="col" { (title) } } } } tbody {} }
+                }
+                div #files .pane role="tabpanel" hidden { p.faint { "Over-reported flows, to variables and calls" } }
+                div #summary .pane role="tabpanel" { (summary(comparison, data.folder)) }
+            }
+            aside #detail tabindex="-1" aria-label="What is chosen" {
                 p.faint {
                     @if comparison.differences.is_empty() { "The two analyses agree at every point." }
-                    @else { "Choose a marked point to see its two sets, and why they differ." }
+                    @else { "The two analyses agree at every point of this file." }
                 }
                 noscript { p { "The source and the witnesses need JavaScript." } }
             }
+            main {
+                div.toolbar {
+                    code #file {}
+                    button #previous type="button" aria-keyshortcuts="p" { "Previous " kbd { "p" } }
+                    button #next type="button" aria-keyshortcuts="n" { "Next " kbd { "n" } }
+                }
+                div #source tabindex="0" role="region" aria-label="Program text" {}
+            }
         }
-        script #data type="application/json" { (PreEscaped(data)) }
+        script #data type="application/json" { (PreEscaped(json)) }
     };
-    super::write_page(&format!("flowgap: {name}"), body, include_str!("comparison.js"), out)
+    super::write_page(&format!("flowgap: {name}"), body, &SCRIPTS, out)
+}
+
+fn summary(comparison: &Comparison<'_>, folder: &str) -> Markup {
+    let sentences =
+        [Some(text::exactness(comparison)), text::outlook(comparison), text::unknown_code(comparison)];
+    html! {
+        @for words in sentences.into_iter().flatten() { p { (prose(&words)) } }
+        h3 { "Set sizes" }
+        (plot(comparison))
+        @if !comparison.warnings().is_empty() { h3 { "Warnings" } }
+        @for warning in comparison.warnings().iter().map(|own| if folder.len() > 1 { own.replace(folder, "") } else { own.clone() }) {
+            details.warning {
+                summary { (prose(&title(&warning))) }
+                @for line in warning.lines() { p { (prose(line)) } }
+            }
+        }
+    }
+}
+
+/// A warning's first clause, without the place that it may start with.
+fn title(warning: &str) -> String {
+    let is_place = |part: &&str| part.ends_with(|last: char| last.is_ascii_digit()) && part.contains(':');
+    let clause = warning.split(['\n', ';']).flat_map(|part| part.split(": ")).find(|part| !is_place(part));
+    let mut title = String::new();
+    for word in clause.unwrap_or(warning).split(' ') {
+        if !title.is_empty() && title.len() + word.len() > MAX_TITLE {
+            return title + "…";
+        }
+        title = if title.is_empty() { word.to_owned() } else { format!("{title} {word}") };
+    }
+    title
 }
 
 fn plot(comparison: &Comparison<'_>) -> Markup {
@@ -88,26 +146,17 @@ fn plot(comparison: &Comparison<'_>) -> Markup {
     )
 }
 
-fn ranking(comparison: &Comparison<'_>, narrator: &Narrator<'_>) -> Markup {
-    let (program, ranked) = (comparison.reader.program, causes::ranked(comparison, true));
+fn ranking(comparison: &Comparison<'_>, data: &Data<'_>) -> Markup {
     html! {
-        @if comparison.causes.is_cut { p { strong { (causes::CUT) } } }
+        @if comparison.causes.is_cut { p.alarm { (causes::CUT) } }
         @else if !comparison.has_causes { p.faint { "Causes were not sought." } }
-        @else if ranked.is_empty() { p.faint { "No meeting point removes an over-reported flow." } }
-        ol.causes {
-            @for cause in ranked {
-                li {
-                    @if cause.meetings.len() > 1 { "No single point helps among " (causes::title(narrator, cause)) ": " }
-                    @for (_, span, what) in cause.meetings.iter().map(|&meeting| narrator.meeting(meeting)) {
-                        @if let Some(span) = span {
-                            button.link type="button" data-place=(format!("{:?}", data::place(program, span))) title=(printable(&names::short_place(program, span))) { (printable(&what)) }
-                        } @else { (printable(&what)) }
-                        " "
-                    }
-                    br;
-                    meter value=(cause.removes) max=(comparison.variables().over_reported) aria-hidden="true" {}
-                    span.faint { " " (printable(&causes::effect(program, cause))) }
-                }
+        @else if data.causes.is_empty() { p.faint { "No meeting point adds an over-reported flow." } }
+        ol.rows {
+            @for (index, cause) in data.causes.iter().enumerate() {
+                li { a.cause href={ "#cause=" (index) } {
+                    span { (prose(&cause.title)) }
+                    span.bar style={ "--share: " (100 * cause.adds / data.over_reported) "%" } { "+" (number(cause.adds)) }
+                } }
             }
         }
     }

@@ -26,18 +26,55 @@ pub(in crate::report) fn write(
         @for group in &groups {
             h2 { (group.title) }
             (trade_offs(&group.totals))
-            div.sortable { (super::table(&total_rows(&group.totals))) }
+            div.scrolling { (super::table(&total_rows(&group.totals))) }
         }
         @if groups.len() > 1 {
             h2 { "All programs" }
-            div.sortable { (super::table(&total_rows(&totals(results)))) }
+            div.scrolling { (super::table(&total_rows(&totals(results)))) }
         }
         (time_against_size(results))
         h2 { "Each program" }
         @for (name, error) in results.failures() { p { strong { (printable(name)) } " failed: " (printable(error)) } }
-        div.sortable { (super::table(&program_rows(results))) }
+        (programs(results))
     };
-    super::write_page("flowgap: precision against speed", body, include_str!("corpus.js"), out)
+    super::write_page(
+        "flowgap: precision against speed",
+        body,
+        &[include_str!("script/dom.js"), include_str!("script/corpus.js")],
+        out,
+    )
+}
+
+/// One row for each program, with one figure for each analysis. A cell holds the other figures too.
+fn programs(results: &Results) -> Markup {
+    // The columns of these rows are the program, the analysis, the size, and then the figures.
+    let rows = program_rows(results);
+    let (titles, first) = (&rows[0][3..], 1);
+    html! {
+        div.toolbar {
+            input #filter type="search" placeholder="Filter by name" aria-label="Filter by name";
+            label { "Show " select #figure autocomplete="off" {
+                @for (index, title) in titles.iter().enumerate() { option selected[index == first] { (title) } }
+            } }
+        }
+        div.scrolling tabindex="0" {
+            table #programs {
+                thead { tr { @for title in [&rows[0][0], &rows[0][2]].into_iter().chain(&results.analyses) { th scope="col" { (printable(title)) } } } }
+                tbody { @for own in rows[1..].chunk_by(|a, b| a[0] == b[0]) {
+                    tr {
+                        th scope="row" { (printable(&own[0][0])) }
+                        td { (own[0][2]) }
+                        @for analysis in &results.analyses {
+                            @match own.iter().find(|row| row[1] == *analysis) {
+                                Some(row) => td data-figures=(row[3..].join(" ")) { (row[3 + first]) },
+                                None => td { "-" },
+                            }
+                        }
+                    }
+                } }
+            }
+        }
+    }
 }
 
 fn verdict_and_changes(changes: &Changes) -> Markup {

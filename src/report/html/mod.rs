@@ -17,7 +17,16 @@ use crate::source::{Error, printable};
 /// The page can fetch nothing, whatever ends up in it.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-fn write_page(title: &str, body: Markup, script: &'static str, out: &mut dyn Write) -> Result<(), Error> {
+const STYLE: &str = concat!(
+    include_str!("style/base.css"),
+    include_str!("style/comparison.css"),
+    include_str!("style/plots.css")
+);
+
+fn write_page(title: &str, body: Markup, scripts: &[&'static str], out: &mut dyn Write) -> Result<(), Error> {
+    // Joined into one module, the scripts need not import one another.
+    let lines = scripts.iter().flat_map(|script| script.split_inclusive('\n'));
+    let script = String::from_iter(lines.filter(|line| !line.starts_with("import ")));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -26,7 +35,7 @@ fn write_page(title: &str, body: Markup, script: &'static str, out: &mut dyn Wri
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (printable(title)) }
-                style { (PreEscaped(include_str!("page.css"))) }
+                style { (PreEscaped(STYLE)) }
             }
             body {
                 (body)
@@ -37,9 +46,18 @@ fn write_page(title: &str, body: Markup, script: &'static str, out: &mut dyn Wri
     Ok(writeln!(out, "{}", page.into_string())?)
 }
 
+/// A sentence, with the names between backticks as code.
+fn prose(text: &str) -> Markup {
+    html! {
+        @for (index, part) in printable(text).split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
 /// A page with one table.
 pub(super) fn summary(title: &str, rows: &[Vec<String>], out: &mut dyn Write) -> Result<(), Error> {
-    write_page(title, html! { header { h1 { (printable(title)) } } (table(rows)) }, "", out)
+    write_page(title, html! { header { h1 { (printable(title)) } } (table(rows)) }, &[], out)
 }
 
 /// A table whose first row is its heading, and whose first column names the rows.

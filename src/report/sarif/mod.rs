@@ -1,4 +1,4 @@
-//! Causes in SARIF 2.1.0, each with a witness as its code flow, within what GitHub's code scanning takes.
+//! Causes and dead functions in SARIF 2.1.0, within what GitHub's code scanning takes.
 
 mod flows;
 mod places;
@@ -8,21 +8,25 @@ use std::io::Write;
 use serde_json::{Value as Json, json};
 
 use self::places::Places;
-use super::causes;
+use super::text::count;
+use super::{causes, names};
+use crate::calls::Dead;
+
 use super::explanation::Story;
 use super::steps::Narrator;
 use crate::compare::Comparison;
 use crate::source::Error;
 
-struct Rule {
+pub(super) struct Rule {
     id: &'static str,
     name: &'static str,
     short: &'static str,
     full: &'static str,
     help: &'static str,
+    tag: &'static str,
 }
 
-const RULES: [Rule; 2] = [
+pub(super) const CAUSES: [Rule; 2] = [
     Rule {
         id: "meeting-point",
         name: "MeetingPoint",
@@ -32,6 +36,7 @@ const RULES: [Rule; 2] = [
         help: "The program is not wrong, but a compiler that uses the fast analysis learns less about it. The \
             code flow shows one false flow. To remove it, give the values separate variables or separate \
             copies of the function, or use the analysis that the message says would mend it.",
+        tag: "performance",
     },
     Rule {
         id: "meeting-group",
@@ -42,8 +47,18 @@ const RULES: [Rule; 2] = [
         help: "The program is not wrong, but a compiler that uses the fast analysis learns less about it. The \
             related locations are the other points of the group. Keep the values apart at all of them, or \
             use the analysis that the message says would mend it.",
+        tag: "performance",
     },
 ];
+
+const DEAD: Rule = Rule {
+    id: "dead-function",
+    name: "DeadFunction",
+    short: "Nothing calls this function.",
+    full: "No chain of calls reaches this function from the top level, from outside code or from a macro.",
+    help: "Remove the function. If code that flowgap was not given calls it, name it with --entry, or pass --open.",
+    tag: "maintainability",
+};
 
 /// GitHub shows no more locations of a result than this.
 const MAX_LOCATIONS: usize = 100;
@@ -70,7 +85,7 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
         let related: Vec<_> = related.collect();
         let rule = usize::from(cause.meetings.len() > 1);
         results.push(json!({
-            "ruleId": RULES[rule].id,
+            "ruleId": CAUSES[rule].id,
             "ruleIndex": rule,
             "level": "note",
             "message": message(&format!("{}: {}", causes::title(&narrator, cause), causes::effect(program, cause))),
@@ -83,10 +98,29 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
     }
     let failure = super::comparison::replacement(comparison)
         .or(comparison.stopped().map(|stop| stop.message().to_owned()));
-    write_log(comparison.warnings(), results, failure.as_deref(), out)
+    write_log(&CAUSES, comparison.warnings(), results, failure.as_deref(), out)
+}
+
+pub(super) fn write_dead(dead: &Dead<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    let mut places = Places::new(dead.program);
+    let results = dead.outermost.iter().zip(dead.functions()).map(|(&(span, value), function)| {
+        let name = names::abridged(names::kind_or_name(dead.program, value));
+        let text = format!("`{name}` is never called ({})", count(function.lines().into(), "line"));
+        json!({
+            "ruleId": DEAD.id,
+            "ruleIndex": 0,
+            "level": "note",
+            "message": message(&text),
+            "locations": [places.location(span, &name)],
+            "partialFingerprints": {"primaryLocationLineHash": places.fingerprint(span)},
+        })
+    });
+    write_log(&[DEAD], dead.warnings(), results.collect(), None, out)
 }
 
 pub(super) fn write_log(
+    rules: &[Rule],
+
     warnings: &[String],
     results: Vec<Json>,
     failure: Option<&str>,
@@ -95,7 +129,7 @@ pub(super) fn write_log(
     let notice = |level: &str, text: &str| json!({"level": level, "message": message(text)});
     let mut notifications: Vec<_> = warnings.iter().map(|warning| notice("warning", warning)).collect();
     notifications.extend(failure.map(|text| notice("error", text)));
-    let rules = RULES.map(|rule| {
+    let rules = rules.iter().map(|rule| {
         json!({
             "id": rule.id,
             "name": rule.name,
@@ -103,14 +137,14 @@ pub(super) fn write_log(
             "fullDescription": {"text": rule.full},
             "help": {"text": rule.help, "markdown": rule.help},
             "defaultConfiguration": {"level": "note"},
-            "properties": {"tags": ["performance"], "precision": "very-high", "problem.severity": "recommendation"},
+            "properties": {"tags": [rule.tag], "precision": "very-high", "problem.severity": "recommendation"},
         })
     });
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": {"driver": {"name": "flowgap", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
+            "tool": {"driver": {"name": "flowgap", "version": env!("CARGO_PKG_VERSION"), "rules": Vec::from_iter(rules)}},
             "invocations": [{"executionSuccessful": failure.is_none(), "toolExecutionNotifications": notifications}],
             "columnKind": "unicodeCodePoints",
             "results": results,

@@ -67,6 +67,7 @@ impl Expander<'_> {
         definition: Option<DatumId>,
         home: Environment,
     ) -> Meaning {
+        self.tree.macro_definitions.extend(definition);
         Meaning::Macro(self.macros.push(Rc::new(Macro { kind, definition, home, replaces: None })))
     }
 

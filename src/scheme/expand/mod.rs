@@ -65,6 +65,8 @@ pub(crate) struct Settings {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) keep_going: bool,
     pub(crate) no_installed: bool,
+    pub(crate) all_exports: bool,
+
     pub(crate) models: Vec<PathBuf>,
 }
 

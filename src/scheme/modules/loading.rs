@@ -254,8 +254,11 @@ impl Expander<'_> {
             self.expand_declared(name, request)?;
         }
         for name in &names {
-            let Some(&module) =
-                self.modules.by_name.get(name).filter(|&&own| !self.modules.all[own].is_imported)
+            let Some(&module) = self
+                .modules
+                .by_name
+                .get(name)
+                .filter(|&&own| self.settings.all_exports || !self.modules.all[own].is_imported)
             else {
                 continue;
             };

@@ -1,11 +1,16 @@
-//! Finding what a user's PLACE means: `FILE:LINE:COLUMN`, perhaps with an end, or a unique name.
+//! Finding what a user's PLACE means: `FILE:LINE:COLUMN`, perhaps with an end, `FILE:LINE`, or a unique name.
+
+mod nearest;
+mod typed;
 
 use rustc_hash::FxHashSet;
 
-use super::Program;
+use self::nearest::Candidate;
+use self::typed::{Extent, Typed};
+use super::{Point, Program};
 use crate::ast::{Expr, ExprId, Language};
 use crate::constraints::{Kind, Named, Region, Rule, Value, ValueLabel, Variable};
-use crate::source::{Error, Fault, Span};
+use crate::source::{Error, Span};
 
 /// A variable or an expression. A macro may have made several copies of it.
 #[derive(Clone, Debug)]
@@ -19,33 +24,50 @@ pub(crate) struct Located {
     pub(crate) holders: Vec<(Variable, Region)>,
 }
 
-/// Where something starts, and perhaps where its last character starts.
-#[derive(Clone, Copy)]
-struct Extent {
-    start: u32,
-    last: Option<u32>,
-}
-
 impl Program {
     pub(crate) fn locate(&self, place: &str) -> Result<Located, Error> {
         if let Some(found) = self.among_variables(|named| self.tree.is_spelt(named.name, place)) {
             self.check_unique(place, found.named.iter().map(|&index| self.labels.variables[index].span))?;
             return Ok(found);
         }
-        let extent = self.extent_as_reported("variable", place)?;
+        let typed = self.typed(place)?;
+        if let Typed::At(extent) = typed
+            && let Some(found) = self.starting_at(extent)
+        {
+            return Ok(found);
+        }
+        let point = |point| match point {
+            Point::Variable(index) => {
+                Some((self.span(point)?, Some(self.tree.data.name(self.labels.variables[index].name))))
+            }
+            _ => Some((self.span(point)?, None)),
+        };
+        let mut candidates = Vec::from_iter(self.points().filter_map(point));
+        if let Typed::At(Extent { start, .. }) = typed {
+            let expressions = self.tree.occurrences.iter().filter(|&&(span, expr)| {
+                (span.start..span.end).contains(&start) && self.labels.expressions[expr].is_some()
+            });
+            candidates.extend(expressions.map(|&(span, _)| (span, None)));
+        }
+        let what = match typed {
+            Typed::Name => "variable",
+            Typed::Line(_) => "variable or call",
+            Typed::At(_) => "variable or expression",
+        };
+        let span = self.choose(what, place, typed, &candidates)?;
+        let last = self.sources.text(span).chars().next_back().map(|last| span.end - last.len_utf8() as u32);
+        let found = self.starting_at(Extent { start: span.start, last });
+        found.ok_or_else(|| Error::new(format!("the {what} at {} has no set", self.sources.place(span))))
+    }
+
+    fn starting_at(&self, extent: Extent) -> Option<Located> {
         // A free variable of the calculus is placed at an occurrence, where a wider term may start too.
-        let found = self
-            .among_variables(|named| named.span.is_some_and(|span| self.fits(span, extent)))
+        self.among_variables(|named| named.span.is_some_and(|span| self.fits(span, extent)))
             .or_else(|| self.among_expressions(self.widest(self.tree.occurrences.iter().copied(), extent)))
             .or_else(|| self.direct_call_at(extent))
             .or_else(|| self.part_of_form_at(extent))
             .or_else(|| self.unknown_code_at(extent))
-            .or_else(|| self.fact_at(extent));
-        let problem = match extent.last {
-            None => "no variable or expression starts here",
-            Some(_) => "no variable or expression starts here and ends at that place",
-        };
-        found.ok_or_else(|| self.error_at(extent, problem))
+            .or_else(|| self.fact_at(extent))
     }
 
     fn among_variables(&self, is_meant: impl Fn(Named) -> bool) -> Option<Located> {
@@ -127,14 +149,24 @@ impl Program {
 
     /// The values that are made at a place or have a name, in increasing order. There is at least one.
     pub(crate) fn locate_value(&self, place: &str) -> Result<Vec<Value>, Error> {
+        self.locate_among("value", place, |kind| kind != Kind::Internal)
+    }
+
+    /// The same, among the values that can be called.
+    pub(crate) fn locate_function(&self, place: &str) -> Result<Vec<Value>, Error> {
+        self.locate_among("function", place, Kind::is_callable)
+    }
+
+    fn locate_among(
+        &self,
+        what: &str,
+        place: &str,
+        is_wanted: fn(Kind) -> bool,
+    ) -> Result<Vec<Value>, Error> {
         let labels = &self.labels;
+        let wanted = || labels.values.iter().filter(|(_, label)| is_wanted(label.kind));
         let matching = |is_meant: &dyn Fn(ValueLabel) -> bool| {
-            labels
-                .values
-                .iter()
-                .filter(|&(_, &label)| label.kind != Kind::Internal && is_meant(label))
-                .map(|(value, _)| value)
-                .collect::<Vec<_>>()
+            Vec::from_iter(wanted().filter(|&(_, &label)| is_meant(label)).map(|(value, _)| value))
         };
         let called = |name: &str| {
             matching(&|label| {
@@ -143,31 +175,45 @@ impl Program {
                 })
             })
         };
-        let named = called(place);
+        let mut named = called(place);
         if !named.is_empty() {
+            // The user's own definition hides a library's.
+            let is_own = |&value: &Value| {
+                labels.values[value].span.is_some_and(|span| !self.sources.is_left_out(span))
+            };
+            if named.iter().any(is_own) {
+                named.retain(is_own);
+            }
             return self
                 .check_unique(place, named.iter().map(|&value| labels.values[value].span))
                 .map(|()| named);
         }
-        let extent = self.extent_as_reported("value", place)?;
-        let mut found = matching(&|label| label.span.is_some_and(|span| self.fits(span, extent)));
-        // The name in a definition stands for the function that is defined.
-        if let (true, Some(binder)) = (
-            found.is_empty(),
-            labels.variables.iter().find(|named| named.span.is_some_and(|span| self.fits(span, extent))),
-        ) {
-            let defined = called(self.tree.data.name(binder.name)).into_iter();
-            found.extend(
-                defined
-                    .filter(|&value| labels.values[value].span.is_some_and(|span| span.end > extent.start))
-                    .min_by_key(|&value| labels.values[value].span),
-            );
+        let typed = self.typed(place)?;
+        if let Typed::At(extent) = typed {
+            let mut found = matching(&|label| label.span.is_some_and(|span| self.fits(span, extent)));
+            // The name in a definition stands for the function that is defined.
+            let is_around = |span: Span| (span.start..span.end).contains(&extent.start);
+            if let (true, Some(binder)) =
+                (found.is_empty(), labels.variables.iter().find(|named| named.span.is_some_and(is_around)))
+            {
+                let defined = called(self.tree.data.name(binder.name)).into_iter();
+                found.extend(
+                    defined
+                        .filter(|&value| {
+                            labels.values[value].span.is_some_and(|span| span.end > extent.start)
+                        })
+                        .min_by_key(|&value| labels.values[value].span),
+                );
+            }
+            if !found.is_empty() {
+                return Ok(found);
+            }
         }
-        if found.is_empty() { Err(self.error_at(extent, "no value is made here")) } else { Ok(found) }
-    }
-
-    fn error_at(&self, extent: Extent, message: &str) -> Error {
-        self.sources.error(&Fault::new(Span { start: extent.start, end: extent.start }, message))
+        let candidate = |(_, label): (_, &ValueLabel)| -> Option<Candidate<'_>> {
+            Some((label.span?, label.name.map(|name| self.tree.data.name(name))))
+        };
+        let span = self.choose(what, place, typed, &Vec::from_iter(wanted().filter_map(candidate)))?;
+        Ok(matching(&|label| label.span == Some(span)))
     }
 
     fn fits(&self, span: Span, extent: Extent) -> bool {
@@ -187,51 +233,4 @@ impl Program {
         let more = if spans.len() > places.len() { ", …" } else { "" };
         Err(Error::new(format!("`{name}` is not unique, so give its place: {}{more}", places.join(", "))))
     }
-
-    /// A place, or `name@LINE:COLUMN` as reports write it.
-    fn extent_as_reported(&self, what: &str, place: &str) -> Result<Extent, Error> {
-        // The name and the file may both have an `@` of their own.
-        let after_signs = place.match_indices('@').map(|(at, _)| &place[at + 1..]);
-        let mut extent = self.extent(place);
-        for bare in after_signs {
-            if !matches!(extent, Ok(Some(_))) {
-                extent = self.extent(bare);
-            }
-        }
-        extent?.ok_or_else(|| no_such_name(what, place))
-    }
-
-    /// `None` if the text is not shaped like a place. The file may be left out if there is only one.
-    fn extent(&self, place: &str) -> Result<Option<Extent>, Error> {
-        let with_end = place
-            .rsplit_once('-')
-            .and_then(|(start, end)| Some((position(start)?, position(end).filter(|end| end.0.is_empty())?)));
-        let ((file, line, column), end) = match (with_end, position(place)) {
-            (Some((start, end)), _) => (start, Some(end)),
-            (None, Some(start)) => (start, None),
-            (None, None) => return Ok(None),
-        };
-        let file = self.sources.file_named(file)?;
-        let offset = |line, column| {
-            file.offset(line, column)
-                .ok_or_else(|| Error::new(format!("{} has no line {line} with a column {column}", file.name)))
-        };
-        Ok(Some(Extent {
-            start: offset(line, column)?,
-            last: end.map(|(_, line, column)| offset(line, column)).transpose()?,
-        }))
-    }
-}
-
-fn no_such_name(what: &str, name: &str) -> Error {
-    if name.rsplit_once(':').is_some_and(|(_, line)| line.parse::<u32>().is_ok()) {
-        return Error::new(format!("`{name}` lacks a column: a place is FILE:LINE:COLUMN"));
-    }
-    Error::new(format!("no {what} is called `{name}`; a place is FILE:LINE:COLUMN, or a unique name"))
-}
-
-fn position(text: &str) -> Option<(&str, u32, u32)> {
-    let (rest, column) = text.rsplit_once(':')?;
-    let (file, line) = rest.rsplit_once(':').unwrap_or(("", rest));
-    Some((file, line.parse().ok()?, column.parse().ok()?))
 }

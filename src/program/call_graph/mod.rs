@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
         let program = self.reader.program;
         let mut by_field = vec![Vec::new(); program.constraints.field_count];
         for (value, field, region) in program.constraints.entries.iter() {
-            if is_call(program, value, field) || !self.activities[region].accesses.is_empty() {
+            if program.is_call(value, field) || !self.activities[region].accesses.is_empty() {
                 by_field[field.index()].push(value);
             }
         }
@@ -187,7 +187,7 @@ impl<'a> Search<'a> {
         let (mut regions, mut accesses) = match caller {
             Node::TopLevel => (vec![Region::ROOT], Vec::new()),
             Node::Procedure(value) => {
-                let own = entries.of(value).iter().filter(|&&(field, _)| is_call(program, value, field));
+                let own = entries.of(value).iter().filter(|&&(field, _)| program.is_call(value, field));
                 (own.map(|&(_, region)| region).collect(), Vec::new())
             }
             Node::UnknownName(_) => return FxHashSet::from_iter([Node::UnknownCode]),
@@ -213,7 +213,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             for value in self.reader.sets.iter(met) {
-                if is_call(program, value, field) {
+                if program.is_call(value, field) {
                     callees.insert(Node::of(program, value));
                 } else {
                     regions.extend(entries.get(value, field));
@@ -221,10 +221,4 @@ impl<'a> Search<'a> {
             }
         }
     }
-}
-
-/// Whether entering a value by this field calls something that the user can see. A call has a result.
-fn is_call(program: &Program, value: Value, field: Field) -> bool {
-    program.labels.values[value].kind.is_callable()
-        && program.constraints.slots.get(value, field).next().is_some()
 }
