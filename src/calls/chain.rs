@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashSet;
 
 use crate::ast::ExprId;
-use crate::constraints::{Field, Kind, Region, RowId, Rule, Value, Variable};
+use crate::constraints::{Field, FieldLabel, Kind, Region, Rule, Value, Variable};
 use crate::program::{Reader, Source};
 use crate::solve::SetId;
 
@@ -20,7 +20,7 @@ pub(super) struct Link {
 }
 
 /// A load or a store that may call something, or enter one of its regions.
-type Access = (RowId, Variable, Field);
+type Access = (ExprId, Variable, Field);
 
 /// Empty if no chain leads from one of the functions `from` to one of those in `to`.
 pub(super) fn shortest(
@@ -34,7 +34,9 @@ pub(super) fn shortest(
     // For each field, the values that no access has met by it yet. Not all that can be called have a region.
     let by_field = constraints.entries.by_field(constraints.field_count, |_| true);
     let mut unmet = Vec::from_iter(by_field.iter().map(|values| reader.sets.collect(values)));
-    for (field, _) in labels.fields.iter().filter(|(_, label)| label.is_result()) {
+    for (field, _) in
+        labels.fields.iter().filter(|(_, label)| label.is_result() || **label == FieldLabel::Target)
+    {
         let callable = reader.holding(reader.counted, field);
         unmet[field.index()] = reader.sets.union(unmet[field.index()], callable);
     }
@@ -44,7 +46,18 @@ pub(super) fn shortest(
             && unmet[field.index()] != SetId::EMPTY
         {
             let is_unknown = row.region == Region::ROOT && base == other && labels.escaped == Some(base);
-            if is_unknown { &mut of_unknown_code } else { &mut accesses[row.region] }.push((id, base, field));
+            if is_unknown { &mut of_unknown_code } else { &mut accesses[row.region] }.push((
+                labels.origins[id].at,
+                base,
+                field,
+            ));
+        }
+    }
+    // A direct call of a record's procedure or a standard one has no row, but it has that target.
+    let has_body = labels.bodies.iter().any(|(function, _)| to.contains(function));
+    for (site, _) in program.all_sites().filter(|_| !has_body) {
+        for own in site.targets.iter().filter(|own| solution.is_alive(own.region)) {
+            accesses[own.region].push((site.at, own.operator, own.result));
         }
     }
 
@@ -58,7 +71,7 @@ pub(super) fn shortest(
                 .extend(std::mem::take(&mut accesses[region]).into_iter().map(|own| (own, function, None)));
         }
     }
-    while let Some(((row, base, field), caller, before)) = pending.pop_front() {
+    while let Some(((at, base, field), caller, before)) = pending.pop_front() {
         let values = reader.import(source, base);
         let met = reader.sets.intersection(values, unmet[field.index()]);
         unmet[field.index()] = reader.sets.difference(unmet[field.index()], met);
@@ -70,7 +83,7 @@ pub(super) fn shortest(
                 continue;
             }
             let is_unknown = |value: Value| labels.values[value].kind == Kind::Unknown;
-            let at = (!is_unknown(caller)).then(|| labels.origins[row].at);
+            let at = (!is_unknown(caller)).then_some(at);
             links.push((Link { caller, at, callee }, before));
             if to.contains(&callee) {
                 let positions = std::iter::successors(Some(links.len() - 1), |&own| links[own].1);

@@ -100,7 +100,7 @@ fn a_chain_is_as_short_as_the_levels_of_callees_say() {
             let within = ask(from, None, 3);
             let goal = within
                 .iter()
-                .rfind(|edge| edge.callee.kind() == "closure")
+                .rfind(|edge| edge.callee.place().is_some())
                 .and_then(|edge| edge.callee.place());
             let chain = goal.map(|_| ask(from, goal, 1)).unwrap_or_default();
             let is_linked = chain.windows(2).all(|pair| pair[1].caller.unwrap().id() == pair[0].callee.id());
