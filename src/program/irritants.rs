@@ -28,6 +28,7 @@ impl IrritantCall {
         labels: &Labels,
         solution: &Solution,
     ) -> Option<Self> {
+        labels.system_irritant?;
         let call = calls(labels, solution).map(|call| tree.span(call.at)).min()?;
         let read = reads(constraints, labels, solution).map(|read| tree.span(read.at)).min()?;
         Some(Self { call, read })

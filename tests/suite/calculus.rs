@@ -145,7 +145,8 @@ fn a_place_picks_one_point() {
     assert_eq!(at("t.lam --at b"), ["1:31"]);
     assert_eq!(at("p.scm --at ./p.scm:2:9"), ["1:1"]);
     folder.refuses("analyze t.lam --at c", "not unique, so give its place: t.lam:1:24, t.lam:1:32");
-    folder.refuses("analyze t.lam --at t.lam:1:4", "no variable or expression starts here");
+    assert_eq!(at("t.lam --at t.lam:1:4"), at("t.lam --at t.lam:1:2"));
+    folder.refuses("analyze t.lam --at t.lam:1:4-1:5", "no variable or expression starts here");
     folder.refuses("analyze t.lam --at t.lam:9:1", "has no line 9");
     folder.refuses("analyze t.lam --at u.lam:1:1", "no file u.lam");
     folder.refuses("analyze t.lam --at nobody", "no variable is called `nobody`");

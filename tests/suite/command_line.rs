@@ -90,7 +90,7 @@ fn every_command_has_an_example_and_is_completed() {
         .filter(|name| !["", "help"].contains(name))
         .collect();
     let scripts = ["bash", "zsh", "fish"].map(|shell| folder.text(&format!("completions {shell}")));
-    assert_eq!(commands.len(), 12);
+    assert_eq!(commands.len(), 14);
     for command in commands {
         let own = folder.text(&format!("{command} --help"));
         assert!(

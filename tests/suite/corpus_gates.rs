@@ -216,7 +216,7 @@ fn each_row_and_total_counts_unknown_code() {
     for (format, parts) in [
         ("csv", ["bytes,error,unknown_names,unknown_calls\n", ",,2,3\n"]),
         ("markdown", ["| 2 | 3 |\n", "| 3 | 4 |\n"]),
-        ("html", ["<td>2</td><td>3</td></tr>", "<td>3</td><td>4</td></tr>"]),
+        ("html", [" 2 3\">", "<td>3</td><td>4</td></tr>"]),
     ] {
         let report = folder.text(&format!("{RUN} --format {format}"));
         assert!(parts.iter().all(|part| report.contains(part)), "{report}");

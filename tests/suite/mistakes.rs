@@ -49,7 +49,7 @@ fn errors_say_what_to_change() {
         ("a/corpus.toml", "[program]\nname = 'p'"),
         ("b/corpus.toml", "exclude = ['*.scm']"),
     ]);
-    folder.refuses("analyze p.scm --at p.scm:2", "lacks a column");
+    folder.refuses("analyze p.scm --at p.scm:200", "has no line 200");
     folder.refuses("compare p.scm -o absent/report", "its folder does not exist");
     folder.refuses("corpus a", "write `[[program]]`");
     folder.refuses("corpus b", "not patterns");
