@@ -77,6 +77,7 @@ impl<'a> Dead<'a> {
 
 /// Finds the functions that no chain of calls reaches from the top level, from outside code or from a macro.
 pub fn dead<'a>(program: &'a Program, options: &DeadOptions) -> Result<Dead<'a>, Error> {
+    super::refuse_facts(program)?;
     let (started, solution) = (Instant::now(), program.solve_within(options.analysis, &options.limits)?);
     let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::new(&solution));
     let in_macros = held_by_macros(&mut reader, &mut source);

@@ -9,6 +9,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
 pub use self::dead::{Dead, DeadFunction, DeadOptions, dead};
+use crate::ast::Language;
 use crate::constraints::{Site, Value};
 use crate::program::{Counted, NamedValue, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, Limits, SetId, Solution};
@@ -72,6 +73,8 @@ pub(crate) struct Found {
     /// How many targets it has in all.
     pub(crate) targets: usize,
     pub(crate) is_implicit: bool,
+    /// Whether it is in an installed or excluded file, and so only leads to other calls.
+    pub(crate) is_left_out: bool,
 }
 
 /// A part of the call graph: a function's callers or callees, a chain of calls, or the whole.
@@ -85,8 +88,7 @@ pub struct Calls<'a> {
     pub(crate) to: Option<Vec<Value>>,
     pub(crate) depth: usize,
     pub(crate) found: Vec<Found>,
-    /// How many further calls are in installed or excluded files.
-    pub(crate) left_out: usize,
+
     pub(crate) escapes: bool,
     pub(crate) time: Duration,
     warnings: Vec<String>,
@@ -96,7 +98,7 @@ impl<'a> Calls<'a> {
     /// The edges: a chain in its order, and otherwise the nearest first and then in the order of the source.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'a>> {
         let (program, sets) = (self.reader.program, &self.reader.sets);
-        self.found.iter().flat_map(move |own| {
+        self.found.iter().filter(|own| !own.is_left_out).flat_map(move |own| {
             sets.iter(own.callees).map(move |callee| Edge {
                 caller: own.caller.map(|caller| program.named_value(caller)),
                 callee: program.named_value(callee),
@@ -105,6 +107,10 @@ impl<'a> Calls<'a> {
                 is_extra: sets.contains(own.extra, callee),
             })
         })
+    }
+
+    pub(crate) fn left_out(&self) -> usize {
+        self.found.iter().filter(|own| own.is_left_out).count()
     }
 
     /// Whether unknown code, or outside code that uses the exports, may call the function whose callers these are.
@@ -132,6 +138,7 @@ impl<'a> Calls<'a> {
 /// # Ok::<(), flowgap::Error>(())
 /// ```
 pub fn calls<'a>(program: &'a Program, options: &CallsOptions) -> Result<Calls<'a>, Error> {
+    refuse_facts(program)?;
     let locate =
         |place: &Option<String>| place.as_deref().map(|own| program.locate_function(own)).transpose();
     let (started, from, to) = (Instant::now(), locate(&options.from)?, locate(&options.to)?);
@@ -146,7 +153,7 @@ pub fn calls<'a>(program: &'a Program, options: &CallsOptions) -> Result<Calls<'
         (Some(from), Some(to)) => finder.chain(from, to),
         (Some(from), None) => finder.callees(from, options.depth),
         (None, Some(to)) => finder.callers(to, options.depth),
-        (None, None) => (0..finder.sites.len()).filter_map(|site| finder.report(site, None)).collect(),
+        (None, None) => (0..finder.sites.len()).filter_map(|site| finder.edges(site, None)).collect(),
     };
     let escapes = |escaped| to.iter().flatten().any(|&function| solution.contains(escaped, function));
     let (escapes, mut warnings) = (program.labels.escaped.is_some_and(escapes), Warnings::new(program));
@@ -159,11 +166,20 @@ pub fn calls<'a>(program: &'a Program, options: &CallsOptions) -> Result<Calls<'
         to,
         depth: options.depth,
         found,
-        left_out: finder.left_out,
+
         escapes,
         time: started.elapsed(),
         warnings: warnings.finish(),
     })
+}
+
+fn refuse_facts(program: &Program) -> Result<(), Error> {
+    match program.language() {
+        Language::Facts => {
+            Err(Error::new("a facts folder has no functions and no calls; give the source instead"))
+        }
+        _ => Ok(()),
+    }
 }
 
 struct Finder<'a, 's> {
@@ -172,7 +188,6 @@ struct Finder<'a, 's> {
     finer: Option<Source<'s>>,
     /// In the order of the source, each with whether it is implicit and with its targets.
     sites: Vec<(&'a Site, bool, SetId)>,
-    left_out: usize,
 }
 
 impl<'a, 's> Finder<'a, 's> {
@@ -181,25 +196,22 @@ impl<'a, 's> Finder<'a, 's> {
         let read = |(site, is_implicit)| (site, is_implicit, reader.targets(&mut source, site));
         let mut sites = Vec::from_iter(program.all_sites().map(read).filter(|own| !own.2.is_empty()));
         sites.sort_by_cached_key(|(site, ..)| program.tree.span(site.at));
-        Self { reader, source, finer: finer.map(Source::new), sites, left_out: 0 }
+        Self { reader, source, finer: finer.map(Source::new), sites }
     }
 
-    /// A site's edges, or only those to the `wanted` functions.
-    fn edges(&mut self, index: usize, wanted: Option<SetId>) -> Found {
+    /// A site's edges, or only those to the `wanted` functions if it has any.
+    fn edges(&mut self, index: usize, wanted: Option<SetId>) -> Option<Found> {
         let (site, is_implicit, targets) = self.sites[index];
         let callees = wanted.map_or(targets, |wanted| self.reader.sets.intersection(targets, wanted));
+        if callees.is_empty() {
+            return None;
+        }
         let kept = self.finer.as_mut().map_or(callees, |finer| self.reader.targets(finer, site));
-        let (at, sets) = (Some(self.reader.program.tree.span(site.at)), &mut self.reader.sets);
+        let Reader { program, sets, .. } = &mut self.reader;
+        let span = program.tree.span(site.at);
         let (extra, targets) = (sets.difference(callees, kept), sets.len(targets));
-        Found { caller: site.caller, at, callees, extra, targets, is_implicit }
-    }
-
-    /// The same, if there are any and reports speak of the site's file.
-    fn report(&mut self, index: usize, wanted: Option<SetId>) -> Option<Found> {
-        let found = Some(self.edges(index, wanted)).filter(|found| !found.callees.is_empty())?;
-        let is_left_out = found.at.is_some_and(|span| self.reader.program.sources.is_left_out(span));
-        self.left_out += usize::from(is_left_out);
-        (!is_left_out).then_some(found)
+        let is_left_out = program.sources.is_left_out(span);
+        Some(Found { caller: site.caller, at: Some(span), callees, extra, targets, is_implicit, is_left_out })
     }
 
     /// Goes on from some functions, level by level. `step` gives the calls for a level, and the functions they lead to.
@@ -226,7 +238,7 @@ impl<'a, 's> Finder<'a, 's> {
     fn callers(&mut self, functions: &[Value], depth: usize) -> Vec<Found> {
         self.follow(functions, depth, |this, level| {
             let found =
-                Vec::from_iter((0..this.sites.len()).filter_map(|site| this.report(site, Some(level))));
+                Vec::from_iter((0..this.sites.len()).filter_map(|site| this.edges(site, Some(level))));
             let callers = std::collections::BTreeSet::from_iter(found.iter().filter_map(|own| own.caller));
             (found, this.reader.sets.collect(&Vec::from_iter(callers)))
         })
@@ -241,7 +253,7 @@ impl<'a, 's> Finder<'a, 's> {
             let mut sites =
                 Vec::from_iter(this.reader.sets.iter(level).flat_map(|own| &inside[own]).copied());
             sites.sort_unstable();
-            let found = Vec::from_iter(sites.into_iter().filter_map(|site| this.report(site, None)));
+            let found = Vec::from_iter(sites.into_iter().filter_map(|site| this.edges(site, None)));
             let next = this.reader.sets.union_of(&mut found.iter().map(|own| own.callees).collect());
             (found, next)
         })
@@ -255,11 +267,18 @@ impl<'a, 's> Finder<'a, 's> {
             let fits = |&(site, _, targets): &(&Site, bool, SetId)| {
                 Some(site.at) == at && self.reader.sets.contains(targets, callee)
             };
-            let own = self.sites.iter().position(fits).map(|site| self.edges(site, Some(callees)));
+            let own = self.sites.iter().position(fits).and_then(|site| self.edges(site, Some(callees)));
             let at = at.map(|at| self.reader.program.tree.span(at));
-            let unlisted =
-                Found { caller: None, at, callees, extra: SetId::EMPTY, targets: 1, is_implicit: true };
-            Found { caller: Some(caller), ..own.unwrap_or(unlisted) }
+            let unlisted = Found {
+                caller: None,
+                at,
+                callees,
+                extra: SetId::EMPTY,
+                targets: 1,
+                is_implicit: true,
+                is_left_out: false,
+            };
+            Found { caller: Some(caller), is_left_out: false, ..own.unwrap_or(unlisted) }
         };
         links.into_iter().map(found).collect()
     }

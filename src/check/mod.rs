@@ -311,7 +311,7 @@ mod tests {
             .filter(|row| !matches!(row.rule, Rule::Value { value, .. } if value == lost))
             .collect();
         let evidence = run(&damaged);
-        assert!(!evidence.holds() && evidence.missed.iter().all(|miss| miss.callee == lost));
+        assert!(!evidence.holds() && evidence.missed_edges().all(|edge| edge.callee.id() == lost));
         (
             evidence.missed.iter().map(|miss| program.sources.text(miss.call).to_owned()).collect(),
             evidence.violations.len(),

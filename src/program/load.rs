@@ -39,6 +39,22 @@ pub struct Options {
     pub entries: Vec<String>,
 }
 
+impl Options {
+    fn for_scheme(&self) -> scheme::Settings {
+        scheme::Settings {
+            library_paths: self.library_paths.clone(),
+            features: self.features.clone(),
+            open: self.open,
+            all_exports: self.all_exports,
+            fold_case: self.fold_case,
+            dialect: self.dialect,
+            keep_going: self.keep_going,
+            no_installed: self.no_installed,
+            models: self.models.clone(),
+        }
+    }
+}
+
 impl Program {
     /// Reads the inputs, in order, as one program.
     pub fn load(inputs: &[Input], options: &Options) -> Result<Program, Error> {
@@ -59,35 +75,9 @@ impl Program {
                     Err(error) => return Err(error),
                 }
             }
-            let Options {
-                library_paths,
-                features,
-                open,
-                fold_case,
-                dialect,
-                keep_going,
-                no_installed,
-                all_exports,
-                models,
-                ..
-            } = options.clone();
             let tree = match language {
                 Language::Calculus => calculus::parse(&sources, &spans),
-                _ => scheme::expand(
-                    &mut sources,
-                    &spans,
-                    &scheme::Settings {
-                        library_paths,
-                        features,
-                        open,
-                        fold_case,
-                        dialect,
-                        keep_going,
-                        no_installed,
-                        all_exports,
-                        models,
-                    },
-                ),
+                _ => scheme::expand(&mut sources, &spans, &options.for_scheme()),
             };
             let mut tree = tree.map_err(|fault| sources.error(&fault))?;
             expansion_time = started.elapsed();
@@ -96,6 +86,10 @@ impl Program {
             tree.notes
                 .extend(missing.map(|path| format!("the library folder {} does not exist", path.display())));
             options.entries.iter().try_for_each(|name| export(&mut tree, name))?;
+            for name in sources.own_files().filter_map(|file| scheme::script_entry(&file.text)) {
+                // It may be another module's.
+                let _ = export(&mut tree, name);
+            }
             exclude(&options.excluded, &mut sources, &mut tree);
             let (constraints, mut labels) = constraints::generate(&tree);
             for sites in [&mut labels.calls, &mut labels.callbacks] {

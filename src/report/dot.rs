@@ -169,12 +169,12 @@ fn call_graph(
     let functions = BTreeSet::from_iter(program.functions());
     let is_shown =
         |node: &Node| home(program, *node).is_none_or(|file| !program.sources.files()[file].is_excluded);
-    for node in fast.nodes.union(&precise.nodes).copied().filter(is_shown) {
+    let edges = Vec::from_iter(fast.edges.union(&precise.edges).filter(|(caller, _)| is_shown(caller)));
+    let nodes = fast.nodes.union(&precise.nodes).copied().filter(is_shown);
+    for node in BTreeSet::from_iter(nodes.chain(edges.iter().map(|&&(_, callee)| callee))) {
         write_node(program, &functions, node, out)?;
     }
-    for edge @ &(caller, callee) in
-        fast.edges.union(&precise.edges).filter(|(a, b)| is_shown(a) && is_shown(b))
-    {
+    for edge @ &(caller, callee) in edges {
         let look = if precise.edges.contains(edge) { "" } else { FALSE_EDGE };
         writeln!(out, "  {} -> {}{look};", identifier(caller), identifier(callee))?;
     }

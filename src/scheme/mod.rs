@@ -9,6 +9,7 @@ mod read;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use dialects::guile::script_entry;
 pub(crate) use dialects::r7rs::is_in_r5rs;
 #[cfg(test)]
 pub(crate) use dialects::r7rs::procedure_names;

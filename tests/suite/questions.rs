@@ -137,6 +137,8 @@ fn dead_lists_the_outermost_functions() {
     );
     assert_eq!(folder.run("dead p.scm --deny").code, 1);
     assert_eq!(folder.text("dead p.scm --deny --entry orphan"), "No function is dead.\n");
+    folder.text("constraints p.scm --format facts -o facts");
+    ["dead facts", "calls facts"].iter().for_each(|command| folder.refuses(command, "has no functions"));
     folder.refuses("dead p.scm --entry inner", "no top-level definition is called `inner`");
     let log: Json = serde_json::from_str(&folder.text("dead p.scm --format sarif")).unwrap();
     let result = &log["runs"][0]["results"][0];
@@ -161,6 +163,35 @@ fn what_an_entry_returns_or_a_library_exports_is_alive() {
     assert_eq!(dead(&folder, "l.sld user.scm --all-exports"), ["unused"]);
 }
 
+/// Each script prints `ran` in Guile.
+fn scripts() -> impl Iterator<Item = Folder> {
+    ["start", "'(@ (tool) start)'", "\"(tool)\""].into_iter().map(|entry| {
+        let module = if entry == "start" { "" } else { "(define-module (tool) #:export (start main))" };
+        let name = if entry.contains("start") { "start" } else { "main" };
+        let header = format!("#!/bin/sh\nexec guile --no-auto-compile -e {entry} -s \"$0\"\n!#\n{module}");
+        Folder::with(&[(
+            "p.scm",
+            &format!("{header} (define ({name} args) (display 'ran)) (define (spare) 1)"),
+        )])
+    })
+}
+
+#[test]
+fn the_entry_in_a_scripts_header_is_alive() {
+    scripts().for_each(|folder| assert_eq!(dead(&folder, "p.scm"), ["spare"]));
+}
+
+#[test]
+#[ignore = "needs guile"]
+fn guile_calls_the_entry_in_a_scripts_header() {
+    for folder in scripts() {
+        assert_eq!(
+            std::process::Command::new("sh").arg(folder.path("p.scm")).output().unwrap().stdout,
+            b"ran"
+        );
+    }
+}
+
 #[test]
 fn what_only_macros_use_is_not_dead() {
     let text = "(define (deep x) x) (define (helper x) (deep x))
@@ -182,6 +213,17 @@ fn excluded_files_are_analysed_but_not_reported() {
     assert_eq!(dead(&folder, program), ["b"]);
     let callers = folder.json(&format!("calls {program} --to a"));
     assert_eq!((edges(&callers), &callers["left_out"]), (vec!["- > a at 1:58".to_owned()], &json!(1)));
+    assert_eq!(
+        edges(&folder.json(&format!("calls {program} --to a --depth 2"))),
+        ["- > a at 1:58", "- > call at 1:49"]
+    );
+    assert!(
+        folder
+            .text(&format!("calls {program} --to a --depth 2"))
+            .contains("(left out)  in call@v.scm:1:21, among 2 targets\n    p.scm:1:49")
+    );
+    assert!(folder.text(&format!("compare {program} --format dot")).contains("call@v.scm"));
+    folder.refuses(&format!("explain {program} --at v.scm:1:15"), "is in an excluded file");
     for (command, lists) in
         [("analyze", &["variables", "calls", "callbacks"][..]), ("compare", &["places", "causes"])]
     {
@@ -256,6 +298,27 @@ fn the_worst_places_are_live_calls_and_differ() {
     assert!(cause.spoiled_calls[0].enclosing_function().is_none());
     let steps = flowgap::explain(&program, &flowgap::Question::new("4:1")).unwrap().steps();
     assert!(steps[0].text == "`a` is made" && steps.iter().any(|step| step.is_backward));
+}
+
+#[test]
+fn corpus_rows_and_changes_are_typed() {
+    let folder = Folder::with(&[
+        ("p.scm", "(define (drop x) 0) (define (a) 1) (define (b) 2) (drop a) (drop b) (a)"),
+        ("bad.scm", "("),
+    ]);
+    let mut options = flowgap::CorpusOptions::default();
+    (options.analyses, options.runs) = (vec![Analysis::Equality], 0);
+    let run = || flowgap::corpus(&folder.path(""), &options, &|_, _| {}).unwrap();
+    let before = run();
+    let rows = Vec::from_iter(
+        before.rows().map(|row| (row.program, row.analysis, row.call_edges, row.over_reported_edges)),
+    );
+    assert_eq!(rows, [("p.scm", "equality", 4, 1), ("p.scm", "inclusion", 3, 0)]);
+    assert!(before.failures().map(|(name, _)| name).eq(["bad.scm"]));
+
+    folder.write("p.scm", "(");
+    let changes = run().against(&before, None).unwrap();
+    assert!(changes.iter().map(|change| (change.program, change.is_regression)).eq([("p.scm", true)]));
 }
 
 /// `calls` has just `analyze`'s edges besides the implicit ones, and `dead` covers just what that finds unreachable.

@@ -73,7 +73,6 @@ impl<'a> Finder<'a> {
     }
 
     /// If the solution has no set of just this value, then wherever it goes it meets another.
-
     fn made(&self, value: Value) -> Sources {
         self.precise.sets.known_singleton(value).map_or(Sources::Different, Sources::Alike)
     }

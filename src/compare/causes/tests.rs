@@ -1,8 +1,10 @@
 //! Each reported number against a plain second run.
 
+use super::{Bundle, Groundwork, Plan, Scale, Trial, trial};
 use crate::compare::samples;
 use crate::constraints::{Rule, Variable};
-use crate::{Analysis, CompareOptions, Comparison, Program};
+use crate::solve::Deadline;
+use crate::{Analysis, CompareOptions, Comparison, Family, Input, Program};
 
 /// How many over-reported flows to other variables vanish when all that feeds `points` is left out.
 fn second_run(program: &Program, comparison: &Comparison<'_>, points: &[Variable]) -> u64 {
@@ -76,6 +78,48 @@ fn that_holds_for_the_analyses_that_do_not_unify() {
     let (bounded, _) = check(samples::crowded().take(20), &[Analysis::Bounded], Analysis::Inclusion);
     let (helpers, _) = check(samples::crowded().take(20), &[Analysis::Inclusion], Analysis::InclusionPoly);
     assert!(bounded > 30 && helpers > 10, "{bounded} causes under bounded, {helpers} under inclusion");
+}
+
+#[test]
+fn trials_that_share_their_work_agree_with_separate_ones() {
+    let mut shared_bundles = 0;
+    for (family, seed) in [Family::Tangle, Family::Catalogue, Family::Mixed].into_iter().zip(0..) {
+        let mut text = Vec::new();
+        crate::generate(family, 15, seed, &mut text).unwrap();
+        // Many calls of one table feed the parameters of all its functions.
+        text.extend(b"(define table '()) (define (add! f) (set! table (cons f table)))");
+        for n in 0..12 {
+            text.extend(
+                format!("(define (g{n} x) x) (add! g{n}) (g{n} (lambda () {n})) ((car table) (lambda () 0))")
+                    .bytes(),
+            );
+        }
+
+        let program = Program::load(&[Input::text("p.scm", text)], &Default::default()).unwrap();
+        let Comparison { reader, fast, precise, differences, answers, .. } =
+            crate::compare(&program, &CompareOptions { causes: false, ..Default::default() }).unwrap();
+        let meetings = Groundwork::new(&program, [&fast, &precise]).meetings;
+        let weights = Scale::new(&reader, &differences).weights(&reader, &fast, &answers);
+        let new_trial = || Trial::new(&program.constraints, &fast, &meetings, &weights);
+        let lists = Vec::from_iter(meetings.points.iter().map(|point| &point.bundles[..]));
+        let without = |list: &[Bundle]| {
+            let mut trial = new_trial();
+            let _ = trial.add(meetings.bundles.keys().filter(|bundle| !list.contains(bundle)));
+            trial.excess
+        };
+        let (plan, whole) = (Plan::new(&meetings, &lists, |_| 0), trial::whole_excess(&fast, &weights));
+        assert_eq!(whole, without(&[]));
+        let separate = Vec::from_iter(lists.iter().map(|list| without(list)).enumerate());
+        for bound in [u64::MAX, whole - whole / 50] {
+            let found = trial::excesses(&mut [new_trial(), new_trial()], &plan, bound, Deadline::after(None));
+            assert_eq!(
+                found,
+                Vec::from_iter(separate.iter().copied().filter(|&(_, excess)| excess <= bound))
+            );
+        }
+        shared_bundles += usize::from(!plan.order.is_sorted());
+    }
+    assert!(shared_bundles > 0);
 }
 
 #[test]

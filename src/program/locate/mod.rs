@@ -31,6 +31,11 @@ impl Program {
             return Ok(found);
         }
         let typed = self.typed(place)?;
+        if let Typed::At(Extent { start, .. }) | Typed::Line(Span { start, .. }) = typed
+            && self.sources.file(Span { start, end: start }).is_excluded
+        {
+            return Err(Error::new(format!("{place} is in an excluded file")));
+        }
         if let Typed::At(extent) = typed
             && let Some(found) = self.starting_at(extent)
         {

@@ -21,7 +21,7 @@ pub fn calls(calls: &Calls<'_>, style: &Style, out: &mut dyn Write) -> Result<()
                 analysis: calls.analysis.name(),
                 edges: Edges(calls),
                 called_by_unknown_code: calls.escapes,
-                left_out: calls.left_out,
+                left_out: calls.left_out(),
             };
             json::write(program, calls.warnings(), body, &times, style, out)
         }

@@ -18,7 +18,7 @@ const MAX_INDENT: usize = 30;
 pub(super) fn write(calls: &Calls<'_>, page: &mut Page<'_>) -> io::Result<()> {
     let name = |functions: &[Value]| name(calls, Some(functions[0]));
     let mut tree = Tree::new(calls, page.style.all);
-    let roots = match (&calls.from, &calls.to) {
+    let mut roots = match (&calls.from, &calls.to) {
         (Some(from), Some(to)) if calls.found.is_empty() => {
             return page.line(&format!("No chain of calls leads from {} to {}.", name(from), name(to)));
         }
@@ -31,22 +31,23 @@ pub(super) fn write(calls: &Calls<'_>, page: &mut Page<'_>) -> io::Result<()> {
         (Some(functions), None) | (None, Some(functions)) => tree.below(functions),
         (None, None) => Vec::from_iter(&calls.found),
     };
-    let number_of_calls =
-        if roots.is_empty() { "no call".to_owned() } else { count(roots.len() as u64, "call") };
+    roots.retain(|own| tree.is_shown(own));
+    let (listed, left_out) = (roots.iter().filter(|own| !own.is_left_out).count(), calls.left_out());
+    let mut number_of_calls = if listed == 0 { "no call".to_owned() } else { count(listed as u64, "call") };
+    if left_out > 0 {
+        number_of_calls += " in the files that are reported";
+    }
     page.line(&match (&calls.from, &calls.to) {
         (Some(from), _) => format!("{} has {number_of_calls}", name(from)),
         (_, Some(to)) => format!("{} may be invoked by {number_of_calls}", name(to)),
-        _ => format!("The program has {number_of_calls} with a target"),
+        _ => format!("The program has {number_of_calls}"),
     })?;
     let shown = tree.write(roots, page)?;
-    if calls.found.len() > shown && !page.style.all {
-        page.line(&format!("--all lists {} more.", number((calls.found.len() - shown) as u64)))?;
+    if calls.found.len() - left_out > shown && !page.style.all {
+        page.line(&format!("--all lists {} more.", number((calls.found.len() - left_out - shown) as u64)))?;
     }
-    if calls.left_out > 0 {
-        page.line(&format!(
-            "Left out, in installed or excluded files: {}.",
-            count(calls.left_out as u64, "call")
-        ))?;
+    if left_out > 0 {
+        page.line(&format!("Left out, in installed or excluded files: {}.", count(left_out as u64, "call")))?;
     }
     if calls.escapes { page.line("Unknown or outside code may call it too.") } else { Ok(()) }
 }
@@ -64,6 +65,8 @@ struct Tree<'c, 'a> {
     calls: &'c Calls<'a>,
     is_whole: bool,
     by_caller: FxHashMap<Value, Vec<&'c Found>>,
+    /// Among callers, those that hang nowhere yet.
+    loose: Vec<&'c Found>,
     /// The functions whose callers or callees have been listed.
     opened: FxHashSet<Value>,
 }
@@ -74,7 +77,12 @@ impl<'c, 'a> Tree<'c, 'a> {
         calls.found.iter().for_each(|own| {
             own.caller.into_iter().for_each(|caller| by_caller.entry(caller).or_default().push(own))
         });
-        Self { calls, is_whole, by_caller, opened: FxHashSet::default() }
+        Self { calls, is_whole, by_caller, loose: Vec::from_iter(&calls.found), opened: FxHashSet::default() }
+    }
+
+    /// A call that is left out is shown, without its place, only as the way to others.
+    fn is_shown(&self, own: &Found) -> bool {
+        !own.is_left_out || (self.calls.depth > 1 && (self.calls.from.is_some() || self.calls.to.is_some()))
     }
 
     /// The calls that hang below some functions, unless they hang elsewhere.
@@ -84,10 +92,10 @@ impl<'c, 'a> Tree<'c, 'a> {
             return new.iter().filter_map(|own| self.by_caller.get(own)).flatten().copied().collect();
         }
         let sets = &self.calls.reader.sets;
-        let invokes = |own: &&Found| new.iter().any(|&function| sets.contains(own.callees, function));
-        let mut found = Vec::from_iter(self.calls.found.iter().filter(invokes));
+        let invokes = |own: &mut &Found| new.iter().any(|&function| sets.contains(own.callees, function));
+        let mut found = Vec::from_iter(self.loose.extract_if(.., invokes));
         // A call that may invoke anything says little.
-        found.sort_by_key(|own| (!own.extra.is_empty(), own.targets));
+        found.sort_by_key(|own| (!own.extra.is_empty(), own.targets, own.is_left_out));
         found
     }
 
@@ -119,13 +127,13 @@ impl<'c, 'a> Tree<'c, 'a> {
             page.line(&format!("{}{sentence}", "  ".repeat(level.min(MAX_INDENT))))?;
             pending.extend(below.rev().map(|index| (index, self.calls.reader.sets.len(own.callees) > 1)));
         }
-        Ok(nodes.len())
+        Ok(nodes.iter().filter(|node| !node.0.is_left_out).count())
     }
 
     fn sentence(&self, own: &Found, names_caller: bool, names_callees: bool) -> String {
         let (calls, sets) = (self.calls, &self.calls.reader.sets);
         let place = own.at.map(|span| format!("{}  ", calls.reader.program.sources.place(span)));
-        let mut text = place.unwrap_or_default();
+        let mut text = if own.is_left_out { "(left out)  ".to_owned() } else { place.unwrap_or_default() };
         let callees = sets.iter(own.callees).map(|callee| name(calls, Some(callee)));
         let callees = crate::report::text::listing(
             callees,

@@ -443,3 +443,19 @@ pub(super) fn top_level_call(expander: &mut Expander<'_>, form: DatumId) -> Fall
     }
     Ok(Some(Forms::new()))
 }
+
+/// The function that a script's header has Guile call, with `-e NAME`, `-e "(@ MODULE NAME)"` or `-e MODULE`.
+pub(crate) fn script_entry(text: &str) -> Option<&str> {
+    let (header, _) =
+        text.strip_prefix("#!").filter(|rest| rest.starts_with(['/', ' ']))?.split_once("!#")?;
+    let command = header.split_once("guile").or(header.split_once("GUILE"))?.1;
+    let (switch, _) =
+        command.match_indices("-e ").find(|&(at, _)| command[..at].ends_with(char::is_whitespace))?;
+    let entry = command[switch + 3..].trim_start_matches([' ', '"', '\'']);
+    let name = match entry.strip_prefix('(') {
+        Some(reference) if reference.starts_with('@') => reference.split_once(')')?.1,
+        Some(_) => "main",
+        None => entry,
+    };
+    name.split(|c: char| c.is_whitespace() || ")\"'\\".contains(c)).find(|word| !word.is_empty())
+}

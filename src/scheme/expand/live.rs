@@ -1,8 +1,6 @@
 //! Which expressions are part of the program. Transformers are not, nor are readings that were given up, nor
 //! the definitions of installed libraries that nothing uses.
 
-use std::collections::BTreeSet;
-
 use cranelift_entity::EntitySet;
 
 use super::Expander;
@@ -60,11 +58,10 @@ impl Expander<'_> {
         }
         self.tree.occurrences.retain(|&(_, expr)| live.exprs.contains(expr));
         self.tree.spellings.retain(|&expr, _| live.exprs.contains(expr));
-        let gone =
-            Vec::from_iter(self.globals.references.extract_if(.., |own| !live.exprs.contains(own.expr)));
-        let named = BTreeSet::from_iter(gone.iter().map(|reference| reference.binder));
-        self.tree.used_by_macros = named.into_iter().map(|binder| self.target(binder)).collect();
-
+        let mut named = EntitySet::new();
+        let gone = self.globals.references.extract_if(.., |own| !live.exprs.contains(own.expr));
+        gone.for_each(|reference| _ = named.insert(reference.binder));
+        self.tree.used_by_macros = named.iter().map(|binder| self.target(binder)).collect();
         let mut forms: Vec<_> = live.forms.into_iter().collect();
         forms.sort_unstable();
         Ok(forms)
