@@ -295,7 +295,6 @@ pub(crate) struct Tree {
     /// The top-level variables that transformers have needed, and the definition of each macro.
     pub(crate) used_by_macros: Vec<BinderId>,
     pub(crate) macro_definitions: Vec<DatumId>,
-
     /// The import sets that named no library we have, if the program imports at all.
     pub(crate) foreign_imports: Option<Vec<DatumId>>,
     /// The name in each import of a built-in library beyond R7RS.

@@ -82,13 +82,11 @@ pub struct Calls<'a> {
     pub(crate) reader: Reader<'a>,
     /// Of two analyses, the coarser.
     pub(crate) analysis: Analysis,
-
     /// Each has all the copies that macros have made of the function.
     pub(crate) from: Option<Vec<Value>>,
     pub(crate) to: Option<Vec<Value>>,
     pub(crate) depth: usize,
     pub(crate) found: Vec<Found>,
-
     pub(crate) escapes: bool,
     pub(crate) time: Duration,
     warnings: Vec<String>,
@@ -161,12 +159,10 @@ pub fn calls<'a>(program: &'a Program, options: &CallsOptions) -> Result<Calls<'
     Ok(Calls {
         reader: finder.reader,
         analysis,
-
         from,
         to,
         depth: options.depth,
         found,
-
         escapes,
         time: started.elapsed(),
         warnings: warnings.finish(),

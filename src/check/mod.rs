@@ -253,7 +253,6 @@ fn check_solutions<'a>(
             .collect::<BTreeSet<_>>()
         {
             let (is_callback, places) = (matches!(caller, Caller::Callback(_)), caller.places());
-
             if !places.iter().any(|&at| {
                 targets.get(&(is_callback, at)).is_some_and(|&set| reader.sets.contains(set, *callee))
             }) {

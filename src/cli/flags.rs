@@ -35,7 +35,6 @@ pub(crate) struct ProgramFlags {
     /// Assume that outside code uses the exports of every module, even of one that an input imports
     #[arg(long)]
     all_exports: bool,
-
     /// Make a `cond-expand` feature true
     #[arg(long = "feature", value_name = "NAME")]
     features: Vec<String>,
@@ -98,7 +97,6 @@ impl ProgramFlags {
         options.entries.clone_from(&self.entries);
         options.open = self.open;
         options.all_exports = self.all_exports;
-
         options.fold_case = self.fold_case;
         options.dialect = self.dialect.map(Dialect::from);
         options.keep_going = self.keep_going;
@@ -107,7 +105,6 @@ impl ProgramFlags {
         progress::show("reading");
         let mut inputs = self.paths.iter().map(input).collect::<Result<Vec<_>, _>>()?;
         inputs.extend(self.term.as_deref().map(|term| Input::text("<term>", term)));
-
         Program::load(&inputs, &options)
     }
 }

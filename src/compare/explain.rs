@@ -100,7 +100,6 @@ pub struct Explanation<'a> {
     /// Whether the question named it.
     pub(crate) is_value_asked: bool,
     verdict: Verdict,
-
     pub(crate) witness: Witness,
     /// The regions that are alive in the answer being explained, but not in the other.
     pub(crate) contested: Vec<Region>,
@@ -228,7 +227,6 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         contested,
         is_result_notable,
         confluence,
-
         emptiness,
         time: started.elapsed(),
         warnings: warnings.finish(),

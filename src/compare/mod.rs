@@ -149,7 +149,6 @@ impl<'a> Comparison<'a> {
             callbacks,
             differences,
             ranked,
-
             answers,
             from_unknown_code,
             bounded: outlook,

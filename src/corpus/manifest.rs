@@ -50,7 +50,6 @@ struct Listed {
     open: bool,
     #[serde(default)]
     all_exports: bool,
-
     #[serde(default)]
     fold_case: bool,
     dialect: Option<DialectName>,
@@ -62,7 +61,6 @@ struct Listed {
     models: Vec<PathBuf>,
     #[serde(default)]
     exclude: Vec<PathBuf>,
-
     entry: Option<String>,
     #[serde(rename = "static")]
     known: Option<Spanned<Vec<String>>>,
@@ -150,7 +148,6 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             features: listed.features,
             open: listed.open,
             all_exports: listed.all_exports,
-
             fold_case: listed.fold_case,
             dialect: listed.dialect.or(manifest.dialect).map(dialect),
             keep_going: listed.keep_going,

@@ -63,7 +63,6 @@ impl Reader<'_> {
             entered[region] = true;
             pending.append(&mut accesses[region]);
         }
-
         while let Some((base, field)) = pending.pop() {
             let values = self.import(source, base);
             let met = self.sets.intersection(values, unentered[field.index()]);

@@ -153,7 +153,6 @@ fn places(comparison: &Comparison<'_>, causes_shown: usize, page: &mut Page<'_>)
     })?;
     for &(index, is_live) in comparison.ranked.iter().take(shown) {
         let Difference { point, fast, precise, extra, missing } = differences[index];
-
         let len = |set| reader.sets.len(set) as u64;
         let noun = if let Point::Variable(_) = point { "value" } else { "target" };
         let title = format!(

@@ -103,7 +103,6 @@ pub(crate) struct Sets {
     words: Vec<u64>,
     /// How many pairs of nodes have been combined since this was last taken.
     pub(super) work: usize,
-
     /// Each set with its hash, so that growing the table reads no node.
     interned: HashTable<(SetId, u32)>,
     singletons: Vec<SetId>,
@@ -118,7 +117,6 @@ impl Sets {
             nodes: vec![empty],
             words: Vec::new(),
             work: 0,
-
             interned: HashTable::new(),
             singletons: vec![SetId::EMPTY; value_count],
             cache: Vec::new(),

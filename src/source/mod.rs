@@ -154,7 +154,6 @@ impl Sources {
             identity,
             is_installed: false,
             is_excluded: false,
-
             text,
             base: span.start,
             index: OnceLock::new(),

@@ -157,7 +157,6 @@ struct Search<'a, 'p> {
     roles: Roles,
     meetings: &'a Meetings,
     runs: Runs<'a>,
-
     /// For each of the scale's variables, the flows that the causes so far remove.
     covered: Vec<SetId>,
     /// And its sets under `bounded` and `equality+poly`.

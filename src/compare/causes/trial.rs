@@ -56,7 +56,6 @@ pub(super) fn whole_excess(fast: &Solution, own: &[(Variable, Weight)]) -> u64 {
 pub(super) struct Trial<'a> {
     pub(super) unifier: Unifier<&'a Constraints>,
     meetings: &'a Meetings,
-
     /// By the variable that stands for each class.
     weights: Vec<Weight>,
     /// For each union that has been weighed, the weight that its root had before.

@@ -159,7 +159,6 @@ impl Graph {
         if is_bounded {
             reasons = builder.add_derivation(bounded::derive(constraints, solution.analysis()));
         }
-
         if solution.analysis().unifies() {
             let mut merger = Merger::new(constraints, builder.node_count as usize);
             builder.edges.iter().for_each(|(from, edge)| merger.assume(*from, edge.to));

@@ -188,7 +188,6 @@ impl Generator<'_> {
         let variable = self.variable(binder);
         self.schemes.variables[variable] = self.scope;
         self.labels.homes[binder] = Some(self.region);
-
         variable
     }
 

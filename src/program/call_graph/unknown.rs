@@ -11,7 +11,6 @@ use crate::program::Program;
 
 pub(super) struct UnknownNames<'a> {
     program: &'a Program,
-
     positions: FxHashMap<&'a str, usize>,
 }
 

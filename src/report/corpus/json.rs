@@ -17,7 +17,6 @@ pub(in crate::report) struct Body<'a> {
     programs: Vec<JsonProgram<'a>>,
     totals: Vec<Total<'a>>,
     by_size: Vec<SizeGroup<'a>>,
-
     #[serde(skip_serializing_if = "Option::is_none")]
     changes: Option<Vec<JsonChange<'a>>>,
 }

@@ -66,7 +66,6 @@ pub(crate) struct Settings {
     pub(crate) keep_going: bool,
     pub(crate) no_installed: bool,
     pub(crate) all_exports: bool,
-
     pub(crate) models: Vec<PathBuf>,
 }
 

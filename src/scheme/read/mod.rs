@@ -30,7 +30,6 @@ pub(crate) struct Text {
     pub(crate) forms: Vec<DatumId>,
     /// The dialect that it shows, or else the one that it was read in.
     pub(crate) dialect: Option<Dialect>,
-
     /// Each datum with a `#` syntax that we do not know. It is read as `(#SYNTAX DATUM)`.
     pub(crate) unknown_syntax: Vec<Span>,
     /// The first name that is partly between bars, if the dialect does not say how to read that.
@@ -61,7 +60,6 @@ pub(crate) fn read(sources: &Sources, file: Span, manner: Manner, data: &mut Dat
     Ok(Text {
         forms: reader.items,
         dialect: reader.dialect,
-
         unknown_syntax: reader.unknown_syntax,
         joined_name: reader.joined_name,
     })

@@ -59,7 +59,6 @@ struct Names {
     defined: BTreeSet<String>,
     /// GOOPS defines these unless they are imported.
     generic: BTreeSet<String>,
-
     /// Each variable, by all its names.
     used: BTreeSet<Vec<String>>,
     macros: BTreeSet<String>,

@@ -130,7 +130,6 @@ struct Cell {
     is_indexed: bool,
     /// In a class's first cell, whether the class has the wide value. Its slots get no cells of their own.
     is_wide: bool,
-
     content: Content,
 }
 
@@ -147,7 +146,6 @@ pub(crate) struct Unifier<R> {
     relations: R,
     is_conditional: bool,
     wide: Option<Value>,
-
     classes: InPlaceUnificationTable<Key>,
     cells: Vec<Cell>,
     /// The cells of large classes, by the class's first cell and the field.

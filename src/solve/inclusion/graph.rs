@@ -80,7 +80,6 @@ pub(super) struct Graph {
     scratch: Vec<SetId>,
     /// For a set of many values, two smaller ones that it was first made of.
     pub(super) parts: FxHashMap<SetId, [SetId; 2]>,
-
     pub(super) components: Components,
     /// The changed nodes with small sets, and the ranks of the others.
     small: Vec<Node>,
@@ -224,7 +223,6 @@ impl Graph {
             state.successors.push(to);
             (self.has_new_edges, self.edge_count) = (true, self.edge_count + 1);
             self.credit = self.credit.saturating_sub(1);
-
             // A changed node will send its set anyway.
             if state.is_changed {
                 state.visited_with = SetId::EMPTY;

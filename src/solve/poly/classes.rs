@@ -34,7 +34,6 @@ pub(super) struct Classes {
     /// The slots of the wide value, which are at the top level. A class that has it lists only its other fields.
     wide_slots: Vec<(Field, Node)>,
     is_wide: Vec<bool>,
-
     table: ena::unify::InPlaceUnificationTable<Key>,
     /// These two hold for the node that stands for a class. Fields are sorted.
     levels: Vec<u32>,
@@ -54,7 +53,6 @@ impl Classes {
             wide_slots,
             is_wide: vec![false; levels.len()],
             table,
-
             fields: vec![SmallVec::new(); levels.len()],
             levels,
             equations: Vec::new(),
@@ -74,7 +72,6 @@ impl Classes {
     /// A new class, whose `fields` are sorted and lead to no higher level.
     pub(super) fn add(&mut self, level: u32, fields: SmallVec<[(Field, Node); 2]>, is_wide: bool) -> Node {
         self.is_wide.push(is_wide);
-
         self.levels.push(level);
         self.fields.push(fields);
         self.table.new_key(()).0
@@ -174,7 +171,6 @@ impl Classes {
             if self.is_wide(a) != self.is_wide(b) {
                 [a, b].into_iter().for_each(|class| self.mark_wide(class));
             }
-
             self.table.union(Key(a), Key(b));
             self.changes += 1;
             let mut both = [a, b].map(|class| std::mem::take(&mut self.fields[class as usize]));

@@ -71,7 +71,6 @@ struct Solver<'a> {
     constraints: &'a Constraints,
     wide: Option<Value>,
     classes: Classes,
-
     schemes: FxHashMap<Variable, Scheme>,
     /// Each class of a scheme and a copy of it, in the order they were made.
     copies: Vec<(Node, Node)>,
@@ -99,7 +98,6 @@ impl<'a> Solver<'a> {
         let is_at_top = |&value: &Value| slots(value).all(|(_, slot)| groups.levels[slot as usize] == 0);
         let wide = wide.filter(is_at_top);
         let classes = Classes::new(groups.levels, wide.into_iter().flat_map(slots).collect());
-
         let mut solver = Self {
             constraints,
             wide,
@@ -157,7 +155,6 @@ impl<'a> Solver<'a> {
                 if Some(value) == self.wide {
                     return self.classes.widen(variable.as_u32());
                 }
-
                 self.constraints
                     .slots
                     .of(value)
@@ -282,7 +279,6 @@ impl<'a> Solver<'a> {
             if self.classes.is_wide(class) {
                 self.classes.widen(special);
             }
-
             // α ↦ β, α.field = α'  ⇒  β.field = β', α' ↦ β'
             for (field, part) in SmallVec::<[_; 4]>::from_slice(self.classes.fields(class)) {
                 let (image, generation) =
