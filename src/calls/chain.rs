@@ -32,8 +32,7 @@ pub(super) fn shortest(
     let (program, solution) = (reader.program, source.solution);
     let (constraints, labels) = (&program.constraints, &program.labels);
     // For each field, the values that no access has met by it yet. Not all that can be called have a region.
-    let by_field = constraints.entries.by_field(constraints.field_count, |_| true);
-    let mut unmet = Vec::from_iter(by_field.iter().map(|values| reader.sets.collect(values)));
+    let mut unmet = reader.sets.holders(&constraints.entries, constraints.field_count);
     for (field, _) in
         labels.fields.iter().filter(|(_, label)| label.is_result() || **label == FieldLabel::Target)
     {
@@ -45,7 +44,7 @@ pub(super) fn shortest(
         if let Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } = row.rule
             && unmet[field.index()] != SetId::EMPTY
         {
-            let is_unknown = row.region == Region::ROOT && base == other && labels.escaped == Some(base);
+            let is_unknown = program.is_by_unknown_code(row.region, base, other);
             if is_unknown { &mut of_unknown_code } else { &mut accesses[row.region] }.push((
                 labels.origins[id].at,
                 base,

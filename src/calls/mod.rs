@@ -189,9 +189,7 @@ struct Finder<'a, 's> {
 impl<'a, 's> Finder<'a, 's> {
     fn new(program: &'a Program, solution: &'s Solution, finer: Option<&'s Solution>) -> Self {
         let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::new(solution));
-        let read = |(site, is_implicit)| (site, is_implicit, reader.targets(&mut source, site));
-        let mut sites = Vec::from_iter(program.all_sites().map(read).filter(|own| !own.2.is_empty()));
-        sites.sort_by_cached_key(|(site, ..)| program.tree.span(site.at));
+        let sites = reader.sites(&mut source);
         Self { reader, source, finer: finer.map(Source::new), sites }
     }
 

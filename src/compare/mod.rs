@@ -3,12 +3,10 @@
 mod causes;
 mod confluence;
 mod counts;
-
 mod emptiness;
 mod explain;
 mod passes;
 mod ranking;
-
 #[cfg(test)]
 mod samples;
 mod witness;
@@ -27,7 +25,6 @@ pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
 use self::counts::Counts;
 use self::passes::Passes;
-
 use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
 use crate::solve::{Analysis, Deadline, Limits, SetId, Solution};
 use crate::source::Error;

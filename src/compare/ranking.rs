@@ -21,7 +21,6 @@ pub(super) fn rank(
         return Vec::new();
     }
     let entered = Reader::new(program, Counted::Callable).entered(&mut Source::new(precise), true);
-
     let is_live = |point| match point {
         Point::Variable(index) => {
             let binder = program.labels.variables[index].binder;
@@ -39,7 +38,6 @@ pub(super) fn rank(
     let with_likeness = ranked.into_iter().map(|(is_dead, is_empty, is_variable, index)| {
         let (fast, precise) = (look(differences[index].fast), differences[index].precise);
         let precise = if fast.1 > MAX_TOLD_APART { (None, sets.len(precise)) } else { look(precise) };
-
         let (is_alike, is_same) = (!fast_sets.insert(fast), !pairs.insert((fast, precise, is_variable)));
         (is_dead, is_empty, is_same, is_variable, is_alike, index)
     });

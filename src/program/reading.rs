@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
             .collect();
         let mut sets = Sets::new(constraints.value_count);
         let counted = sets.collect(&values);
-        let holders = sets.holders(constraints);
+        let holders = sets.holders(&constraints.slots, constraints.field_count);
         Self { program, sets, counted, holders }
     }
 
@@ -109,6 +109,15 @@ impl<'a> Reader<'a> {
                 self.sets.union(found, fitting)
             },
         )
+    }
+
+    /// Every call and callback that has a target, in the order of the source, with whether it is implicit.
+    pub(crate) fn sites(&mut self, source: &mut Source<'_>) -> Vec<(&'a Site, bool, SetId)> {
+        let program = self.program;
+        let read = |(site, is_implicit)| (site, is_implicit, self.targets(source, site));
+        let mut sites = Vec::from_iter(program.all_sites().map(read).filter(|own| !own.2.is_empty()));
+        sites.sort_by_cached_key(|(site, ..)| program.tree.span(site.at));
+        sites
     }
 
     /// Whether a call with these targets is sure to invoke one known procedure.

@@ -16,6 +16,11 @@ impl Program {
         functions
     }
 
+    /// Whether a load or a store is unknown code's own. Those rows lie among the top level's.
+    pub(crate) fn is_by_unknown_code(&self, region: Region, base: Variable, other: Variable) -> bool {
+        region == Region::ROOT && base == other && self.labels.escaped == Some(base)
+    }
+
     /// Whether entering a value by this field calls something that the user can see. A call has a result.
     pub(crate) fn is_call(&self, value: Value, field: Field) -> bool {
         self.labels.values[value].kind.is_callable()
@@ -46,8 +51,7 @@ impl Reader<'_> {
         called: SetId,
     ) -> SecondaryMap<Region, bool> {
         let constraints = &self.program.constraints;
-        let by_field = constraints.entries.by_field(constraints.field_count, |_| true);
-        let mut unentered: Vec<_> = by_field.iter().map(|values| self.sets.collect(values)).collect();
+        let mut unentered = self.sets.holders(&constraints.entries, constraints.field_count);
         let mut accesses = SecondaryMap::<Region, Vec<_>>::new();
         for row in constraints.rows.values().filter(|row| source.solution.is_alive(row.region)) {
             if let Rule::Load { base, field, .. } | Rule::Store { base, field, .. } = row.rule

@@ -64,7 +64,7 @@ struct Finder<'a> {
 impl<'a> Finder<'a> {
     fn new(constraints: &'a Constraints, precise: &'a Solution) -> Self {
         let mut sets = Sets::new(constraints.value_count);
-        let holders = sets.holders(constraints);
+        let holders = sets.holders(&constraints.slots, constraints.field_count);
         Self { constraints, precise, sets, copies: Vec::new(), holders, of_slots: FxHashMap::default() }
     }
 

@@ -113,7 +113,7 @@ impl Graph {
         let is_bounded = solution.analysis().is_bounded();
         let variable_count = constraints.variable_count as u32;
         let mut sets = Sets::new(constraints.value_count);
-        let holders = sets.holders(constraints);
+        let holders = sets.holders(&constraints.slots, constraints.field_count);
         let mut builder = Builder {
             constraints,
             sets,

@@ -85,7 +85,6 @@ impl Generator<'_> {
         if outer.is_some() {
             self.labels.enclosing[value] = outer;
         }
-
         self.caller = if abstraction.written && !self.copies.is_inside { Some(value) } else { outer };
         let mut taken = rustc_hash::FxHashSet::default();
         let (mut taken_from, mut clauses) = (MANY, SmallVec::<[_; 1]>::new());

@@ -132,7 +132,7 @@ impl<'a> Search<'a> {
     }
 
     fn find_accesses(&mut self) {
-        let Program { constraints, labels, .. } = self.reader.program;
+        let constraints = &self.reader.program.constraints;
         let has_entries: FxHashSet<_> = constraints.entries.iter().map(|(_, field, _)| field).collect();
         for row in constraints.rows.values() {
             let (Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other }) = row.rule
@@ -142,7 +142,7 @@ impl<'a> Search<'a> {
             if !has_entries.contains(&field) {
                 continue;
             }
-            if row.region == Region::ROOT && base == other && labels.escaped == Some(base) {
+            if self.reader.program.is_by_unknown_code(row.region, base, other) {
                 self.unknown_accesses.push(Access { base, field });
             } else {
                 self.activities[row.region].accesses.push(Access { base, field });

@@ -190,14 +190,10 @@ impl<'a> Data<'a> {
         let program = comparison.reader.program;
         let (mut reader, mut source) =
             (Reader::new(program, Counted::Callable), Source::new(&comparison.precise));
-        let mut sites =
-            Vec::from_iter(program.all_sites().map(|(site, _)| (program.tree.span(site.at), site)));
-        sites.retain(|&(span, _)| !program.sources.is_left_out(span));
-        sites.sort_by_key(|&(span, _)| span);
         let mut numbers = FxHashMap::default();
-        for (span, site) in sites {
-            let targets = reader.targets(&mut source, site);
-            if !targets.is_empty() {
+        for (site, _, targets) in reader.sites(&mut source) {
+            let span = program.tree.span(site.at);
+            if !program.sources.is_left_out(span) {
                 let caller = site.caller.map(|caller| self.value(program, caller));
                 let set = self.set(program, &reader.sets, targets, &mut numbers);
                 self.calls.push((place(program, span), caller, set));
