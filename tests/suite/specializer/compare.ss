@@ -1,7 +1,25 @@
 ;; Reads trials from the file that is named: (name source residual (source-call residual-call) ...).
 ;; Prints each call on which the two programs differ, and then how many calls returned.
+
+;; Chez lacks the records of R7RS.
+(define records
+  '(begin
+     (define-syntax define-field
+       (syntax-rules ()
+         ((_ type field get set ...)
+          (begin (define get (csv7:record-field-accessor type 'field))
+                 (define set (csv7:record-field-mutator type 'field)) ...))))
+     (define-syntax define-record-type
+       (syntax-rules ()
+         ((_ type (make given ...) is? (field procedure ...) ...)
+          (begin (define type (make-record-type "record" '(field ...)))
+                 (define make (record-constructor type))
+                 (define is? (record-predicate type))
+                 (define-field type field procedure ...) ...))))))
+
 (define (loaded forms)
   (let ((environment (copy-environment (scheme-environment))))
+    (interpret records environment)
     (for-each (lambda (form) (interpret form environment)) forms)
     environment))
 

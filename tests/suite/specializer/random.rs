@@ -5,7 +5,8 @@
 use fastrand::Rng;
 
 /// In a shape, `I` is an integer, `L` a list of them, `F` a function on them, `B` a truth value and `S` a
-/// string. `G` is a later function, and `R` any function.
+/// string. `V` is a vector of three integers, `P` a record, and `T` a store with the names `x` and `y`.
+/// `G` is a later function, and `R` any function.
 type Shapes = &'static [(char, &'static str)];
 
 const BASIC: Shapes = &[
@@ -36,6 +37,13 @@ const BASIC: Shapes = &[
     ('B', "(or (odd? I) (and B B))"),
     ('B', "(in-order equal? L L)"),
     ('S', "(number->string I)"),
+    ('V', "(in-order vector I I I)"),
+    ('V', "(make-vector 3 I)"),
+    ('V', "(if B V V)"),
+    ('P', "(in-order make-point I I L)"),
+    ('P', "(if B P P)"),
+    ('T', "(in-order update (if B 'x 'y) I T)"),
+    ('T', "(if B T T)"),
 ];
 
 /// A program uses some of these.
@@ -105,6 +113,58 @@ const FEATURES: &[Shapes] = &[
         ('B', "(eq? (string->symbol S) 'yes)"),
         ('L', "(map char->integer (string->list S))"),
     ],
+    &[
+        ('I', "(let ((v V)) I)"),
+        ('I', "(vector-ref V 1)"),
+        ('I', "(in-order vector-ref V (modulo I 3))"),
+        ('I', "(begin (in-order vector-set! V 1 I) I)"),
+        ('I', "(begin (in-order vector-set! V (modulo I 4) I) I)"),
+        ('I', "(let ((v V)) (if B (in-order vector-set! v 1 I)) (in-order + I (vector-ref v 1)))"),
+        ('I', "(begin (in-order vector-fill! V I) I)"),
+        ('L', "(vector->list V)"),
+        ('B', "(in-order eq? V V)"),
+        ('B', "(in-order equal? V V)"),
+        ('F', "(let ((v V)) (lambda (b) (in-order vector-set! v 1 (+ b (vector-ref v 1))) I))"),
+    ],
+    &[
+        ('I', "(let ((r P)) I)"),
+        ('I', "(point-x P)"),
+        ('I', "(point-y P)"),
+        ('I', "(begin (in-order set-point-y! P I) I)"),
+        ('I', "(let ((r P)) (if B (in-order set-point-y! r I)) (in-order + I (point-y r)))"),
+        ('I', "(point-x (if B P L))"),
+        ('L', "(point-list P)"),
+        ('B', "(point? (if B P L))"),
+        ('B', "(in-order eq? P P)"),
+        ('F', "(let ((r P)) (lambda (b) (set-point-y! r (+ b (point-y r))) I))"),
+        ('P', "(let again ((m L) (r P)) (if (null? m) r (let ((r (again (cdr m) r))) P)))"),
+    ],
+    &[
+        ('I', "(let ((t T)) I)"),
+        ('I', "(look-up 'x T)"),
+        ('I', "(in-order look-up (if B 'y (if B 'x 'z)) T)"),
+        ('I', "(let ((t T)) (if B (in-order set-cdr! (assq 'x t) I)) (in-order + I (look-up 'x t)))"),
+        ('B', "(in-order eq? (car T) (car T))"),
+        ('F', "(let ((t T)) (lambda (b) (in-order + b (look-up 'x t) I)))"),
+        ('T', "(let again ((m L) (t T)) (if (null? m) t (again (cdr m) T)))"),
+        ('T', "(let again ((m L) (t T)) (if (pair? m) (let ((t (again (cdr m) t))) T) t))"),
+    ],
+    &[
+        ('I', "(begin (set! a I) I)"),
+        ('I', "(begin (if B (set! a I) (set! l L)) I)"),
+        ('I', "(begin (if B (set! total 1) (set! total I)) (in-order + I total))"),
+        ('I', "(begin (for-each (lambda (b) (set! a (+ a b))) L) a)"),
+        ('I', "(let ((c 0)) (let again ((m L)) (when (pair? m) (again (cdr m)) (set! c (+ c 1)) I)) c)"),
+        ('I', "(let ((h F)) (if B (set! h F)) (h a))"),
+        ('I', "(let ((c I)) (guard (problem (#t c)) (set! c (+ c 1)) (if B (raise c)) (set! c I) c))"),
+        ('I', "(letrec* ((h (lambda () z)) (w (if B (h) I)) (z I)) (+ w (h)))"),
+        (
+            'I',
+            "(let ((c 0) (k #f)) (call/cc (lambda (own) (set! k own))) (set! c (+ c 1)) (if (< c 2) (k 0) I))",
+        ),
+        ('I', "(begin (set-car! shared I) (in-order + I (car shared)))"),
+        ('I', "(tick)"),
+    ],
 ];
 
 const FUNCTIONS: usize = 3;
@@ -115,7 +175,13 @@ const PRELUDE: &str = "(define-syntax in-order
     ((_ f x y) (let* ((p x) (q y)) (f p q)))
     ((_ f x y z) (let* ((p x) (q y) (r z)) (f p q r)))
     ((_ f x y z w) (let* ((p x) (q y) (r z) (s w)) (f p q r s)))))
-(define total 0) (define b 5) (define (next b) (+ b 1)) (define (last n a l f) (f a))\n";
+(define total 0) (define b 5) (define (next b) (+ b 1)) (define (last n a l f) (f a))
+(define-record-type point (make-point x y list) point? (x point-x) (y point-y set-point-y!) (list point-list))
+(define (look-up name store) (let ((found (assq name store))) (if found (cdr found) (error 'test \"no\" name))))
+(define (update name value store)
+  (if (eq? name (caar store)) (cons (cons name value) (cdr store)) (cons (car store) (update name value (cdr store)))))
+(define v (vector 1 2 3)) (define r (make-point 1 2 '())) (define t (list (cons 'x 1) (cons 'y 2)))
+(define shared (list 0)) (define tick (let ((count 0)) (lambda () (set! count (+ count 1)) count)))\n";
 
 struct Maker {
     rng: Rng,
@@ -136,6 +202,9 @@ impl Maker {
             'L' => &["l", "l", "'()", "(list 1 2)"],
             'F' => &["f", "f", "next"],
             'B' => &["(< a 2)", "(= n 1)", "(pair? l)", "#t"],
+            'V' => &["v", "v", "(vector a 0 n)"],
+            'P' => &["r", "r", "(make-point a n l)"],
+            'T' => &["t", "t", "(list (cons 'x a) (cons 'y 0))"],
             _ => &["\"yes\"", "\"\""],
         };
         (*self.rng.choice(leaves).unwrap()).to_owned()
@@ -149,7 +218,7 @@ impl Maker {
                 'G' if self.current + 1 >= FUNCTIONS => "last".to_owned(),
                 'G' => format!("g{}", self.rng.usize(self.current + 1..FUNCTIONS)),
                 'R' => format!("g{}", self.rng.usize(..FUNCTIONS)),
-                'I' | 'L' | 'F' | 'B' | 'S' => {
+                'I' | 'L' | 'F' | 'B' | 'S' | 'V' | 'P' | 'T' => {
                     self.expression(c, if letters.next_if_eq(&'1').is_some() { 0 } else { depth })
                 }
                 _ => c.to_string(),
