@@ -1,5 +1,6 @@
 //! The core tree that every language becomes: arenas, `u32` ids and resolved variables.
 
+mod arguments;
 mod datum;
 mod models;
 mod parts;
@@ -9,6 +10,7 @@ mod rewriting;
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 use rustc_hash::FxHashMap;
 
+pub(crate) use arguments::Misfit;
 pub(crate) use datum::{Data, Datum, DatumId, Forms, Identifier, Items, Mark, Symbol, fold_case};
 pub(crate) use models::Models;
 pub(crate) use parts::GuardClause;
@@ -385,10 +387,14 @@ impl Tree {
         lineage.iter().rev().flat_map(fields).collect()
     }
 
+    /// For an expression that is known to be an abstraction.
+    pub(crate) fn abstraction_at(&self, expr: ExprId) -> &Abstraction {
+        let Expr::Abstraction(id) = self.get(expr) else { unreachable!("this is an abstraction") };
+        &self.abstractions[id]
+    }
+
     pub(crate) fn method_name(&self, method: ExprId) -> Symbol {
-        let name =
-            if let Expr::Abstraction(id) = self.get(method) { self.abstractions[id].name } else { None };
-        name.expect("a method is an abstraction with a name")
+        self.abstraction_at(method).name.expect("a method has a name")
     }
 
     /// The variable and the value of a `Define`.

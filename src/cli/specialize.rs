@@ -23,7 +23,7 @@ pub(crate) struct Specialize {
     #[command(flatten)]
     division: DivisionFlags,
     /// Whose flows to use: inclusion, bounded, conditional or equality
-    #[arg(long, default_value = "equality", value_parser = flags::analysis(), hide_possible_values = true)]
+    #[arg(long, default_value = "bounded", value_parser = flags::analysis(), hide_possible_values = true)]
     analysis: Analysis,
     /// The form of the result
     #[arg(long, default_value = "text", value_parser = flags::format(flags::TEXT_OR_JSON))]

@@ -208,6 +208,7 @@ impl BindingTimes<'_> {
             let first = usize::from(matches!(tree.get(expr), Expr::If { .. } | Expr::Application { .. }));
             for &part in &tree.children(expr)[first..] {
                 is_lifted[part] = !times.is_dynamic(part)
+                    && !is_marked(part)
                     && !matches!(tree.get(part), Expr::Unspecified | Expr::Reraise)
                     && !matches!(tree.get(expr), Expr::Guard { .. });
             }

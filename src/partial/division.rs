@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ast::{BinderId, Clause, Data, Datum, DatumId, Expr, ExprId, Language};
+use crate::ast::{BinderId, Clause, Expr, ExprId, Language};
 use crate::program::Program;
 use crate::scheme;
 use crate::source::{Error, Fault};
@@ -36,7 +36,7 @@ impl Division {
         known: &[&str],
         dynamic: &[String],
     ) -> Result<Self, Error> {
-        refuse_what_has_no_binding_times(program)?;
+        refuse_names_with_two_meanings(program)?;
         let entry = match (program.language(), entry) {
             (Language::Facts, _) => {
                 return Err(Error::new("a facts folder has no source to give binding times to"));
@@ -65,39 +65,21 @@ impl Division {
     }
 }
 
-fn refuse_what_has_no_binding_times(program: &Program) -> Result<(), Error> {
+/// Binding times and residual programs know the system's procedures only by name.
+fn refuse_names_with_two_meanings(program: &Program) -> Result<(), Error> {
     let tree = &program.tree;
     let mut spellings = FxHashMap::default();
     // Transformers are in the tree too, but have no constraints.
     for expr in tree.expr_ids().filter(|&expr| program.labels.expressions[expr].is_some()) {
-        let what = match tree.get(expr) {
-            Expr::Abstraction(id)
-                if tree.abstractions[id].clauses.iter().any(|own| !own.formals.is_plain()) =>
-            {
-                "optional and keyword parameters"
-            }
-            Expr::DefineRecord(record) if tree.records[record].parent.is_some() => {
-                "record types with parents"
-            }
-            Expr::Standard(name) | Expr::Undefined(name) => {
-                let spelling = tree.spellings.get(&expr).map(|&code| scheme::written(&tree.data, code, None));
-                if *spellings.entry(name).or_insert_with(|| spelling.clone()) == spelling {
-                    continue;
-                }
-                "a name that stands for two of the system's procedures"
-            }
-            Expr::Constant(datum) if tree.data.walk(datum).any(|part| is_nil(&tree.data, part)) => "`#nil`",
-            _ => continue,
-        };
-        let message = format!("`bta` and `specialize` do not handle {what}");
-        return Err(program.sources.error(&Fault::new(tree.span(expr), message)));
+        let (Expr::Standard(name) | Expr::Undefined(name)) = tree.get(expr) else { continue };
+        let spelling = tree.spellings.get(&expr).map(|&code| scheme::written(&tree.data, code, None));
+        if *spellings.entry(name).or_insert_with(|| spelling.clone()) != spelling {
+            let message =
+                "`bta` and `specialize` do not handle a name that stands for two of the system's procedures";
+            return Err(program.sources.error(&Fault::new(tree.span(expr), message)));
+        }
     }
     Ok(())
-}
-
-/// Guile's `#nil` is both false and the empty list.
-fn is_nil(data: &Data, datum: DatumId) -> bool {
-    matches!(data.get(datum), Datum::Token(text) if data.name(text) == "#nil")
 }
 
 fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Error> {
@@ -111,10 +93,15 @@ fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Er
         _ if tree.binders[binder].writes > 1 => {
             return Err(refuse(format!("`{name}` is assigned or defined again, so it cannot be the entry")));
         }
-        Expr::Abstraction(id) if let [clause] = &tree.abstractions[id].clauses[..] => clause.clone(),
+        Expr::Abstraction(id)
+            if let [clause] = &tree.abstractions[id].clauses[..]
+                && clause.formals.is_plain() =>
+        {
+            clause.clone()
+        }
         _ => {
             return Err(refuse(format!(
-                "the entry must be defined as one `lambda`: define a function that calls `{name}`"
+                "the entry must be defined as one plain `lambda`: define a function that calls `{name}`"
             )));
         }
     };

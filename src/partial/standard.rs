@@ -109,5 +109,68 @@ pub(super) fn admits_only_atoms(name: &str) -> bool {
 }
 
 pub(super) fn never_returns(name: &str) -> bool {
-    matches!(name, "error" | "raise" | "exit" | "emergency-exit")
+    matches!(
+        name,
+        "error"
+            | "raise"
+            | "exit"
+            | "emergency-exit"
+            | "assertion-violation"
+            | "errorf"
+            | "scm-error"
+            | "throw"
+    )
+}
+
+/// Whether it neither keeps, changes nor returns any part of its operands, and so may be given copies.
+pub(super) fn only_reads(name: &str) -> bool {
+    matches!(
+        name,
+        "display"
+            | "write"
+            | "write-string"
+            | "equal?"
+            | "length"
+            | "list?"
+            | "list->string"
+            | "string-length"
+            | "string-ref"
+            | "string-append"
+            | "substring"
+            | "string-copy"
+            | "string->list"
+            | "string->symbol"
+            | "string->number"
+            | "string=?"
+            | "string<?"
+            | "string>?"
+            | "string<=?"
+            | "string>=?"
+    )
+}
+
+/// Whether it is sure to call none of the program's procedures.
+pub(super) fn calls_nothing(name: &str, operands: usize) -> bool {
+    match name {
+        "map" | "for-each" | "apply" => false,
+        "vector" | "make-vector" | "vector-set!" | "set-car!" | "set-cdr!" | "newline" | "write-char" => true,
+        _ => only_reads(name) || treatment(name, operands) != Treatment::Residual,
+    }
+}
+
+/// Whether a call of it can neither fail nor have an effect.
+pub(super) fn is_harmless(name: &str, operands: usize) -> bool {
+    match name {
+        "list" | "vector" => true,
+        "cons" | "eq?" | "eqv?" => operands == 2,
+        "not" | "pair?" | "string?" | "vector?" | "procedure?" => operands == 1,
+        _ => operands == 1 && admits_only_atoms(name),
+    }
+}
+
+/// Whether it may capture a continuation that can be entered more than once.
+pub(super) fn captures_continuations(name: &str) -> bool {
+    matches!(name, "call/cc" | "call-with-current-continuation" | "make-engine" | "primitive-fork")
+        || name.contains("prompt")
+        || name.starts_with("shift")
 }

@@ -89,7 +89,6 @@ fn tell(program: &Program, step: Step) -> (Span, String) {
         Reason::Pair => "this pair must become code, and has a dynamic part".to_owned(),
         Reason::Data => "so this data must be made at run time".to_owned(),
         Reason::Part => "the same goes for the parts of this data".to_owned(),
-        Reason::Unevaluated => "the specializer cannot compute this".to_owned(),
     };
     let of_binder = binder.map(|binder| tree.binders[binder].span);
     let of_form = at.filter(|_| !matches!(reason, Reason::Flows | Reason::Parameter)).map(|at| tree.span(at));

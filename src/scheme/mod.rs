@@ -17,7 +17,7 @@ pub(crate) use eval::constants::{Constant, Procedure};
 pub(crate) use expand::{Settings, expand};
 pub(crate) use print::write::{in_dialect as written, needs_escapes};
 pub(crate) use print::{unparse, unparse_readably, unparse_with};
-pub(crate) use read::number::{Real, integer};
+pub(crate) use read::number::{Real, real, text as numeral};
 
 use self::print::write;
 use crate::ast::{Data, DatumId};

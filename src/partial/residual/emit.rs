@@ -6,9 +6,11 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::code::{Atom, BlockId, Code, FunctionId, Name, Naming, Operation, Scope, Statement};
 use super::plan::Plan;
-use super::{Atom, BlockId, Code, FunctionId, Name, Operation, Scope, Statement};
-use crate::ast::{BinderId, Clause, Data, Datum, Expr, ExprId, Formals, Language, Record, Symbol, Tree};
+use crate::ast::{
+    BinderId, Clause, Data, Datum, Expr, ExprId, Formals, Language, Optional, Record, RecordId, Symbol, Tree,
+};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -25,7 +27,13 @@ enum Work {
     Binding,
 }
 
-type Line = (Name, ExprId, Work);
+/// A statement as an expression, before it is settled whether its name must be bound.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    statement: &'a Statement,
+    value: ExprId,
+    work: Work,
+}
 
 struct Emitter<'a> {
     source: &'a Tree,
@@ -40,24 +48,14 @@ struct Emitter<'a> {
     numbers: FxHashMap<Symbol, u32>,
 }
 
-/// `main` is the top level of a Scheme program, or the whole of a term.
-pub(in crate::partial) fn to_tree(
-    source: &Tree,
-    data: Data,
-    code: &Code,
-    main: BlockId,
-    entry: Option<(Symbol, BlockId)>,
-) -> Tree {
+/// `entry` is the name of a Scheme program's entry.
+pub(in crate::partial) fn to_tree(source: &Tree, data: Data, code: &Code, entry: Option<Symbol>) -> Tree {
     let (mut tree, (binders, functions, numbers)) = (Tree::new(source.language), Default::default());
     (tree.data, tree.foreign_imports, tree.imports_standard) =
         (data, source.foreign_imports.clone(), source.imports_standard);
-    let plan = Plan::new(code, &Vec::from_iter(entry.map(|(_, body)| body).into_iter().chain([main])));
-    let taken = code
-        .names
-        .values()
-        .filter(|(_, scope)| *scope == Scope::Outside)
-        .filter_map(|&(name, _)| name)
-        .collect();
+    let plan = Plan::new(code);
+    let taken =
+        code.names.values().filter(|own| own.scope == Scope::Outside).filter_map(|own| own.hint).collect();
     let mut emitter = Emitter {
         source,
         code,
@@ -65,13 +63,13 @@ pub(in crate::partial) fn to_tree(
         tree,
         binders,
         functions,
-        hidden: entry.map(|(name, _)| (name, None)),
+        hidden: entry.map(|name| (name, None)),
         taken,
         numbers,
     };
-    emitter.tree.forms = match entry {
-        Some((name, body)) => emitter.program(main, name, body),
-        None => vec![emitter.term(main)],
+    emitter.tree.forms = match code.top_level.zip(entry) {
+        Some((top_level, name)) => emitter.program(top_level, name),
+        None => vec![emitter.term()],
     };
     keep_dialect(source, &mut emitter.tree);
     emitter.tree
@@ -93,38 +91,32 @@ fn keep_dialect(source: &Tree, residual: &mut Tree) {
     residual.dialect = source.dialect;
 }
 
-impl Emitter<'_> {
-    fn program(&mut self, main: BlockId, name: Symbol, body: BlockId) -> Vec<ExprId> {
-        let (entry, block) = (self.tree.binder(name, NOWHERE, true), &self.code.blocks[body]);
+impl<'a> Emitter<'a> {
+    fn program(&mut self, top_level: BlockId, name: Symbol) -> Vec<ExprId> {
+        let code = self.code;
+        let (entry, block) = (self.tree.binder(name, NOWHERE, true), &code.blocks[code.entry]);
         self.tree.binders[entry].foreign = true;
         // An entry that only hands its parameters to a function can be that function.
         let same = match &block.statements[..] {
             [Statement { operation: Operation::Jump(function), operands, name, .. }]
-                if !block.has_rest && block.result == Atom::Name(*name) =>
+                if !block.signature.has_rest && block.result == Atom::Name(*name) =>
             {
-                let is_same =
-                    operands.iter().copied().eq(block.parameters.iter().map(|&own| Atom::Name(own)));
-                Some(*function).filter(|&function| is_same && !self.plan.is_inlined(function))
+                let parameters = block.parameters.iter().map(|&own| Atom::Name(own));
+                operands.iter().copied().eq(parameters).then_some(*function)
             }
             _ => None,
         };
         same.into_iter().for_each(|function| self.functions[function] = Some(entry));
-        let own = self.lambda(&[same.map_or(body, |function| self.code.functions[function].0)]);
+        let own = self.lambda(&[same.map_or(code.entry, |function| code.functions[function].body)]);
         let mut forms = vec![self.tree.define(entry, own)];
         forms.extend(self.definitions(same));
-        for statement in &self.code.prelude {
-            if self.plan.constants[statement.name].is_some() || self.plan.uses[statement.name] == 0 {
-                continue;
-            }
-            let (value, binder) = (self.statement(statement, &mut Vec::new()).0, self.binder(statement.name));
-            forms.push(self.tree.define(binder, value));
-        }
-        for (name, value, _) in self.lines(main) {
-            let binder = (self.plan.uses[name] > 0).then(|| self.binder(name));
+        for Line { statement, value, .. } in [code.prelude, top_level].map(|own| self.lines(own)).concat() {
+            let binder = (self.plan.uses[statement.name] > 0).then(|| self.binder(statement.name));
             forms.push(binder.map_or(value, |binder| self.tree.define(binder, value)));
         }
         // Guile makes macros of a record's procedures, so those must come before their uses.
-        forms.sort_by_key(|&form| !matches!(self.tree.get(form), Expr::DefineRecord(_)));
+        let comes_first = |form| matches!(self.tree.get(form), Expr::DefineRecord(own) if self.tree.records[own].parent.is_none());
+        forms.sort_by_key(|&form| !comes_first(form));
         if let Some((name, Some(alias))) = self.hidden {
             let standard = self.add(Expr::Standard(name));
             forms.insert(0, self.tree.define(alias, standard));
@@ -132,21 +124,17 @@ impl Emitter<'_> {
         forms
     }
 
-    fn term(&mut self, main: BlockId) -> ExprId {
-        let (term, mut items) = (self.block(main), self.definitions(None));
+    fn term(&mut self) -> ExprId {
+        let (term, mut items) = (self.block(self.code.entry), self.definitions(None));
         items.push(term);
         if items.len() == 1 { term } else { self.tree.body(&items, NOWHERE) }
     }
 
     fn definitions(&mut self, except: Option<FunctionId>) -> Vec<ExprId> {
-        let kept: Vec<_> = self
-            .code
-            .functions
-            .keys()
-            .filter(|&own| !self.plan.is_inlined(own) && Some(own) != except)
-            .collect();
+        let kept = Vec::from_iter(self.plan.functions.iter().copied().filter(|&own| Some(own) != except));
         let define = |function| {
-            let (binder, value) = (self.function(function), self.lambda(&[self.code.functions[function].0]));
+            let (binder, value) =
+                (self.function(function), self.lambda(&[self.code.functions[function].body]));
             self.tree.define(binder, value)
         };
         kept.into_iter().map(define).collect()
@@ -173,19 +161,19 @@ impl Emitter<'_> {
     }
 
     fn binder(&mut self, name: Name) -> BinderId {
-        let binder = self.binders[name].unwrap_or_else(|| match self.code.names[name] {
+        let Naming { hint, scope } = self.code.names[name];
+        let binder = self.binders[name].unwrap_or_else(|| match (hint, scope) {
             (Some(own), Scope::Outside) => self.tree.binder(own, NOWHERE, true),
-            (hint, _) => self.fresh(hint, false),
+            _ => self.fresh(hint, false),
         });
-        let (own, scope) = (&mut self.tree.binders[binder], self.code.names[name].1);
-        (own.is_global, own.foreign, self.binders[name]) =
-            (scope == Scope::Global, scope == Scope::Outside, Some(binder));
-        binder
+        self.tree.binders[binder].is_global = scope == Scope::Global;
+        self.tree.binders[binder].foreign = scope == Scope::Outside;
+        *self.binders[name].insert(binder)
     }
 
     fn function(&mut self, function: FunctionId) -> BinderId {
         let binder =
-            self.functions[function].unwrap_or_else(|| self.fresh(self.code.functions[function].1, true));
+            self.functions[function].unwrap_or_else(|| self.fresh(self.code.functions[function].hint, true));
         *self.functions[function].insert(binder)
     }
 
@@ -214,31 +202,37 @@ impl Emitter<'_> {
     }
 
     /// The operands as expressions, with the latest lines taken into them where that keeps the order.
-    fn operands(&mut self, operands: &[Atom], lines: &mut Vec<Line>) -> (Vec<ExprId>, Work) {
+    fn operands(&mut self, operands: &[Atom], lines: &mut Vec<Line<'a>>) -> (Vec<ExprId>, Work) {
         let (mut exprs, mut most) = (Vec::new(), Work::Nothing);
         for &operand in operands.iter().rev() {
-            let fits = |&mut (name, _, work): &mut Line| {
+            let fits = |&mut Line { statement, work, .. }: &mut Line<'_>| {
                 let keeps_order = work.min(most) == Work::Nothing || work.max(most) == Work::Reading;
-                self.plan.resolve(operand) == Atom::Name(name)
-                    && self.plan.uses[name] == 1
+                self.plan.resolve(operand) == Atom::Name(statement.name)
+                    && self.plan.uses[statement.name] == 1
                     && work != Work::Binding
                     && keeps_order
             };
             let line = lines.pop_if(fits);
-            most = line.map_or(most, |(.., work)| most.max(work));
-            exprs.push(line.map_or_else(|| self.atom(operand), |(_, expr, _)| expr));
+            most = line.map_or(most, |line| most.max(line.work));
+            exprs.push(line.map_or_else(|| self.atom(operand), |line| line.value));
         }
         exprs.reverse();
         (exprs, most)
     }
 
-    fn lines(&mut self, block: BlockId) -> Vec<Line> {
-        let mut lines = Vec::new();
-        for statement in &self.code.blocks[block].statements {
-            if !self.plan.is_silent(statement) {
-                let (expr, work) = deeper(|| self.statement(statement, &mut lines));
-                lines.push((statement.name, expr, work));
+    fn lines(&mut self, block: BlockId) -> Vec<Line<'a>> {
+        let (code, mut lines) = (self.code, Vec::new());
+        for statement in &code.blocks[block].statements {
+            if self.plan.constants[statement.name].is_some() {
+                continue;
             }
+            let (mut value, mut work) = deeper(|| self.statement(statement, &mut lines));
+            if code.names[statement.name].scope == Scope::Recursive {
+                let binder = self.binder(statement.name);
+                value = self.tree.define(binder, value);
+                work = Work::Binding;
+            }
+            lines.push(Line { statement, value, work });
         }
         lines
     }
@@ -248,35 +242,50 @@ impl Emitter<'_> {
         let mut rest = self.operands(&[self.code.blocks[block].result], &mut lines).0[0];
         let is_definition =
             |tree: &Tree, value| matches!(tree.get(value), Expr::Define { .. } | Expr::DefineRecord(_));
-        while let Some((name, value, _)) = lines.pop() {
+        while let Some(Line { statement, value, .. }) = lines.pop() {
             rest = if is_definition(&self.tree, value) {
-                let start = lines
-                    .iter()
-                    .rposition(|line| !is_definition(&self.tree, line.1))
-                    .map_or(0, |other| other + 1);
-                let items: Vec<_> = lines.drain(start..).map(|line| line.1).chain([value, rest]).collect();
-                self.tree.body(&items, NOWHERE)
-            } else if self.plan.uses[name] == 0 {
+                let other = lines.iter().rposition(|line| !is_definition(&self.tree, line.value));
+                let earlier = lines.drain(other.map_or(0, |other| other + 1)..).map(|line| line.value);
+                self.tree.body(&Vec::from_iter(earlier.chain([value, rest])), NOWHERE)
+            } else if let Operation::Receive(names) = &statement.operation {
+                let parameters = names.iter().map(|&name| self.binder(name)).collect();
+                let parts = [self.plain_lambda(Vec::new(), value), self.plain_lambda(parameters, rest)];
+                self.call_standard("call-with-values", &parts)
+            } else if self.plan.uses[statement.name] == 0 {
                 match (self.tree.get(value), self.tree.get(rest)) {
-                    (Expr::Constant(_) | Expr::Unspecified, _) => rest,
                     (Expr::Assign { .. }, Expr::Unspecified) => value,
                     _ => self.tree.sequence(&[value, rest], NOWHERE),
                 }
             } else {
-                let binder = self.binder(name);
+                let binder = self.binder(statement.name);
                 self.tree.let_in(&[(binder, value)], rest, NOWHERE)
             };
         }
         rest
     }
 
-    fn lambda(&mut self, blocks: &[BlockId]) -> ExprId {
-        let mut clauses = Vec::new();
-        for &block in blocks {
-            let mut required: Vec<_> =
-                self.code.blocks[block].parameters.iter().map(|&name| self.binder(name)).collect();
-            let rest = required.pop_if(|_| self.code.blocks[block].has_rest);
-            clauses.push(Clause { formals: Formals::new(required, rest), body: self.block(block) });
+    fn plain_lambda(&mut self, parameters: Vec<BinderId>, body: ExprId) -> ExprId {
+        self.tree.abstraction(vec![Clause { formals: Formals::new(parameters, None), body }], NOWHERE, true)
+    }
+
+    fn lambda(&mut self, mut blocks: &[BlockId]) -> ExprId {
+        let (code, mut clauses) = (self.code, Vec::new());
+        while let Some((&block, later)) = blocks.split_first() {
+            let signature = &code.blocks[block].signature;
+            let mut required =
+                Vec::from_iter(code.blocks[block].parameters.iter().map(|&own| self.binder(own)));
+            let rest = required.pop_if(|_| signature.has_rest);
+            let binders = required.split_off(required.len() - signature.optional.len());
+            let optional = (binders.into_iter().zip(&signature.optional).zip(later))
+                .map(|((binder, &keyword), &default)| Optional {
+                    binder,
+                    keyword,
+                    default: self.block(default),
+                })
+                .collect();
+            let formals = Formals { required, optional, keys: signature.keys, rest };
+            clauses.push(Clause { formals, body: self.block(block) });
+            blocks = &later[signature.optional.len()..];
         }
         if !self.is_term() {
             return self.tree.abstraction(clauses, NOWHERE, true);
@@ -286,13 +295,7 @@ impl Emitter<'_> {
         if parameters.is_empty() {
             parameters.push(self.fresh(None, false));
         }
-        parameters.into_iter().rfold(body, |body, parameter| {
-            self.tree.abstraction(
-                vec![Clause { formals: Formals::new(vec![parameter], None), body }],
-                NOWHERE,
-                true,
-            )
-        })
+        parameters.into_iter().rfold(body, |body, parameter| self.plain_lambda(vec![parameter], body))
     }
 
     fn jump(&mut self, function: FunctionId, mut operands: Vec<ExprId>) -> ExprId {
@@ -309,16 +312,15 @@ impl Emitter<'_> {
             .fold(operator, |operator, operand| self.tree.application(operator, &[operand], NOWHERE, true))
     }
 
-    fn statement(&mut self, statement: &Statement, lines: &mut Vec<Line>) -> (ExprId, Work) {
-        let Statement { name, operation, operands, blocks } = statement;
-        if let Operation::Jump(function) = *operation
-            && self.plan.is_inlined(function)
-        {
-            return (self.block(self.code.functions[function].0), Work::Anything);
+    fn statement(&mut self, statement: &Statement, lines: &mut Vec<Line<'a>>) -> (ExprId, Work) {
+        let Statement { name, operation, operands, blocks, is_pure } = statement;
+        if let Operation::Record(record, names) = operation {
+            return (self.record(*record, names, operands.first().copied()), Work::Binding);
         }
         let (parts, work) = self.operands(operands, lines);
         let expr = match *operation {
-            Operation::Value => return (parts[0], Work::Anything),
+            Operation::Value => return (parts[0], if *is_pure { work } else { Work::Anything }),
+            Operation::Receive(_) => return (self.block(blocks[0]), Work::Binding),
             Operation::Call => {
                 let only_allocates = matches!(operands[0], Atom::Standard(name) if matches!((self.tree.data.name(name), parts.len()), ("cons", 3) | ("list", _)));
                 return (
@@ -328,25 +330,14 @@ impl Emitter<'_> {
             }
             Operation::Jump(function) => return (self.jump(function, parts), Work::Anything),
             Operation::Lambda => return (self.lambda(blocks), Work::Nothing),
-            Operation::NewCell if self.plan.is_passed[*name] => {
+            Operation::NewCell if self.plan.passed.contains(*name) => {
                 return (self.call_standard("vector", &parts), Work::Binding);
             }
             Operation::NewCell => return (parts[0], Work::Binding),
             Operation::Read | Operation::Write | Operation::Define => {
                 return self.access(operation, operands[0], &parts);
             }
-            Operation::Record(record, ref names) => {
-                let (record, names) =
-                    (&self.source.records[record], Vec::from_iter(names.iter().map(|&own| self.binder(own))));
-                let procedures = names[1..]
-                    .iter()
-                    .zip(&record.procedures)
-                    .map(|(&binder, (_, procedure))| (binder, procedure.clone()))
-                    .collect();
-                let record =
-                    self.tree.records.push(Record { binder: names[0], procedures, ..record.clone() });
-                return (self.add(Expr::DefineRecord(record)), Work::Binding);
-            }
+            Operation::Record(..) => unreachable!("a record type has no operands to evaluate"),
             Operation::If => {
                 Expr::If { test: parts[0], then: self.block(blocks[0]), otherwise: self.block(blocks[1]) }
             }
@@ -378,13 +369,32 @@ impl Emitter<'_> {
         (self.add(expr), Work::Anything)
     }
 
+    fn record(&mut self, record: RecordId, names: &[Name], parent: Option<Atom>) -> ExprId {
+        let (source, names) = (self.source, Vec::from_iter(names.iter().map(|&own| self.binder(own))));
+        let record = &source.records[record];
+        // Printing needs only the parent's variable, and the fields of each ancestor.
+        let variable = parent.and_then(Atom::name).map_or(names[0], |name| self.binder(name));
+        let ancestors =
+            Vec::from_iter(std::iter::successors(record.parent, |&own| source.records[own].parent));
+        let parent = ancestors.into_iter().rfold(None, |parent, own| {
+            let own =
+                Record { binder: variable, parent, procedures: Vec::new(), ..source.records[own].clone() };
+            Some(self.tree.records.push(own))
+        });
+        let procedures = record.procedures.iter().map(|(_, procedure)| procedure.clone());
+        let procedures = names[1..].iter().copied().zip(procedures).collect();
+        let record =
+            self.tree.records.push(Record { binder: names[0], parent, procedures, ..record.clone() });
+        self.add(Expr::DefineRecord(record))
+    }
+
     fn access(&mut self, operation: &Operation, cell: Atom, parts: &[ExprId]) -> (ExprId, Work) {
         let (Atom::Name(cell), work) =
             (self.plan.resolve(cell), if parts.len() == 1 { Work::Reading } else { Work::Anything })
         else {
             unreachable!("a cell is a name")
         };
-        let expr = match (self.plan.is_passed[cell], parts.get(1), self.binder(cell)) {
+        let expr = match (self.plan.passed.contains(cell), parts.get(1), self.binder(cell)) {
             (true, value, _) => {
                 let zero = Datum::Number(self.tree.data.intern("0"));
                 let zero = Atom::Literal(self.tree.data.add(zero, NOWHERE));
@@ -392,9 +402,7 @@ impl Emitter<'_> {
                 self.call_standard(if value.is_some() { "vector-set!" } else { "vector-ref" }, &operands)
             }
             (false, None, _) => parts[0],
-            (false, Some(&value), binder)
-                if matches!(operation, Operation::Define) || self.plan.is_tied[cell] =>
-            {
+            (false, Some(&value), binder) if *operation == Operation::Define => {
                 self.tree.define(binder, value)
             }
             (false, Some(&value), binder) => self.add(Expr::Assign { binder, value }),

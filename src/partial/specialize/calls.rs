@@ -1,143 +1,163 @@
-//! Closures and calls. A static closure is unfolded; the body of a dynamic one is memoised.
+//! Closures and calls. A call of a known closure is unfolded.
 
-use std::rc::Rc;
+use std::cell::Cell;
 
-use super::evaluate::Next;
-use super::heap::{Known, Object, ObjectId};
-use super::machine::{Frame, Machine, Step, Stop};
-use crate::ast::{Abstraction, BinderId, Clause, Expr, ExprId};
-use crate::partial::residual::{Atom, Operation};
-use crate::stack::deeper;
+use super::context::Start;
+use super::heap::{Form, Origin, Site};
+use super::known::{Known, ObjectId};
+use super::lessons::Lesson;
+use super::machine::{Machine, Next, Step, Stop, Unfolding};
+use super::remarks::{Need, Remark};
+use super::stack::{Call, Scope, Task};
+use crate::ast::{ExprId, Formals};
+use crate::partial::residual::Atom;
+use crate::partial::standard;
+use crate::partial::times::Nature;
 
-impl<'a> Machine<'a> {
-    /// The local variables that are free in an expression, in order.
-    pub(super) fn free_variables(&mut self, root: ExprId) -> Step<Rc<[BinderId]>> {
-        if let Some(known) = self.free.get(&root) {
-            return Ok(Rc::clone(known));
-        }
-        let (tree, mut pending, mut used, mut bound) = (self.tree, vec![root], Vec::new(), Vec::new());
-        while let Some(expr) = pending.pop() {
-            match tree.get(expr) {
-                // These are asked about in their turn, so each part is walked once.
-                Expr::Abstraction(_) | Expr::If { .. } | Expr::Guard { .. } | Expr::Delay { .. }
-                    if expr != root =>
-                {
-                    used.extend_from_slice(&deeper(|| self.free_variables(expr))?);
-                    continue;
-                }
-                Expr::Variable(binder) | Expr::Assign { binder, .. } => used.push(binder),
-                Expr::Guard { binder, .. } => bound.push(binder),
-                Expr::Body(items) => bound.extend(tree.definitions_in(tree.list(items))),
-                _ => bound.extend(tree.bound_by(expr)),
-            }
-            pending.extend(tree.children(expr));
-        }
-        self.spend(used.len())?;
-        bound.sort_unstable();
-        used.sort_unstable();
-        used.dedup();
-        used.retain(|&binder| !tree.binders[binder].is_global && bound.binary_search(&binder).is_err());
-        Ok(Rc::clone(self.free.entry(root).or_insert(used.into())))
+/// After so many unfoldings of one function they are counted afresh, so that the counts are of recent ones.
+const RECENT_UNFOLDINGS: usize = 1 << 16;
+
+/// Why a closure's call is left for run time.
+enum Misfit {
+    Wrong,
+    /// A dynamic argument may be a keyword.
+    Unsure,
+}
+
+impl Machine<'_> {
+    pub(super) fn closure(&mut self, expr: ExprId) -> Step<Known> {
+        let captured = Vec::from_iter(self.liveness.free(expr).iter().map(|&binder| self.binding(binder)));
+        self.allocate(Form::Closure(expr), captured, Origin { site: Site::Expr(expr), nature: Nature::Fixed })
     }
 
-    pub(super) fn closure(&mut self, expr: ExprId, frame: &Frame) -> Step<ObjectId> {
-        let free = self.free_variables(expr)?;
-        self.spend(free.len())?;
-        let captured = free.iter().map(|&binder| self.variable(binder, frame)).collect();
-        Ok(self.allocate(Object::Closure(expr, captured)))
-    }
-
-    /// A closure's abstraction, and a frame with what it has captured.
-    pub(super) fn open(&mut self, closure: ObjectId) -> Step<(ExprId, &'a Abstraction, Frame)> {
-        let (Object::Closure(expr, captured), _) = self.heap[closure].clone() else {
-            unreachable!("only a closure is opened")
-        };
-        let Expr::Abstraction(id) = self.tree.get(expr) else {
-            unreachable!("a closure is of an abstraction")
-        };
-        let abstraction = &self.tree.abstractions[id];
-        self.spend(captured.len())?;
-        let mut frame = Frame {
-            variables: self.free_variables(expr)?.iter().copied().zip(captured.iter().copied()).collect(),
-            function: abstraction.name,
-        };
-        frame.variables.extend(
-            abstraction
-                .itself
-                .map(|itself| (itself, self.allocate(Object::Variable(Some(Known::Object(closure)))))),
-        );
-        Ok((expr, abstraction, frame))
-    }
-
-    /// Makes a closure a function of the residual program.
-    pub(super) fn make_function(&mut self, closure: ObjectId) -> Step<Atom> {
-        let mut blocks = Vec::new();
-        for Clause { formals, body } in &self.open(closure)?.1.clauses {
-            blocks.push(self.in_block(|this| {
-                let mut frame = this.open(closure)?.2;
-                this.code.blocks[this.block].has_rest = formals.rest.is_some();
-                for binder in formals.binders() {
-                    let value = this.parameter(Some(this.tree.binders[binder].name));
-                    this.bind(binder, Some(value), &mut frame)?;
-                }
-                this.memoised(*body, &frame)
-            })?);
-        }
-        Ok(Atom::Name(self.emit(Operation::Lambda, [], blocks)))
+    /// The scope in which a closure's body starts.
+    pub(super) fn scope_of(&mut self, closure: ObjectId, function: ExprId, captured: &[Known]) -> Scope {
+        let (abstraction, free) = (self.tree.abstraction_at(function), self.liveness.free(function));
+        let itself = abstraction.itself.map(|binder| (binder, Known::Object(closure)));
+        let variables = free.iter().copied().zip(captured.iter().cloned()).chain(itself).collect();
+        Scope { variables, function: abstraction.name.or(self.trace.stack.scope().function) }
     }
 
     /// `at` is the call that the user wrote, for a call that a standard procedure makes too.
-    pub(super) fn call(&mut self, operator: Known, operands: Vec<Known>, at: ExprId) -> Step<Next> {
-        match (&operator, self.object(&operator)) {
-            (&Known::Object(closure), Some(Object::Closure(..))) => self.enter(closure, operands),
-            (&Known::Standard(name, mention), _) => self.standard(name, mention, operands, at),
-            _ => {
-                let atoms = self.lift_all(&[std::slice::from_ref(&operator), &operands[..]].concat())?;
-                let result = self.compute(Operation::Call, atoms, Vec::new());
-                if !operator.is_code() && self.top_level.is_some() {
-                    return Err(Stop::Ended);
-                }
-                Ok(Next::Done(result))
+    pub(super) fn call(&mut self, operator: &Known, mut operands: Vec<Known>, at: ExprId) -> Step<Next> {
+        self.at = at;
+        self.spend(operands.len() / 4)?;
+        for operand in &mut operands {
+            *operand = self.heap.resolve(operand).clone();
+        }
+        let operator = self.heap.resolve(operator).clone();
+        let fails = match (&operator, self.heap.object(&operator)) {
+            (&Known::Standard(name, mention), _) => {
+                return self.standard(name, operands, Call { at, mention });
             }
+            (_, Some((_, &Form::RecordProcedure { record, position, name }))) => {
+                return self.record_procedure(record, position, name, &operands).map(Next::Return);
+            }
+            (_, Some((closure, &Form::Closure(function)))) => match self.arguments(function, &operands)? {
+                Ok((clause, arguments)) => return self.enter(closure, function, clause, arguments),
+                Err(misfit) => matches!(misfit, Misfit::Wrong),
+            },
+            (&Known::Code(Atom::Undefined(name)), _) => {
+                self.has_model(at) && standard::never_returns(self.tree.data.name(name))
+            }
+            _ => !operator.is_code() && !self.survey.is_term,
+        };
+        self.need = if let Known::Code(Atom::Undefined(name)) = operator {
+            Need::Operand(name)
+        } else {
+            Need::Passed
+        };
+        let (operator, operands) = (self.lift(&operator)?, self.lift_all(&operands)?);
+        let result = self.emit_call(operator, &operands, false);
+        self.forget_globals();
+        if fails { Err(Stop::Failed) } else { Ok(Next::Return(Known::named(result))) }
+    }
+
+    /// Whether a call's operator is a procedure of a library that we know.
+    fn has_model(&self, call: ExprId) -> bool {
+        self.tree.children(call).first().is_some_and(|operator| self.tree.models.of.contains_key(operator))
+    }
+
+    /// The clause that fits, and a value for each of its parameters. One that needs its default is `Unset`.
+    fn arguments(&mut self, function: ExprId, operands: &[Known]) -> Step<Result<(u32, Vec<Known>), Misfit>> {
+        let (clauses, is_unsure) = (&self.tree.abstraction_at(function).clauses, Cell::new(false));
+        let keyword = |operand: &Known| {
+            is_unsure.set(is_unsure.get() || operand.is_code());
+            if let Known::Keyword(token) = *operand { Some(token) } else { None }
+        };
+        let fitting = (0..).zip(clauses).find(|(_, own)| own.formals.fits(operands, keyword));
+        let bound = fitting.and_then(|(clause, own)| {
+            let Formals { required, optional, rest, .. } = &own.formals;
+            let (given, others) = operands.split_at(own.formals.positional(operands, keyword));
+            let mut arguments = given.to_vec();
+            arguments.resize(required.len() + optional.len(), Known::Unset);
+            own.formals.bind_keywords(others, &mut arguments[required.len()..], keyword).ok()?;
+            Some((clause, arguments, rest.map(|_| others.to_vec())))
+        });
+        let (clause, mut arguments, rest) = match bound {
+            _ if is_unsure.get() => return Ok(Err(Misfit::Unsure)),
+            None => return Ok(Err(Misfit::Wrong)),
+            Some(bound) => bound,
+        };
+        if let Some(rest) = rest {
+            let origin = Origin { site: Site::Rest(function), nature: Nature::Exposed };
+            arguments.push(self.list(rest, Known::Null, origin)?);
+        }
+        Ok(Ok((clause, arguments)))
+    }
+
+    fn enter(
+        &mut self,
+        closure: ObjectId,
+        function: ExprId,
+        clause: u32,
+        arguments: Vec<Known>,
+    ) -> Step<Next> {
+        let captured = self.heap[closure].parts.clone();
+        self.spend(captured.len() / 4)?;
+        let scope = self.scope_of(closure, function, &captured);
+        self.trace.stack.enter(scope);
+        let is_endless = self.lessons.has(Lesson::Endless(function));
+        if is_endless {
+            self.remark(Remark::Endless(function));
+        }
+        if is_endless || (self.survey.follows_times && self.times.is_dynamic(function)) {
+            let task = Task::Enter { function, clause, bound: 0 };
+            let work = self.detach(Start::Resume, Known::Unset, task, &arguments);
+            return self.memoise(work);
+        }
+        self.count_unfolding(function);
+        self.bind_parameters(function, clause, 0, arguments)
+    }
+
+    fn count_unfolding(&mut self, function: ExprId) {
+        let (depth, unfolded) = (self.trace.stack.depth(), &mut self.trace.unfolded);
+        let own = unfolded.entry(function).or_insert(Unfolding { count: 0, depth });
+        *own = Unfolding { count: own.count + 1, depth: own.depth.min(depth) };
+        if own.count == RECENT_UNFOLDINGS {
+            unfolded.clear();
+            unfolded.insert(function, Unfolding { count: RECENT_UNFOLDINGS / 2, depth });
         }
     }
 
-    #[inline(never)]
-    fn enter(&mut self, closure: ObjectId, mut operands: Vec<Known>) -> Step<Next> {
-        let ((expr, abstraction, mut frame), count) = (self.open(closure)?, operands.len());
-        let fits = |clause: &&Clause| {
-            count == clause.formals.required.len()
-                || (count > clause.formals.required.len() && clause.formals.rest.is_some())
-        };
-        let Some(Clause { formals, body }) = abstraction.clauses.iter().find(fits) else {
-            return self.wrong_arity(abstraction, count);
-        };
-        self.spend(count)?;
-        if formals.rest.is_some() {
-            let rest = operands.split_off(formals.required.len());
-            operands.push(self.list(rest, Known::Null, None)?);
+    pub(super) fn bind_parameters(
+        &mut self,
+        function: ExprId,
+        clause: u32,
+        first: u32,
+        arguments: Vec<Known>,
+    ) -> Step<Next> {
+        let own = &self.tree.abstraction_at(function).clauses[clause as usize];
+        let mut arguments = arguments.into_iter();
+        for (bound, binder) in (0..).zip(own.formals.binders()).skip(first as usize) {
+            if arguments.as_slice().first() == Some(&Known::Unset) {
+                self.trace.stack.push(Task::Enter { function, clause, bound }, arguments.collect());
+                return Ok(Next::Evaluate(
+                    own.formals.optional[bound as usize - own.formals.required.len()].default,
+                ));
+            }
+            self.bind(binder, arguments.next().expect("each parameter has an argument"))?;
         }
-        for (binder, value) in formals.binders().zip(operands) {
-            self.bind(binder, Some(value), &mut frame)?;
-        }
-        if self.times.is_dynamic(expr) || self.lessons.endless.contains(&expr) {
-            self.expect_dynamic(*body);
-            return self.memoised(*body, &frame).map(Next::Done);
-        }
-        *self.unfolded.entry(expr).or_default() += 1;
-        Ok(Next::Enter(*body, frame))
-    }
-
-    /// Leaves a call that fails as this one does.
-    fn wrong_arity(&mut self, abstraction: &Abstraction, count: usize) -> Step<Next> {
-        let wanted = abstraction.clauses.first().map_or(count + 1, |clause| clause.formals.required.len());
-        let block = self.in_block(|this| {
-            (0..wanted).for_each(|_| _ = this.parameter(None));
-            Ok(Known::Boolean(false))
-        })?;
-        let (function, filler) =
-            (self.emit(Operation::Lambda, [], vec![block]), self.lift(&Known::Boolean(false))?);
-        self.emit(Operation::Call, [Atom::Name(function)].into_iter().chain(vec![filler; count]), Vec::new());
-        Err(Stop::Ended)
+        Ok(Next::Evaluate(own.body))
     }
 }

@@ -1,302 +1,219 @@
-//! The rule for each kind of expression: do it if it is static, and otherwise leave a statement.
+//! The rule for each kind of expression: do it if its operands are known, and otherwise leave a statement.
 
-use super::heap::{Known, Object, Origin};
-use super::machine::{Frame, Machine, Step, Stop, Surprise};
-use crate::ast::{BinderId, Expr, ExprId, Exprs, GuardClause};
+use super::context::Start;
+use super::heap::Form;
+use super::known::Known;
+use super::machine::{Machine, Next, Step};
+use super::remarks::Need;
+use super::stack::{Frame, Task};
+use crate::ast::{Expr, ExprId, Exprs, Tree};
 use crate::partial::residual::{Atom, Operation};
-use crate::stack::{MAX_NESTING, deeper};
 
-/// How deeply expressions and the calls that are unfolded may nest.
-const MAX_DEPTH: usize = MAX_NESTING + 50_000;
-
-/// A call in tail position is handed back, so that a static loop takes no stack.
-pub(super) enum Next {
-    Done(Known),
-    Enter(ExprId, Frame),
-}
+/// How many frames may wait for values.
+const MAX_DEPTH: usize = 1_000_000;
 
 impl Machine<'_> {
-    pub(super) fn evaluate(&mut self, expr: ExprId, frame: &mut Frame) -> Step<Known> {
-        self.nested(|this| this.step(expr, frame))
-    }
-
-    /// Goes one level down, and follows the calls in tail position there.
-    pub(super) fn nested(&mut self, first: impl FnOnce(&mut Self) -> Step<Next>) -> Step<Known> {
-        if self.depth >= MAX_DEPTH {
-            return Err(Stop::TooDeep);
-        }
-        self.depth += 1;
-        let result = deeper(|| {
-            let mut next = first(self)?;
-            loop {
-                match next {
-                    Next::Done(value) => return Ok(value),
-                    Next::Enter(body, mut frame) => next = self.step(body, &mut frame)?,
-                }
-            }
-        });
-        self.depth -= 1;
-        result
-    }
-
-    fn evaluate_all(&mut self, exprs: Exprs, frame: &mut Frame) -> Step<Vec<Known>> {
-        self.tree.list(exprs).iter().map(|&expr| self.evaluate(expr, frame)).collect()
-    }
-
-    fn step(&mut self, mut expr: ExprId, frame: &mut Frame) -> Step<Next> {
-        let tree = self.tree;
+    /// Runs until the stack is empty.
+    pub(super) fn run(&mut self, mut next: Next) -> Step<Known> {
         loop {
-            self.spend(1)?;
-            expr = match tree.get(expr) {
-                Expr::Application { operator, operands, .. } => {
-                    let operator = match tree.get(operator) {
-                        Expr::Undefined(name) => Known::Code(Atom::Undefined(name)),
-                        _ => self.evaluate(operator, frame)?,
-                    };
-                    let operands = self.evaluate_all(operands, frame)?;
-                    return self.call(operator, operands, expr);
-                }
-                // The function that memoises a conditional starts with it.
-                Expr::If { test, .. }
-                    if self.times.is_dynamic(test) && self.memo.starting.take() != Some(expr) =>
-                {
-                    return self.memoised(expr, frame).map(Next::Done);
-                }
-                Expr::If { test, then, otherwise } => match self.evaluate(test, frame)? {
-                    Known::Boolean(truth) => {
-                        if truth {
-                            then
-                        } else {
-                            otherwise
-                        }
-                    }
-                    other if !other.is_code() && self.top_level.is_some() => then,
-                    other => return self.branch(other, [test, then, otherwise], frame).map(Next::Done),
+            next = match next {
+                Next::Evaluate(expr) => self.evaluate(expr)?,
+                Next::Call { operator, operands, at } => self.call(&operator, operands, at)?,
+                Next::Return(value) => match self.trace.stack.pop() {
+                    Some(frame) => self.resume(frame, &value)?,
+                    None => return Ok(value),
                 },
-                Expr::Let { definitions, body } => {
-                    for (binder, value) in
-                        tree.list(definitions).iter().filter_map(|&own| tree.definition(own))
-                    {
-                        let value = self.evaluate(value, frame)?;
-                        self.bind(binder, Some(value), frame)?;
-                    }
-                    body
-                }
-                Expr::Sequence(items) | Expr::Body(items) => {
-                    let Some((&last, before)) = tree.list(items).split_last() else {
-                        return Ok(Next::Done(Known::Unspecified));
-                    };
-                    if let Expr::Body(_) = tree.get(expr) {
-                        self.declare(items, frame)?;
-                    }
-                    before.iter().try_for_each(|&item| self.evaluate(item, frame).map(drop))?;
-                    last
-                }
-                _ => return self.without_tail(expr, frame).map(Next::Done),
             };
         }
     }
 
-    fn declare(&mut self, items: Exprs, frame: &mut Frame) -> Step<()> {
-        let mut binders = self.tree.definitions_in(self.tree.list(items));
-        binders.sort_unstable();
-        binders.dedup();
-        binders.into_iter().try_for_each(|binder| self.bind(binder, None, frame))
-    }
-
-    #[inline(never)]
-    fn branch(
-        &mut self,
-        value: Known,
-        [test, then, otherwise]: [ExprId; 3],
-        frame: &mut Frame,
-    ) -> Step<Known> {
-        if !self.times.is_dynamic(test) {
-            self.surprises.push(Surprise::Expression(test));
-            return Err(Stop::Ended);
-        }
-        let test = self.lift(&value)?;
-        let then = self.in_block(|this| this.evaluate(then, frame))?;
-        let otherwise = self.in_block(|this| this.evaluate(otherwise, frame))?;
-        Ok(self.compute(Operation::If, [test], vec![then, otherwise]))
-    }
-
-    /// The expressions that have no tail position. Apart, they keep the frames of deep recursion small.
-    #[inline(never)]
-    fn without_tail(&mut self, expr: ExprId, frame: &mut Frame) -> Step<Known> {
+    fn evaluate(&mut self, expr: ExprId) -> Step<Next> {
         let tree = self.tree;
-        let (operation, operands, blocks) = match tree.get(expr) {
-            Expr::Constant(datum) => return self.constant(expr, datum),
-            Expr::Unspecified | Expr::Reraise => return Ok(Known::Unspecified),
-            Expr::Variable(binder) | Expr::Redefined { binder, .. } => return self.read(binder, frame),
-            Expr::Standard(name) => return Ok(Known::Standard(name, expr)),
-            Expr::Abstraction(_) => {
-                let closure = self.closure(expr, frame)?;
-                return if self.times.is_dynamic(expr) {
-                    self.make_function(closure).map(Known::Code)
-                } else {
-                    Ok(Known::Object(closure))
-                };
+        self.at = expr;
+        self.spend(1)?;
+        if self.trace.stack.depth() > MAX_DEPTH {
+            return Err(self.blame_unfolding());
+        }
+        Ok(Next::Return(match tree.get(expr) {
+            Expr::Constant(datum) => self.constant(expr, datum)?,
+            Expr::Unspecified | Expr::Reraise => Known::Unspecified,
+            Expr::Variable(binder) | Expr::Redefined { binder, .. } => self.read(binder)?,
+            Expr::Standard(name) => Known::Standard(name, expr),
+            Expr::Undefined(name) if self.is_understood(expr, name) => Known::Standard(name, expr),
+            Expr::Undefined(name) => Known::named(self.emit(Operation::Value, &[Atom::Undefined(name)])),
+            Expr::Abstraction(_) if self.survey.follows_times && self.times.is_dynamic(expr) => {
+                let closure = self.closure(expr)?;
+                Known::Code(self.lift(&closure)?)
             }
-            Expr::Define { binder, value } => {
-                // A function that is only ever called need not exist at run time, even if it is dynamic.
-                let is_deferred = matches!(tree.get(value), Expr::Abstraction(_))
-                    && !self.lessons.needed.contains(&value)
-                    && !self.times.is_cell(binder);
-                let value = if is_deferred {
-                    Known::Object(self.closure(value, frame)?)
-                } else {
-                    self.evaluate(value, frame).and_then(|value| self.fit(binder, value))?
-                };
-                return self.write(binder, value, true, frame);
+            Expr::Abstraction(_) => self.closure(expr)?,
+            Expr::If { test, .. } => {
+                self.trace.stack.push(Task::Test(expr), Vec::new());
+                return Ok(Next::Evaluate(test));
             }
-            Expr::Assign { binder, value } => {
-                let value = self.evaluate(value, frame)?;
-                return self.write(binder, value, false, frame);
+            // An operator that the program does not define may be syntax, so it stays where it is.
+            Expr::Application { operator, .. }
+                if let Expr::Undefined(name) = tree.get(operator)
+                    && !self.is_understood(operator, name) =>
+            {
+                return self.next_child(expr, 1, vec![Known::Code(Atom::Undefined(name))]);
             }
-            Expr::DefineRecord(record) => {
-                let names: Vec<_> = tree.records[record]
-                    .binders()
-                    .map(|binder| self.code.name(Some(tree.binders[binder].name)))
-                    .collect();
-                self.emit(Operation::Record(record, names.clone()), [], Vec::new());
-                for (binder, name) in tree.records[record].binders().zip(names) {
-                    self.write(binder, Known::Code(Atom::Name(name)), true, frame)?;
-                }
-                return Ok(Known::Unspecified);
+            // A function that is only ever called need not exist at run time, even if it is dynamic.
+            Expr::Define { binder, value } if let Expr::Abstraction(_) = tree.get(value) => {
+                let closure = self.closure(value)?;
+                self.write(binder, closure, true)?
             }
-            Expr::OneOf { key, data } => {
-                let key = self.evaluate(key, frame)?;
-                match self.is_one_of(&key, expr, data)? {
-                    Some(truth) => return Ok(Known::Boolean(truth)),
-                    None => (Operation::OneOf(data), vec![key], Vec::new()),
-                }
+            Expr::Body(items) => {
+                self.declare(items)?;
+                return self.next_child(expr, 0, Vec::new());
             }
-            Expr::Undefined(name) => (Operation::Value, vec![Known::Code(Atom::Undefined(name))], Vec::new()),
-            Expr::Delay { body, chained } => (
-                Operation::Delay { chained },
-                Vec::new(),
-                vec![self.in_block(|this| this.memoised(body, frame))?],
-            ),
-            Expr::Parameterize { settings, body } => (
-                Operation::Parameterize,
-                self.evaluate_all(settings, frame)?,
-                vec![self.in_block(|this| this.evaluate(body, frame))?],
-            ),
-            Expr::Guard { binder, handler, body } => return self.guard(binder, handler, body, frame),
-            Expr::Object(methods) => {
-                let names = tree.list(methods).iter().map(|&method| tree.method_name(method)).collect();
-                (Operation::Object(names), self.evaluate_all(methods, frame)?, Vec::new())
+            Expr::DefineRecord(record) => self.define_record(record)?,
+            Expr::Delay { body, chained } => {
+                let block = self.enclosed(body)?;
+                Known::named(self.emit_with(Operation::Delay { chained }, &[], vec![block]))
             }
-            Expr::Select { object, name } => {
-                (Operation::Select(name), vec![self.evaluate(object, frame)?], Vec::new())
-            }
-            Expr::Update { object, method } => {
-                let object = self.evaluate(object, frame).and_then(|object| self.lift(&object))?;
-                (
-                    Operation::Update(tree.method_name(method)),
-                    vec![Known::Code(object), self.evaluate(method, frame)?],
-                    Vec::new(),
-                )
-            }
-            _ => {
+            Expr::Guard { binder, handler, body } => self.guard(binder, handler, body)?,
+            Expr::Opaque { .. } => {
                 return self.refuse(
                     expr,
                     "this macro cannot be expanded, so no residual program can be sure to do what it does",
                 );
             }
+            _ => return self.next_child(expr, 0, Vec::new()),
+        }))
+    }
+
+    fn next_child(&mut self, expr: ExprId, index: u32, values: Vec<Known>) -> Step<Next> {
+        let (tree, position) = (self.tree, index as usize);
+        let child = match tree.get(expr) {
+            Expr::Sequence(items) | Expr::Body(items) => match &tree.list(items)[position..] {
+                [] => return Ok(Next::Return(Known::Unspecified)),
+                [last] => return Ok(Next::Evaluate(*last)),
+                [item, ..] => *item,
+            },
+            Expr::Let { definitions, body } => match tree.list(definitions).get(position) {
+                Some(&own) => tree.definition(own).map_or(own, |(_, value)| value),
+                None => return Ok(Next::Evaluate(body)),
+            },
+            _ => match operand(tree, expr, position) {
+                Some(operand) => operand,
+                None => return self.operate(expr, values),
+            },
         };
-        let operands = self.lift_all(&operands)?;
-        self.expect_dynamic(expr);
-        Ok(self.compute(operation, operands, blocks))
+        self.trace.stack.push(Task::Child { expr, index }, values);
+        Ok(Next::Evaluate(child))
     }
 
-    pub(super) fn expect_dynamic(&mut self, expr: ExprId) {
-        self.surprises.extend((!self.times.is_dynamic(expr)).then_some(Surprise::Expression(expr)));
-    }
-
-    fn read(&mut self, binder: BinderId, frame: &Frame) -> Step<Known> {
-        let variable = self.variable(binder, frame);
-        match self.heap[variable].0.clone() {
-            Object::Variable(Some(value)) => Ok(value),
-            Object::Cell(cell) => Ok(self.compute(Operation::Read, [Atom::Name(cell)], Vec::new())),
-            // The source reads it too early as well, so the residual program fails in the same way.
-            _ if self.heap[variable].1 == Origin::TopLevel && self.tree.binders[binder].is_global => {
-                let name = self.data.intern(&format!("{}~~undefined", self.tree.binder_name(binder)));
-                self.emit(Operation::Value, [Atom::Undefined(name)], Vec::new());
-                Err(Stop::Ended)
-            }
-            _ => {
-                self.surprises.push(Surprise::Early(binder));
-                Err(Stop::Ended)
-            }
+    /// Whether a frame has no use for the value that it waits for.
+    pub(super) fn ignores(&self, task: Task) -> bool {
+        match task {
+            Task::Child { expr, .. } => matches!(self.tree.get(expr), Expr::Sequence(_) | Expr::Body(_)),
+            Task::Turn(walk) => !walk.collects,
+            Task::Evaluate(_) => true,
+            _ => false,
         }
     }
 
-    pub(super) fn write(
-        &mut self,
-        binder: BinderId,
-        value: Known,
-        is_definition: bool,
-        frame: &Frame,
-    ) -> Step<Known> {
-        let variable = self.variable(binder, frame);
-        match self.heap[variable].0 {
-            Object::Cell(cell) => {
-                let is_top = is_definition
-                    && self.tree.binders[binder].is_global
-                    && Some(self.block) == self.top_level;
-                let value = self.lift(&value)?;
-                self.emit(
-                    if is_top { Operation::Define } else { Operation::Write },
-                    [Atom::Name(cell), value],
-                    Vec::new(),
-                );
+    fn resume(&mut self, Frame { task, mut values, .. }: Frame, value: &Known) -> Step<Next> {
+        let (tree, mut value) = (self.tree, self.heap.resolve(value).clone());
+        // Systems differ on several values where one is wanted.
+        let takes_several = matches!(task, Task::Consume(_) | Task::Join) || self.ignores(task);
+        if !takes_several && self.heap.having(&Form::Values, &value).is_some() {
+            value = Known::Code(self.lift(&value)?);
+        }
+        if let (Known::Code(Atom::Name(name)), false) = (&value, takes_several) {
+            self.trace.last_taken = self.trace.last_taken.max(Some(*name));
+        }
+        let is_stuck = self.survey.is_term && !matches!(value, Known::Boolean(_));
+        let is_true = value != Known::Boolean(false);
+        match task {
+            Task::Test(_) | Task::Ask(_) if value.is_code() || is_stuck => {
+                let test = Known::Code(self.lift(&value)?);
+                let work = self.detach(Start::Branch, test, task, &values);
+                self.memoise(work)
             }
-            _ => self.heap[variable].0 = Object::Variable(Some(value)),
-        }
-        Ok(Known::Unspecified)
-    }
-
-    /// A clause's result is memoised, since whether it runs is dynamic.
-    fn guard(
-        &mut self,
-        binder: BinderId,
-        mut handler: ExprId,
-        body: ExprId,
-        frame: &mut Frame,
-    ) -> Step<Known> {
-        let (mut blocks, raised) = (
-            vec![self.in_block(|this| this.evaluate(body, frame))?],
-            self.code.name(Some(self.tree.binders[binder].name)),
-        );
-        let value = Known::Code(Atom::Name(raised));
-        if self.times.is_cell(binder) {
-            return self.refuse(handler, "the variable of this `guard` is assigned, which the specializer cannot keep: bind a copy with `let`");
-        }
-        frame.variables.insert(binder, self.heap.push((Object::Variable(Some(value)), Origin::Local)));
-        while let Some(GuardClause { held, test, then, rest }) = self.tree.guard_clause(handler) {
-            let mut truth = None;
-            blocks.push(self.in_block(|this| {
-                let value = this.evaluate(test, frame)?;
-                truth = (!value.is_code()).then(|| value != Known::Boolean(false));
-                Ok(value)
-            })?);
-            blocks.push(self.in_block(|this| {
-                if let Some(held) = held {
-                    let value = this.parameter(None);
-                    this.bind(held, Some(value), frame)?;
+            Task::Test(expr) => {
+                let Expr::If { then, otherwise, .. } = tree.get(expr) else {
+                    unreachable!("a test has branches")
+                };
+                Ok(Next::Evaluate(if is_true { then } else { otherwise }))
+            }
+            Task::Child { expr, index } => {
+                match tree.get(expr) {
+                    Expr::Sequence(_) | Expr::Body(_) => {}
+                    Expr::Let { definitions, .. } => self.bind_definition(definitions, index, value)?,
+                    // A method must be made just before its use, so the object comes first.
+                    Expr::Object(_) | Expr::Update { .. } => values.push(Known::Code(self.lift(&value)?)),
+                    _ => values.push(value),
                 }
-                if truth == Some(false) { Ok(Known::Unspecified) } else { this.memoised(then, frame) }
-            })?);
-            if truth == Some(true) {
-                return Ok(self.compute(Operation::Guard(raised), [], blocks));
+                self.next_child(expr, index + 1, values)
             }
-            handler = rest;
+            Task::Evaluate(expr) => Ok(Next::Evaluate(expr)),
+            Task::Enter { function, clause, bound } => {
+                if let Some(first @ Known::Unset) = values.first_mut() {
+                    *first = value;
+                }
+                self.bind_parameters(function, clause, bound, values)
+            }
+            Task::Turn(walk) => {
+                values.extend(walk.collects.then_some(value));
+                self.consider_turn(walk, values)
+            }
+            Task::Ask(walk) if is_true => self.take_turn(walk, values),
+            Task::Ask(walk) => self.finish_walk(walk, values),
+            Task::Consume(at) => self.consume(values.remove(0), value, at),
+            Task::Join => self.join(value),
         }
-        if !matches!(self.tree.get(handler), Expr::Reraise) {
-            blocks.push(self.in_block(|this| this.memoised(handler, frame))?);
+    }
+
+    fn bind_definition(&mut self, definitions: Exprs, index: u32, value: Known) -> Step<()> {
+        let definition = self.tree.definition(self.tree.list(definitions)[index as usize]);
+        definition.map_or(Ok(()), |(binder, _)| self.bind(binder, value))
+    }
+
+    /// Does what an expression does once it has its operands.
+    fn operate(&mut self, expr: ExprId, mut values: Vec<Known>) -> Step<Next> {
+        let tree = self.tree;
+        self.at = expr;
+        let operation = match tree.get(expr) {
+            Expr::Application { .. } => {
+                return Ok(Next::Call { operator: values.remove(0), operands: values, at: expr });
+            }
+            Expr::Define { binder, .. } => {
+                return self.write(binder, values.remove(0), true).map(Next::Return);
+            }
+            Expr::Assign { binder, .. } => {
+                return self.write(binder, values.remove(0), false).map(Next::Return);
+            }
+            Expr::OneOf { data, .. } => match self.is_one_of(&values[0], expr, data)? {
+                Some(truth) => return Ok(Next::Return(Known::Boolean(truth))),
+                None => Operation::OneOf(data),
+            },
+            Expr::Parameterize { .. } => Operation::Parameterize,
+            Expr::Object(methods) => {
+                Operation::Object(tree.list(methods).iter().map(|&method| tree.method_name(method)).collect())
+            }
+            Expr::Select { name, .. } => Operation::Select(name),
+            Expr::Update { method, .. } => Operation::Update(tree.method_name(method)),
+            _ => unreachable!("no other expression has operands"),
+        };
+        self.need = Need::Stored;
+        let (operands, mut blocks) = (self.lift_all(&values)?, Vec::new());
+        if let Expr::Parameterize { body, .. } = tree.get(expr) {
+            blocks.push(self.enclosed(body)?);
+            self.forget_globals();
         }
-        Ok(self.compute(Operation::Guard(raised), [], blocks))
+        Ok(Next::Return(Known::named(self.emit_with(operation, &operands, blocks))))
+    }
+}
+
+/// The children of an expression that are evaluated before it does anything, by position.
+fn operand(tree: &Tree, expr: ExprId, position: usize) -> Option<ExprId> {
+    match tree.get(expr) {
+        Expr::Application { operator, .. } if position == 0 => Some(operator),
+        Expr::Application { operands, .. } => tree.list(operands).get(position - 1).copied(),
+        Expr::Parameterize { settings: list, .. } | Expr::Object(list) => {
+            tree.list(list).get(position).copied()
+        }
+        _ => tree.children(expr).get(position).copied(),
     }
 }

@@ -1,253 +1,260 @@
-//! The state of one attempt at specializing, and its smallest steps.
+//! The specializer's state, and its smallest steps.
 
-use std::rc::Rc;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::heap::{Known, Object, ObjectId, Origin};
+use super::facts::Slot;
+use super::heap::Heap;
+use super::known::{Known, ObjectId};
+use super::lessons::Lessons;
+use super::liveness::Liveness;
 use super::memo::Memo;
-use crate::ast::{BinderId, Data, ExprId, Language, Symbol, Tree};
-use crate::partial::residual::{Atom, Atoms, BlockId, Code, Name, Operation, Scope, Statement};
-use crate::partial::standard::Treatment;
+use super::remarks::{Need, Remark};
+use super::shape::Shape;
+use super::stack::Stack;
+use super::survey::Survey;
+use crate::ast::{BinderId, Data, DatumId, ExprId, RecordId, Tree};
+use crate::partial::residual::{Atom, BlockId, Code, FunctionId, Name, Operation, Statement};
+use crate::partial::standard;
 use crate::partial::times::Times;
 use crate::source::Fault;
 
-/// The steps that one attempt may take: so many, and some more for each datum of the input.
+/// The steps that one attempt may take: so many, and some more for each datum of the program and its input.
 const BASE_STEPS: usize = 10_000_000;
 const STEPS_PER_DATUM: usize = 20;
-/// How many functions one expression may become: so many, and one more for each datum.
-const BASE_VARIANTS: usize = 10_000;
+/// How many assigned top-level variables have their values followed.
+const MAX_REMEMBERED: usize = 64;
 
 pub(super) enum Stop {
-    /// The block at hand goes no further: its last statement never returns, or this attempt is lost.
-    Ended,
+    /// The trace goes no further, since its last statement never returns.
+    Failed,
+    /// Its last statement is a tail call of a memoised function.
+    Left,
     OutOfSteps,
-    TooDeep,
-    TooManyVariants,
+    /// Unfolding does not end, and this abstraction is to blame.
+    Endless(ExprId),
+    /// Too many functions start at this expression.
+    Crowded(ExprId),
     Refused(Box<Fault>),
 }
 
 pub(super) type Step<T> = Result<T, Stop>;
 
-/// Something that the binding times promised, and that turned out not to be known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Surprise {
-    Expression(ExprId),
-    Variable(BinderId),
-    /// A variable that is read before the specializer has its value.
-    Early(BinderId),
-    /// A local function that is needed as a value, and so must be made where it is defined.
-    Needed(ExprId),
+pub(super) enum Next {
+    Evaluate(ExprId),
+    Return(Known),
+    Call { operator: Known, operands: Vec<Known>, at: ExprId },
 }
 
-/// What earlier attempts have shown, beyond binding times.
-#[derive(Default)]
-pub(super) struct Lessons {
-    pub(super) needed: FxHashSet<ExprId>,
-    /// The functions whose calls are memoised, since unfolding them did not end.
-    pub(super) endless: FxHashSet<ExprId>,
+/// A closure that has a name in the residual program, and whose `lambda` is still to be made.
+pub(super) struct Unmade {
+    pub(super) name: Name,
+    pub(super) closure: ObjectId,
+    pub(super) function: ExprId,
+    pub(super) captured: Vec<Known>,
 }
 
-/// The variables of one run of a function's body. None is bound twice, since only calls loop.
+/// How often an abstraction has been unfolded lately, and how deep the stack was at least.
+#[derive(Clone, Copy)]
+pub(super) struct Unfolding {
+    pub(super) count: usize,
+    pub(super) depth: usize,
+}
+
+/// One path through the source, up to its next memoised call in tail position.
+pub(super) struct Trace {
+    pub(super) block: BlockId,
+    pub(super) stack: Stack,
+    pub(super) function: Option<FunctionId>,
+    pub(super) is_top_level: bool,
+    /// How many of the local objects are copies of the context's. They come first.
+    pub(super) given: u32,
+    pub(super) touched: Vec<Slot>,
+    pub(super) returns: Shape,
+    /// The static value of each of `Attempt::remembered`, or `Unset`.
+    pub(super) remembered: Vec<Known>,
+    /// While objects are being lifted, the closures among them.
+    pub(super) unmade: Option<Vec<Unmade>>,
+    /// The latest statement whose result has been taken for one value.
+    pub(super) last_taken: Option<Name>,
+    pub(super) steps: usize,
+    pub(super) unfolded: FxHashMap<ExprId, Unfolding>,
+}
+
+impl Trace {
+    pub(super) fn new(block: BlockId, remembered: usize) -> Self {
+        Self {
+            block,
+            stack: Stack::default(),
+            function: None,
+            is_top_level: false,
+            given: 0,
+            touched: Vec::new(),
+            returns: Shape::Dynamic,
+            remembered: vec![Known::Unset; remembered],
+            unmade: None,
+            last_taken: None,
+            steps: 0,
+            unfolded: FxHashMap::default(),
+        }
+    }
+}
+
+/// What one attempt knows beyond its traces.
 #[derive(Default)]
-pub(super) struct Frame {
-    pub(super) variables: FxHashMap<BinderId, ObjectId>,
-    /// The innermost function that has a name.
-    pub(super) function: Option<Symbol>,
+pub(super) struct Attempt {
+    pub(super) memo: Memo,
+    pub(super) globals: SecondaryMap<BinderId, Option<ObjectId>>,
+    /// The top-level variables that functions assign.
+    pub(super) remembered: Vec<BinderId>,
+    /// The names of the constants and the top-level objects that the residual program needs.
+    pub(super) names: FxHashMap<ObjectId, Name>,
+    /// The names of the constants that the specializer cannot look into.
+    pub(super) opaque: FxHashMap<DatumId, Name>,
+    /// The record types whose instances can be static, each with the name of the type.
+    pub(super) records: FxHashMap<RecordId, Name>,
+    pub(super) remarks: Vec<(BlockId, Remark)>,
+    pub(super) steps: usize,
+}
+
+/// The constants and the static arguments, beyond their objects.
+#[derive(Default)]
+pub(super) struct Constants {
+    pub(super) values: FxHashMap<(DatumId, Option<ExprId>), Option<Known>>,
+    /// For each object, the object that holds it and its position there.
+    pub(super) holders: Vec<Option<(u32, u32)>>,
+    /// One datum for each atom, so that equal literals are equal operands.
+    pub(super) literals: FxHashMap<Known, DatumId>,
 }
 
 pub(super) struct Machine<'a> {
     pub(super) tree: &'a Tree,
     pub(super) times: &'a Times<'a>,
-    pub(super) lessons: &'a Lessons,
+    pub(super) survey: Survey,
+    pub(super) liveness: Liveness<'a>,
     /// The source's data, and the residual program's.
     pub(super) data: Data,
+    pub(super) constants: Constants,
+    pub(super) lessons: Lessons,
+    /// How many data the program and its static arguments have.
+    pub(super) size: usize,
+    /// Whether to hope that a recursive function returns one shape, before any of its results is known.
+    pub(super) is_hopeful: bool,
+    pub(super) heap: Heap,
     pub(super) code: Code,
-    pub(super) block: BlockId,
-    /// The block of a Scheme program's top level.
-    pub(super) top_level: Option<BlockId>,
-    pub(super) heap: PrimaryMap<ObjectId, (Object, Origin)>,
-    pub(super) globals: SecondaryMap<BinderId, Option<ObjectId>>,
-    pub(super) constants: FxHashMap<ExprId, Known>,
-    /// The names of the constants and the top-level functions that the residual program needs.
-    pub(super) lifted: FxHashMap<ObjectId, Name>,
-    pub(super) free: FxHashMap<ExprId, Rc<[BinderId]>>,
-    /// By a standard procedure's name and its number of operands.
-    pub(super) treatments: FxHashMap<(Symbol, usize), Treatment>,
-    pub(super) memo: Memo,
-    pub(super) surprises: Vec<Surprise>,
-    /// The static arguments that are lists, and the first dynamic variable that one of them is bound to.
-    pub(super) arguments: Vec<Known>,
-    pub(super) spoiler: Option<BinderId>,
-    /// How often each abstraction has been unfolded in the function at hand.
-    pub(super) unfolded: FxHashMap<ExprId, usize>,
-    pub(super) depth: usize,
-    pub(super) steps: usize,
-    pub(super) budget: usize,
-    pub(super) max_variants: usize,
+    pub(super) attempt: Attempt,
+    pub(super) trace: Box<Trace>,
+    /// The expression at hand, and why it would lift a value.
+    pub(super) at: ExprId,
+    pub(super) need: Need,
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn new(tree: &'a Tree, data: Data, times: &'a Times<'a>, lessons: &'a Lessons) -> Self {
-        let (mut code, budget) = (Code::default(), BASE_STEPS + STEPS_PER_DATUM * data.size());
-        let (block, (heap, globals, constants, lifted, free, treatments, memo, surprises, unfolded)) =
-            (code.block(), Default::default());
-        let top_level = (tree.language == Language::Scheme).then_some(block);
+    pub(super) fn new(tree: &'a Tree, data: Data, times: &'a Times<'a>, survey: Survey) -> Self {
+        let code = Code::new(tree.language);
         Self {
-            max_variants: BASE_VARIANTS + data.size(),
             tree,
             times,
-            lessons,
+            survey,
+            liveness: Liveness::new(tree),
+            size: data.size(),
             data,
+            constants: Constants::default(),
+            lessons: Lessons::default(),
+            is_hopeful: true,
+            heap: Heap::default(),
+            trace: Box::new(Trace::new(code.entry, 0)),
             code,
-            block,
-            top_level,
-            heap,
-            globals,
-            constants,
-            lifted,
-            free,
-            treatments,
-            memo,
-            surprises,
-            unfolded,
-            arguments: Vec::new(),
-            spoiler: None,
-            depth: 0,
-            steps: 0,
-            budget,
+            attempt: Attempt::default(),
+            at: ExprId::from_u32(0),
+            need: Need::Result,
         }
     }
 
+    pub(super) fn start_attempt(&mut self) {
+        let mut remembered = self.lessons.changed_variables();
+        remembered.retain(|&binder| self.tree.binders[binder].is_global);
+        remembered.truncate(MAX_REMEMBERED);
+        self.attempt = Attempt { remembered, ..Attempt::default() };
+        self.code = Code::new(self.tree.language);
+        self.heap.top_level.clear();
+        self.lessons.can_improve = false;
+    }
+
+    pub(super) fn budget(&self) -> usize {
+        BASE_STEPS + STEPS_PER_DATUM * self.size
+    }
+
     pub(super) fn spend(&mut self, steps: usize) -> Step<()> {
-        self.steps = self.steps.saturating_add(steps);
-        if self.steps > self.budget { Err(Stop::OutOfSteps) } else { Ok(()) }
+        let steps = steps.saturating_add(std::mem::take(&mut self.liveness.steps));
+        self.attempt.steps = self.attempt.steps.saturating_add(steps);
+        self.trace.steps = self.trace.steps.saturating_add(steps);
+        if self.attempt.steps <= self.budget() {
+            Ok(())
+        } else if self.trace.steps > self.budget() / 8 {
+            Err(self.blame_unfolding())
+        } else {
+            Err(Stop::OutOfSteps)
+        }
+    }
+
+    /// The loop is the outermost of the functions that keep being unfolded. The others are its helpers.
+    pub(super) fn blame_unfolding(&self) -> Stop {
+        let repeated = self.trace.unfolded.iter().filter(|(_, own)| own.count > 2);
+        let outermost = repeated.min_by_key(|&(&expr, own)| (own.depth, std::cmp::Reverse(own.count), expr));
+        outermost.map_or(Stop::OutOfSteps, |(&expr, _)| Stop::Endless(expr))
     }
 
     pub(super) fn refuse<T>(&self, expr: ExprId, message: &str) -> Step<T> {
         Err(Stop::Refused(Fault::new(self.tree.span(expr), message)))
     }
 
-    pub(super) fn allocate(&mut self, object: Object) -> ObjectId {
-        self.heap
-            .push((object, if Some(self.block) == self.top_level { Origin::TopLevel } else { Origin::Local }))
+    pub(super) fn remark(&mut self, remark: Remark) {
+        self.attempt.remarks.push((self.trace.block, remark));
     }
 
-    pub(super) fn object(&self, value: &Known) -> Option<&Object> {
-        if let Known::Object(id) = value { Some(&self.heap[*id].0) } else { None }
-    }
-
-    pub(super) fn emit(
-        &mut self,
-        operation: Operation,
-        operands: impl IntoIterator<Item = Atom>,
-        blocks: Vec<BlockId>,
-    ) -> Name {
-        let name = self.code.name(None);
-        self.code.blocks[self.block].statements.push(Statement {
-            name,
-            operation,
-            operands: Atoms::from_iter(operands),
-            blocks,
-        });
+    pub(super) fn append(&mut self, statement: Statement) -> Name {
+        let name = statement.name;
+        self.code.blocks[self.trace.block].statements.push(statement);
         name
     }
 
-    pub(super) fn compute(
+    pub(super) fn emit(&mut self, operation: Operation, operands: &[Atom]) -> Name {
+        self.emit_with(operation, operands, Vec::new())
+    }
+
+    pub(super) fn emit_with(
         &mut self,
         operation: Operation,
-        operands: impl IntoIterator<Item = Atom>,
+        operands: &[Atom],
         blocks: Vec<BlockId>,
-    ) -> Known {
-        Known::Code(Atom::Name(self.emit(operation, operands, blocks)))
+    ) -> Name {
+        let statement = Statement::new(self.code.name(None), operation, operands);
+        self.append(Statement { blocks, ..statement })
+    }
+
+    pub(super) fn emit_call(&mut self, operator: Atom, operands: &[Atom], is_pure: bool) -> Name {
+        let statement =
+            Statement::new(self.code.name(None), Operation::Call, &[&[operator], operands].concat());
+        self.append(Statement { is_pure, ..statement })
     }
 
     pub(super) fn call_standard(&mut self, name: &str, operands: &[Atom]) -> Atom {
         let operator = Atom::Standard(self.data.intern(name));
-        Atom::Name(self.emit(
-            Operation::Call,
-            [operator].into_iter().chain(operands.iter().copied()),
-            Vec::new(),
-        ))
+        Atom::Name(self.emit_call(operator, operands, standard::is_harmless(name, operands.len())))
     }
 
-    /// Fills a block with what `work` leaves for run time, and with its result.
-    pub(super) fn fill(
-        &mut self,
-        block: BlockId,
-        work: impl FnOnce(&mut Self) -> Step<Known>,
-    ) -> Step<BlockId> {
-        let outer = std::mem::replace(&mut self.block, block);
-        let result = work(self).and_then(|result| self.lift(&result));
-        self.block = outer;
-        let own = &mut self.code.blocks[block];
-        own.result = match result {
-            Err(Stop::Ended) => own.statements.last().map_or(Atom::Unspecified, |last| Atom::Name(last.name)),
-            other => other?,
-        };
-        Ok(block)
+    /// Has `work` leave its statements in another block.
+    pub(super) fn in_block<T>(&mut self, block: BlockId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.trace.block, block);
+        let result = work(self);
+        self.trace.block = outer;
+        result
     }
 
-    pub(super) fn in_block(&mut self, work: impl FnOnce(&mut Self) -> Step<Known>) -> Step<BlockId> {
-        let block = self.code.block();
-        self.fill(block, work)
-    }
-
-    /// A new parameter of the block at hand.
-    pub(super) fn parameter(&mut self, hint: Option<Symbol>) -> Known {
-        let name = self.code.name(hint);
-        self.code.blocks[self.block].parameters.push(name);
-        Known::Code(Atom::Name(name))
-    }
-
-    pub(super) fn variable(&mut self, binder: BinderId, frame: &Frame) -> ObjectId {
-        let own = self.tree.binders[binder];
-        if let Some(&local) = frame.variables.get(&binder) {
-            return local;
-        }
-        *self.globals[binder].get_or_insert_with(|| {
-            let mut name = |scope| self.code.names.push((Some(own.name), scope));
-            let object = match self.top_level {
-                None => Object::Variable(Some(Known::Code(Atom::Name(name(Scope::Outside))))),
-                Some(_) if self.times.is_cell(binder) => {
-                    Object::Cell(name(if own.foreign { Scope::Outside } else { Scope::Global }))
-                }
-                Some(_) => Object::Variable(None),
-            };
-            self.heap.push((object, Origin::TopLevel))
-        })
-    }
-
-    /// The value that a variable is to hold: lifted, if the variable is dynamic.
-    pub(super) fn fit(&mut self, binder: BinderId, value: Known) -> Step<Known> {
-        let (is_dynamic, own) = (self.times.is_dynamic_variable(binder), self.tree.binders[binder]);
-        self.spoiler =
-            self.spoiler.or((is_dynamic && own.written && self.arguments.contains(&value)).then_some(binder));
-        let value = if is_dynamic { Known::Code(self.lift(&value)?) } else { value };
-        self.surprises.extend((value.is_code() && !is_dynamic).then_some(Surprise::Variable(binder)));
-        if let (Known::Code(Atom::Name(name)), true) = (&value, own.written && !self.times.is_cell(binder)) {
-            self.code.names[*name].0.get_or_insert(own.name);
-        }
-        Ok(value)
-    }
-
-    /// Puts a variable in scope, with its value or before it has one.
-    pub(super) fn bind(&mut self, binder: BinderId, value: Option<Known>, frame: &mut Frame) -> Step<()> {
-        let object = match value.map(|value| self.fit(binder, value)).transpose()? {
-            value if self.times.is_cell(binder) => {
-                let first = self.lift(&value.unwrap_or(Known::Boolean(false)))?;
-                let cell = self.emit(Operation::NewCell, [first], Vec::new());
-                self.code.names[cell].0 = Some(self.tree.binders[binder].name);
-                Object::Cell(cell)
-            }
-            value => Object::Variable(value),
-        };
-        // A variable that has its value can be copied, so calls from the top level share memoised functions.
-        let is_settled = matches!(object, Object::Variable(Some(_)));
-        let variable =
-            if is_settled { self.heap.push((object, Origin::Local)) } else { self.allocate(object) };
-        frame.variables.insert(binder, variable);
-        Ok(())
+    pub(super) fn parameter(&mut self, block: BlockId, binder: Option<BinderId>) -> Known {
+        let name = self.code.name(binder.map(|binder| self.tree.binders[binder].name));
+        self.code.blocks[block].parameters.push(name);
+        Known::named(name)
     }
 }

@@ -1,7 +1,7 @@
 //! Implications between facts about nodes, and their least solution, in linear time.
 //!
 //! Being dynamic travels forward along the flow of values. What a context needs of its values travels
-//! backward. Facts are only ever added, so more can be assumed after solving.
+//! backward.
 
 use std::collections::VecDeque;
 
@@ -10,9 +10,15 @@ use rustc_hash::FxHashSet;
 
 use super::reason::Reason;
 use crate::ast::ExprId;
+use crate::constraints::Variable;
 use crate::id::id;
 
 id!(pub(super) Node);
+
+/// The variables are the first nodes, and the values follow.
+pub(super) fn node(variable: Variable) -> Node {
+    Node::new(variable.index())
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Aspect {
@@ -26,11 +32,24 @@ pub(super) enum Aspect {
     Mutated,
     /// Unknown code may change its values and all their parts.
     Surrendered,
+    /// It may hold a value that comes from outside the program. This travels forward.
+    Foreign,
+    /// Code outside the program may get its values, and change them.
+    Given,
+    /// Something may tell one of its values from a copy.
+    Seen,
+}
+
+impl Aspect {
+    /// Which of a node's two lists of edges it follows.
+    fn direction(self) -> usize {
+        usize::from(!matches!(self, Aspect::Dynamic | Aspect::Foreign))
+    }
 }
 
 pub(super) type Fact = (Node, Aspect);
 
-const ASPECTS: usize = 5;
+const ASPECTS: usize = 8;
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -48,13 +67,17 @@ pub(super) struct Why {
     pub(super) at: Option<ExprId>,
 }
 
+pub(super) fn because(reason: Reason, at: ExprId) -> Why {
+    Why { reason, at: Some(at) }
+}
+
 impl Why {
     pub(super) const SILENT: Why = Why { reason: Reason::Plumbing, at: None };
 }
 
 #[derive(Default)]
 pub(super) struct Graph {
-    /// For each node, the lists of edges that it follows when it is dynamic, and when it is anything else.
+    /// For each node, the lists of edges that it follows forward and backward.
     first: Vec<[u32; 2]>,
     edges: Vec<Edge>,
     /// For each fact that holds, the fact that first implied it.
@@ -76,7 +99,7 @@ impl Graph {
     }
 
     fn link(&mut self, (from, aspect): Fact, aspects: Option<(Aspect, Aspect)>, to: Node, why: Why) {
-        let first = &mut self.first[from.index()][usize::from(aspect != Aspect::Dynamic)];
+        let first = &mut self.first[from.index()][aspect.direction()];
         self.edges.push(Edge { aspects, to, why, next: std::mem::replace(first, self.edges.len() as u32) });
     }
 
@@ -125,10 +148,11 @@ impl Graph {
     fn consequences(&self, (node, aspect): Fact) -> impl Iterator<Item = (Fact, Why)> {
         let weaker: &[Aspect] = match aspect {
             Aspect::Dynamic | Aspect::Exposed => &[Aspect::Lifted],
-            Aspect::Surrendered => &[Aspect::Exposed, Aspect::Mutated],
-            Aspect::Lifted | Aspect::Mutated => &[],
+            Aspect::Surrendered => &[Aspect::Exposed, Aspect::Mutated, Aspect::Given],
+            Aspect::Given => &[Aspect::Seen],
+            Aspect::Lifted | Aspect::Mutated | Aspect::Foreign | Aspect::Seen => &[],
         };
-        let first = self.edges.get(self.first[node.index()][usize::from(aspect != Aspect::Dynamic)] as usize);
+        let first = self.edges.get(self.first[node.index()][aspect.direction()] as usize);
         let edges = std::iter::successors(first, |edge| self.edges.get(edge.next as usize));
         let implied = edges.filter_map(move |edge| {
             let (wanted, given) = edge.aspects.unwrap_or((aspect, aspect));
@@ -154,21 +178,5 @@ impl Graph {
             next = cause;
             Some((own, why))
         })
-    }
-
-    /// The static nodes whose values depend on those of `starts`, the nearest first.
-    pub(super) fn dependents(&self, starts: &[Node]) -> Vec<Node> {
-        let (mut found, mut seen, mut next) =
-            (starts.to_vec(), FxHashSet::from_iter(starts.iter().copied()), 0);
-        while let Some(&node) = found.get(next) {
-            let implied = self.consequences((node, Aspect::Dynamic)).map(|(fact, _)| fact);
-            found.extend(
-                implied
-                    .filter(|&fact| fact.1 == Aspect::Dynamic && !self.holds(fact) && seen.insert(fact.0))
-                    .map(|(node, _)| node),
-            );
-            next += 1;
-        }
-        found
     }
 }

@@ -2,12 +2,14 @@
 //! over equality flows there is one for each field of a class, and calls never meet callees pair by pair.
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
 
-use super::graph::{Aspect::Dynamic, Node, Why};
-use super::rules::{Rules, node};
-use crate::constraints::{Field, FieldLabel, Kind, Variable};
+use super::graph::Aspect::{Dynamic, Foreign};
+use super::graph::{Graph, Node, Why, node};
+use crate::ast::ExprId;
+use crate::constraints::{Constraints, Field, FieldLabel, Kind, Labels, Variable};
 use crate::partial::standard::Depth;
-use crate::solve::SetId;
+use crate::solve::{SetId, Solution};
 
 /// Which way values pass between a hub and its slots.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,12 +20,40 @@ pub(super) enum Passage {
     Mutation,
 }
 
-impl Rules<'_> {
-    pub(super) fn pass(&mut self, near: Node, far: Node, passage: Passage, at: Option<crate::ast::ExprId>) {
+/// A graph, with the flows that say which of its nodes meet.
+pub(super) struct Hubs<'a> {
+    constraints: &'a Constraints,
+    labels: &'a Labels,
+    pub(super) solution: Solution,
+    pub(super) graph: Graph,
+    /// For each field, the values that have it. Wherever an unknown value really is, all is dynamic
+    /// anyway, so it is left out.
+    holders: Vec<SetId>,
+    hubs: FxHashMap<(SetId, Field, Passage), Node>,
+    probes: FxHashMap<(SetId, Depth), Node>,
+    unfinished_probes: Vec<(SetId, Depth, Node)>,
+}
+
+impl<'a> Hubs<'a> {
+    pub(super) fn new(constraints: &'a Constraints, labels: &'a Labels, mut solution: Solution) -> Self {
+        let mut holders = Vec::new();
+        for mut values in constraints.slots.by_field(constraints.field_count, |_| true) {
+            values.retain(|&value| labels.values[value].kind != Kind::Unknown);
+            holders.push(solution.sets.collect(&values));
+        }
+        let (mut graph, (hubs, probes, unfinished_probes)) = (Graph::default(), Default::default());
+        (0..constraints.variable_count + constraints.value_count).for_each(|_| _ = graph.node());
+        Self { constraints, labels, solution, graph, holders, hubs, probes, unfinished_probes }
+    }
+
+    pub(super) fn pass(&mut self, near: Node, far: Node, passage: Passage, at: Option<ExprId>) {
         match passage {
             Passage::Load => self.graph.flow(far, near, at),
             Passage::Argument => self.graph.flow(near, far, at),
-            Passage::Mutation => self.graph.flow_back(near, far, at),
+            Passage::Mutation => {
+                self.graph.flow_back(near, far, at);
+                self.graph.imply((near, Foreign), (far, Foreign), Why::SILENT);
+            }
         }
     }
 

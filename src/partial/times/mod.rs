@@ -4,35 +4,24 @@
 
 mod graph;
 mod hubs;
+mod nature;
 mod reason;
 mod rules;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::graph::Aspect::{self, Dynamic};
-use self::graph::{Graph, Node, Why};
+use self::graph::{Graph, Node, Why, because, node};
+pub(super) use self::nature::Nature;
 pub(crate) use self::reason::Reason;
-use self::rules::{because, node};
+use self::rules::Model;
 use super::division::Division;
 use crate::ast::{BinderId, Expr, ExprId, Language, Tree};
 use crate::constraints::{self, Labels};
 use crate::program::IrritantCall;
 use crate::solve::{self, Analysis};
 use crate::source::Error;
-
-/// How many parameters are tried as the one that a growing variable comes from.
-const MAX_SUSPECTS: usize = 16;
-
-/// The nodes of a call of a standard procedure, of a mention of one, or of a constant.
-struct Model {
-    /// Whether the call stays in the residual program.
-    residual: Node,
-    /// Whether what it makes must be made at run time.
-    allocating: Node,
-    /// The car and the cdr of each pair that it makes.
-    pairs: Vec<(Node, Node)>,
-}
 
 /// One step of the answer to why a point is dynamic.
 #[derive(Clone, Copy, Debug)]
@@ -50,10 +39,8 @@ pub(crate) struct Times<'a> {
     labels: Labels,
     graph: Graph,
     models: FxHashMap<ExprId, Model>,
-    /// The variables that can change, and so are kept in a place at run time.
-    is_cell: SecondaryMap<BinderId, bool>,
-    /// What is given for each static parameter of the entry.
-    inputs: Vec<Node>,
+    /// The nodes of the data that is given for each static parameter of the entry.
+    inputs: Vec<Vec<Node>>,
     pub(super) irritant_call: Option<IrritantCall>,
 }
 
@@ -77,11 +64,9 @@ impl<'a> Times<'a> {
         let (constraints, labels) = constraints::generate_with_inputs(tree, &inputs);
         let solution = solve::solve(&constraints, analysis)?;
         let irritant_call = IrritantCall::find(tree, &constraints, &labels, &solution);
-        let (graph, models) = rules::constrain(tree, &constraints, &labels, solution, is_bondorf);
-        let inputs =
-            labels.instances.iter().flatten().take(inputs.len()).map(|input| node(input.result)).collect();
-        let mut times =
-            Self { tree, labels, graph, models, is_cell: SecondaryMap::new(), inputs, irritant_call };
+        let rules::Found { graph, models, inputs } =
+            rules::constrain(tree, &constraints, &labels, solution, is_bondorf);
+        let mut times = Self { tree, labels, graph, models, inputs, irritant_call };
         times.assume_the_division(division);
         times.assume_the_assignments();
         times.graph.solve();
@@ -91,7 +76,12 @@ impl<'a> Times<'a> {
     fn assume_the_division(&mut self, division: &Division) {
         let (tree, mut results) = (self.tree, Vec::new());
         if let Some(entry) = &division.entry {
-            entry.unknown().for_each(|parameter| self.assume(parameter, Reason::Input));
+            for parameter in entry.unknown() {
+                self.assume(parameter, Reason::Input);
+                if let Some(variable) = self.labels.binders[parameter] {
+                    self.graph.assume((node(variable), Aspect::Foreign), Why::SILENT);
+                }
+            }
             results.push(entry.clause.body);
         }
         if tree.language == Language::Calculus {
@@ -103,15 +93,16 @@ impl<'a> Times<'a> {
         }
         for result in results {
             self.graph.assume((self.node_of(result), Aspect::Lifted), because(Reason::Result, result));
+            self.graph.assume((self.node_of(result), Aspect::Seen), Why::SILENT);
         }
         division.dynamic.iter().for_each(|&binder| self.assume(binder, Reason::Requested));
     }
 
     fn assume_the_assignments(&mut self) {
-        let tree = self.tree;
+        let (tree, mut assigned) = (self.tree, EntitySet::new());
         for expr in tree.exprs() {
             match expr {
-                Expr::Assign { binder, .. } | Expr::Redefined { binder, .. } => self.is_cell[binder] = true,
+                Expr::Assign { binder, .. } | Expr::Redefined { binder, .. } => _ = assigned.insert(binder),
                 Expr::Guard { binder, .. } => self.assume(binder, Reason::RunTimeOnly),
                 _ => {}
             }
@@ -120,8 +111,7 @@ impl<'a> Times<'a> {
         for (binder, own) in tree.binders.iter() {
             let may_be_undefined =
                 own.is_global && tree.language == Language::Scheme && !sure.contains(&binder);
-            if self.is_cell[binder] || own.writes > 1 || may_be_undefined {
-                self.is_cell[binder] = true;
+            if assigned.contains(binder) || own.writes > 1 || may_be_undefined {
                 self.assume(binder, Reason::Assigned);
             }
         }
@@ -143,26 +133,6 @@ impl<'a> Times<'a> {
 
     pub(crate) fn is_dynamic_variable(&self, binder: BinderId) -> bool {
         self.labels.binders[binder].is_some_and(|variable| self.graph.holds((node(variable), Dynamic)))
-    }
-
-    pub(super) fn is_cell(&self, binder: BinderId) -> bool {
-        self.is_cell[binder]
-    }
-
-    /// Whether the pairs and strings that a call or a mention of a standard procedure makes are dynamic.
-    pub(super) fn allocates_dynamically(&self, at: ExprId) -> bool {
-        self.models.get(&at).is_some_and(|model| self.graph.holds((model.allocating, Dynamic)))
-    }
-
-    /// Whether the program may change what is given for a static parameter.
-    pub(super) fn changes_input(&self, index: usize) -> bool {
-        self.graph.holds((self.inputs[index], Dynamic))
-    }
-
-    /// Whether the car and the cdr are dynamic in a pair that a call makes, counting from its first.
-    pub(super) fn dynamic_parts(&self, at: ExprId, position: usize) -> [bool; 2] {
-        let pair = self.models.get(&at).and_then(|model| model.pairs.get(position).or(model.pairs.last()));
-        pair.map_or([false; 2], |&(car, cdr)| [car, cdr].map(|part| self.graph.holds((part, Dynamic))))
     }
 
     /// The node that says whether an operation is underlined, if the expression is an operation.
@@ -237,45 +207,5 @@ impl<'a> Times<'a> {
         steps.reverse();
         steps.dedup_by_key(|step| (step.reason, step.at, step.binder));
         steps
-    }
-
-    /// Makes dynamic what the specializer has found that it cannot know after all.
-    pub(super) fn give_up(&mut self, expr: ExprId) {
-        let own = self
-            .models
-            .get(&expr)
-            .filter(|_| matches!(self.tree.get(expr), Expr::Application { .. }))
-            .map_or(self.node_of(expr), |model| model.residual);
-        self.graph.assume((own, Dynamic), because(Reason::Unevaluated, expr));
-        self.graph.solve();
-    }
-
-    pub(super) fn give_up_variable(&mut self, binder: BinderId, is_cell: bool) {
-        self.is_cell[binder] |= is_cell;
-        self.assume(binder, Reason::Unevaluated);
-        self.graph.solve();
-    }
-
-    /// Whether the entry's static parameters have a part in a variable's value.
-    pub(super) fn depends_on_input(&self, binder: BinderId) -> bool {
-        self.labels.binders[binder]
-            .is_some_and(|variable| self.graph.dependents(&self.inputs).contains(&node(variable)))
-    }
-
-    /// The parameter through which a variable depends on itself, or else the variable.
-    pub(super) fn parameter_behind(
-        &self,
-        binder: BinderId,
-        is_parameter: impl Fn(BinderId) -> bool,
-    ) -> BinderId {
-        let (Some(own), binders) = (self.labels.binders[binder].map(node), self.binders_by_node()) else {
-            return binder;
-        };
-        let suspects =
-            self.graph.dependents(&[own]).into_iter().filter_map(|node| Some((node, *binders.get(&node)?)));
-        let mut suspects = suspects.filter(|&(_, suspect)| is_parameter(suspect)).take(MAX_SUSPECTS);
-        suspects
-            .find(|&(node, _)| self.graph.dependents(&[node]).contains(&own))
-            .map_or(binder, |(_, parameter)| parameter)
     }
 }

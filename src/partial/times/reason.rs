@@ -28,5 +28,4 @@ pub(crate) enum Reason {
     Pair,
     Data,
     Part,
-    Unevaluated,
 }

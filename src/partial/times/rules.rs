@@ -7,39 +7,39 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::graph::Aspect::{self, Dynamic, Exposed, Lifted, Mutated, Surrendered};
-use super::graph::{Graph, Node, Why};
-use super::hubs::Passage;
-use super::{Model, Reason};
+use super::graph::Aspect::{self, Dynamic, Exposed, Foreign, Given, Lifted, Mutated, Seen, Surrendered};
+use super::graph::{Graph, Node, Why, because, node};
+use super::hubs::{Hubs, Passage};
+use super::reason::Reason;
 use crate::ast::{Expr, ExprId, Language, Tree};
-use crate::constraints::{
-    Constraints, Field, FieldLabel, Instance, Kind, Labels, RowId, Rule, Value, Variable,
-};
-use crate::partial::standard::{self, Depth, Treatment};
-use crate::solve::{SetId, Solution};
+use crate::constraints::{Constraints, FieldLabel, Instance, Kind, Labels, RowId, Rule, Value, Variable};
+use crate::partial::standard::{self, Treatment};
+use crate::solve::Solution;
 
-/// The variables are the first nodes, and the values follow.
-pub(super) fn node(variable: Variable) -> Node {
-    Node::new(variable.index())
+/// The nodes of a call of a standard procedure, of a mention of one, or of a constant.
+pub(super) struct Model {
+    /// Whether the call stays in the residual program.
+    pub(super) residual: Node,
+    /// Whether what it makes must be made at run time.
+    pub(super) allocating: Node,
+    /// The pairs, vectors and strings that it makes.
+    pub(super) made: Vec<Node>,
 }
 
-pub(super) fn because(reason: Reason, at: ExprId) -> Why {
-    Why { reason, at: Some(at) }
-}
-
-pub(super) struct Rules<'a> {
-    tree: &'a Tree,
-    pub(super) constraints: &'a Constraints,
-    pub(super) labels: &'a Labels,
-    pub(super) solution: Solution,
+pub(super) struct Found {
     pub(super) graph: Graph,
+    pub(super) models: FxHashMap<ExprId, Model>,
+    /// The data that is given for each static parameter of the entry.
+    pub(super) inputs: Vec<Vec<Node>>,
+}
+
+struct Rules<'a> {
+    tree: &'a Tree,
+    constraints: &'a Constraints,
+    labels: &'a Labels,
+    hubs: Hubs<'a>,
     models: FxHashMap<ExprId, Model>,
-    /// For each field, the values that have it. Wherever an unknown value really is, all is dynamic
-    /// anyway, so it is left out.
-    pub(super) holders: Vec<SetId>,
-    pub(super) hubs: FxHashMap<(SetId, Field, Passage), Node>,
-    pub(super) probes: FxHashMap<(SetId, Depth), Node>,
-    pub(super) unfinished_probes: Vec<(SetId, Depth, Node)>,
+    inputs: Vec<Vec<Node>>,
     is_constant: SecondaryMap<Value, bool>,
 }
 
@@ -47,34 +47,12 @@ pub(super) fn constrain(
     tree: &Tree,
     constraints: &Constraints,
     labels: &Labels,
-    mut solution: Solution,
+    solution: Solution,
     is_bondorf: bool,
-) -> (Graph, FxHashMap<ExprId, Model>) {
-    let holders = constraints
-        .slots
-        .by_field(constraints.field_count, |_| true)
-        .into_iter()
-        .map(|mut values| {
-            values.retain(|&value| labels.values[value].kind != Kind::Unknown);
-            solution.sets.collect(&values)
-        })
-        .collect();
-    let (mut graph, (models, hubs, probes, unfinished_probes, is_constant)) =
-        (Graph::default(), Default::default());
-    (0..constraints.variable_count + constraints.value_count).for_each(|_| _ = graph.node());
-    let mut rules = Rules {
-        tree,
-        constraints,
-        labels,
-        solution,
-        graph,
-        models,
-        holders,
-        hubs,
-        probes,
-        unfinished_probes,
-        is_constant,
-    };
+) -> Found {
+    let (hubs, (models, inputs, is_constant)) =
+        (Hubs::new(constraints, labels, solution), Default::default());
+    let mut rules = Rules { tree, constraints, labels, hubs, models, inputs, is_constant };
     labels.instances.iter().flatten().for_each(|instance| rules.instance(instance));
     constraints.rows.keys().for_each(|row| rules.row(row));
     rules.values();
@@ -82,11 +60,11 @@ pub(super) fn constrain(
     {
         rules.expression(expr, node(variable), is_bondorf);
     }
-    rules.finish_probes();
+    rules.hubs.finish_probes();
     if tree.language == Language::Calculus {
         rules.lift_only_constants();
     }
-    (rules.graph, rules.models)
+    Found { graph: rules.hubs.graph, models: rules.models, inputs: rules.inputs }
 }
 
 impl Rules<'_> {
@@ -101,11 +79,11 @@ impl Rules<'_> {
     fn row(&mut self, id: RowId) {
         let (row, at) = (self.constraints.rows[id], self.labels.origins[id].at);
         let (base, field, other, passage) = match row.rule {
-            _ if !self.solution.is_alive(row.region) => return,
+            _ if !self.hubs.solution.is_alive(row.region) => return,
             Rule::Copy { from, to } if self.is_tested_atom(from, at) => {
-                return self.graph.flow_forward(node(from), node(to), Some(at));
+                return self.hubs.graph.flow_forward(node(from), node(to), Some(at));
             }
-            Rule::Copy { from, to } => return self.graph.flow(node(from), node(to), Some(at)),
+            Rule::Copy { from, to } => return self.hubs.graph.flow(node(from), node(to), Some(at)),
             // One atom stands for all of its kind, and a standard procedure can be named anywhere.
             Rule::Value { value, variable } => match self.labels.values[value] {
                 label
@@ -114,32 +92,39 @@ impl Rules<'_> {
                 {
                     return;
                 }
-                _ => return self.graph.flow(self.node_of_value(value), node(variable), Some(at)),
+                _ => return self.hubs.graph.flow(self.node_of_value(value), node(variable), Some(at)),
             },
             Rule::Load { base, field, to } => (base, field, to, Passage::Load),
             Rule::Store { base, field, from } => match self.labels.fields[field] {
-                FieldLabel::Argument { .. } | FieldLabel::ArgumentList(_) => {
-                    (base, field, from, Passage::Argument)
-                }
+                FieldLabel::Argument { .. }
+                | FieldLabel::ArgumentList(_)
+                | FieldLabel::Keyword(_)
+                | FieldLabel::Rest => (base, field, from, Passage::Argument),
                 _ => (base, field, from, Passage::Mutation),
             },
         };
         let (is_dynamic, other) = ((node(base), Dynamic), node(other));
+        let beyond = if passage == Passage::Load { Foreign } else { Given };
+        self.hubs.graph.imply((node(base), Foreign), (other, beyond), Why::SILENT);
         match passage {
             // var(E₁) = Dyn  ⇒  var(E₂) = ⟦@⟧ = Dyn
-            Passage::Load => self.graph.imply(is_dynamic, (other, Dynamic), because(Reason::Operator, at)),
-            Passage::Argument => self.graph.imply(is_dynamic, (other, Exposed), because(Reason::Passed, at)),
+            Passage::Load => {
+                self.hubs.graph.imply(is_dynamic, (other, Dynamic), because(Reason::Operator, at))
+            }
+            Passage::Argument => {
+                self.hubs.graph.imply(is_dynamic, (other, Exposed), because(Reason::Passed, at))
+            }
             Passage::Mutation if Some(base) == self.labels.escaped => {}
             Passage::Mutation => {
-                self.graph.assume((node(base), Mutated), because(Reason::Mutated, at));
-                self.graph.assume((other, Exposed), because(Reason::Stored, at));
+                self.hubs.graph.assume((node(base), Mutated), because(Reason::Mutated, at));
+                self.hubs.graph.assume((other, Exposed), because(Reason::Stored, at));
             }
         }
         // {l} ⊆ var(E₁)  ⇒  var(E₂) = ⟦ν l⟧, and the body's is ⟦@⟧
         if let Some(hub) =
-            (Some(base) != self.labels.escaped).then(|| self.hub(base, field, passage)).flatten()
+            (Some(base) != self.labels.escaped).then(|| self.hubs.hub(base, field, passage)).flatten()
         {
-            self.pass(other, hub, passage, Some(at));
+            self.hubs.pass(other, hub, passage, Some(at));
         }
     }
 
@@ -183,18 +168,21 @@ impl Rules<'_> {
             match label.kind {
                 _ if is_function[value] => self.function(value, why),
                 Kind::Primitive => {}
-                Kind::Unknown => self.graph.assume((own, Dynamic), why(Reason::UnknownCode)),
+                Kind::Unknown => {
+                    self.hubs.graph.assume((own, Dynamic), why(Reason::UnknownCode));
+                    self.hubs.graph.assume((own, Foreign), Why::SILENT);
+                }
                 Kind::Pair | Kind::Internal => self.data(value, why),
                 Kind::Vector if self.is_constant[value] => self.data(value, why),
                 _ => {
-                    self.graph.assume((own, Dynamic), why(Reason::RunTimeOnly));
+                    self.hubs.graph.assume((own, Dynamic), why(Reason::RunTimeOnly));
                     self.data(value, why);
                 }
             }
         }
         if let Some(escaped) = self.labels.escaped {
             let unknown = self.labels.values.iter().find(|(_, label)| label.kind == Kind::Unknown);
-            self.graph.assume(
+            self.hubs.graph.assume(
                 (node(escaped), Surrendered),
                 Why { reason: Reason::UnknownCode, at: unknown.and_then(|(value, _)| places[value]) },
             );
@@ -204,37 +192,46 @@ impl Rules<'_> {
     /// ⟦λ l⟧ = Dyn  ⇒  ⟦ν l⟧ = var(body) = Dyn
     fn function(&mut self, value: Value, why: impl Fn(Reason) -> Why) {
         let own = self.node_of_value(value);
-        self.graph.imply((own, Lifted), (own, Dynamic), why(Reason::Function));
+        self.hubs.graph.imply((own, Lifted), (own, Dynamic), why(Reason::Function));
         let Some(Expr::Abstraction(id)) = why(Reason::Function).at.map(|at| self.tree.get(at)) else {
             return;
         };
         for clause in &self.tree.abstractions[id].clauses {
             for parameter in clause.formals.binders().filter_map(|binder| self.labels.binders[binder]) {
-                self.graph.imply((own, Dynamic), (node(parameter), Dynamic), why(Reason::Parameter));
+                self.hubs.graph.imply((own, Dynamic), (node(parameter), Dynamic), why(Reason::Parameter));
+                self.hubs.graph.imply((own, Seen), (node(parameter), Foreign), Why::SILENT);
             }
             if let Some(body) = self.node_of(clause.body) {
-                self.graph.imply((own, Dynamic), (body, Exposed), because(Reason::Returned, clause.body));
+                self.hubs.graph.imply(
+                    (own, Dynamic),
+                    (body, Exposed),
+                    because(Reason::Returned, clause.body),
+                );
+                for aspect in [Given, Seen] {
+                    self.hubs.graph.imply((own, aspect), (body, aspect), Why::SILENT);
+                }
             }
         }
     }
 
     fn data(&mut self, value: Value, why: impl Fn(Reason) -> Why) {
         let (own, is_pair) = (self.node_of_value(value), self.labels.values[value].kind == Kind::Pair);
-        self.graph.imply((own, Mutated), (own, Dynamic), why(Reason::Data));
+        self.hubs.graph.imply((own, Mutated), (own, Dynamic), why(Reason::Data));
         if is_pair && !self.is_constant[value] {
-            self.graph.imply((own, Exposed), (own, Dynamic), why(Reason::Data));
+            self.hubs.graph.imply((own, Exposed), (own, Dynamic), why(Reason::Data));
         }
         for &(field, slot) in self.constraints.slots.of(value) {
             use FieldLabel::*;
             if matches!(self.labels.fields[field], Argument { .. } | ArgumentList(_) | Itself { .. }) {
                 continue;
             }
-            for aspect in [Lifted, Exposed, Surrendered] {
-                self.graph.imply((own, aspect), (node(slot), aspect), why(Reason::Part));
+            self.hubs.graph.imply((own, Given), (node(slot), Foreign), Why::SILENT);
+            for aspect in [Lifted, Exposed, Surrendered, Given, Seen] {
+                self.hubs.graph.imply((own, aspect), (node(slot), aspect), why(Reason::Part));
             }
             // Left static, a list that is built under dynamic control would grow for ever.
             if is_pair {
-                self.graph.imply_by_both(
+                self.hubs.graph.imply_by_both(
                     [(own, Lifted), (node(slot), Dynamic)],
                     (own, Dynamic),
                     why(Reason::Pair),
@@ -245,49 +242,61 @@ impl Rules<'_> {
 
     fn instance(&mut self, instance: &Instance) {
         let Instance { name, at, region, ref operands, result, .. } = *instance;
-        if !self.solution.is_alive(region) {
+        if !self.hubs.solution.is_alive(region) {
             return;
         }
         // The static arguments share a place, but each has its own binding time.
         if let Expr::Abstraction(_) = self.tree.get(at) {
-            let allocating = self.graph.node();
-            return self.allocations(instance, allocating);
+            let allocating = self.hubs.graph.node();
+            let made = self.allocations(instance, allocating);
+            return self.inputs.push(made);
         }
-        let new = || Model { residual: self.graph.node(), allocating: self.graph.node(), pairs: Vec::new() };
+        let new = || Model {
+            residual: self.hubs.graph.node(),
+            allocating: self.hubs.graph.node(),
+            made: Vec::new(),
+        };
         let Model { residual, allocating, .. } = *self.models.entry(at).or_insert_with(new);
-        self.allocations(instance, allocating);
+        let made = self.allocations(instance, allocating);
+        self.models.entry(at).and_modify(|model| model.made.extend(made));
         let Some(name) = name.map(|name| self.tree.data.name(name)) else { return };
         let is_residual = (residual, Dynamic);
-        self.graph.imply(is_residual, (node(result), Dynamic), Why::SILENT);
+        if !standard::never_returns(name) {
+            self.hubs.graph.imply(is_residual, (node(result), Dynamic), Why::SILENT);
+        }
+        if let Some(&compared) = operands.first().filter(|_| standard::sees_identity(name)) {
+            self.hubs.graph.assume((node(compared), Seen), Why::SILENT);
+        }
         for (position, &operand) in operands.iter().enumerate() {
             let (need, reason) = if position == 0 && standard::sees_identity(name) {
                 (Exposed, Reason::Compared)
             } else {
                 (Lifted, Reason::Beside)
             };
-            self.graph.imply(is_residual, (node(operand), need), because(reason, at));
+            self.hubs.graph.imply(is_residual, (node(operand), need), because(reason, at));
         }
         match standard::treatment(name, operands.len()) {
             Treatment::Structural => {}
-            Treatment::Residual => self.graph.assume(is_residual, because(Reason::RunTimeOnly, at)),
+            Treatment::Residual => self.hubs.graph.assume(is_residual, because(Reason::RunTimeOnly, at)),
             Treatment::Pure(looks) => {
                 for (position, &operand) in operands.iter().enumerate() {
                     if let Some(depth) = looks.depth(position, operands.len()) {
-                        self.look(operand, depth, residual, because(Reason::Operand, at));
+                        self.hubs.look(operand, depth, residual, because(Reason::Operand, at));
                     }
                 }
             }
         }
         if let Some(&changed) = operands.first().filter(|_| standard::changes_text(name)) {
-            self.graph.assume((node(changed), Mutated), because(Reason::Mutated, at));
+            self.hubs.graph.assume((node(changed), Mutated), because(Reason::Mutated, at));
         }
     }
 
     /// If anything that a model or a constant makes is dynamic, then so is all of its result.
-    fn allocations(&mut self, instance: &Instance, allocating: Node) {
+    /// Returns the nodes of what it makes.
+    fn allocations(&mut self, instance: &Instance, allocating: Node) -> Vec<Node> {
         let (is_constant, why) = (instance.name.is_none(), because(Reason::Data, instance.at));
-        let mut latest = None;
-        self.graph.imply((allocating, Dynamic), (node(instance.result), Dynamic), Why::SILENT);
+        let (mut latest, mut made) = (None, Vec::new());
+        self.hubs.graph.imply((allocating, Dynamic), (node(instance.result), Dynamic), Why::SILENT);
         for row in instance.rows.clone() {
             let Rule::Value { value, variable } = self.constraints.rows[RowId::new(row)].rule else {
                 continue;
@@ -295,38 +304,31 @@ impl Rules<'_> {
             self.is_constant[value] |= is_constant;
             match self.labels.values[value].kind {
                 Kind::Pair | Kind::Vector if latest.replace(value) != Some(value) => {
-                    self.graph.imply(
+                    self.hubs.graph.imply(
                         (self.node_of_value(value), Dynamic),
                         (allocating, Dynamic),
                         Why::SILENT,
                     );
-                    let slot = |label| {
-                        self.constraints
-                            .slots
-                            .of(value)
-                            .iter()
-                            .find(|&&(field, _)| self.labels.fields[field] == label)
-                            .map(|&(_, slot)| node(slot))
-                    };
-                    let parts = slot(FieldLabel::Car).zip(slot(FieldLabel::Cdr));
-                    self.models.entry(instance.at).and_modify(|model| model.pairs.extend(parts));
+                    made.push(self.node_of_value(value));
                 }
                 Kind::String | Kind::Bytevector | Kind::Atom => {
+                    made.push(node(variable));
                     let is_fresh = !is_constant && self.labels.values[value].kind == Kind::String;
                     for aspect in [Mutated].into_iter().chain(is_fresh.then_some(Exposed)) {
-                        self.graph.imply((node(variable), aspect), (allocating, Dynamic), why);
+                        self.hubs.graph.imply((node(variable), aspect), (allocating, Dynamic), why);
                     }
                 }
                 _ => {}
             }
         }
+        made
     }
 
     fn expression(&mut self, expr: ExprId, own: Node, is_bondorf: bool) {
         let tree = self.tree;
         let mut need = |part, aspect: Aspect, reason| {
             if let Some((variable, _)) = self.labels.expressions[part] {
-                self.graph.assume((node(variable), aspect), because(reason, expr));
+                self.hubs.graph.assume((node(variable), aspect), because(reason, expr));
             }
         };
         match tree.get(expr) {
@@ -349,18 +351,18 @@ impl Rules<'_> {
             Expr::Application { operator, operands, .. } => {
                 let Some(operator) = self.node_of(operator) else { return };
                 // A direct call of a record's procedure has no rows of a call.
-                self.graph.imply((operator, Dynamic), (own, Dynamic), because(Reason::Operator, expr));
+                self.hubs.graph.imply((operator, Dynamic), (own, Dynamic), because(Reason::Operator, expr));
                 for operand in
                     tree.list(operands).iter().filter_map(|&operand| self.labels.expressions[operand])
                 {
-                    self.graph.imply(
+                    self.hubs.graph.imply(
                         (operator, Dynamic),
                         (node(operand.0), Exposed),
                         because(Reason::Passed, expr),
                     );
                     // var(E₂) = Dyn  ⇒  var(E₁) = Dyn
                     if is_bondorf {
-                        self.graph.imply(
+                        self.hubs.graph.imply(
                             (node(operand.0), Dynamic),
                             (operator, Dynamic),
                             because(Reason::Bondorf, expr),
@@ -370,7 +372,7 @@ impl Rules<'_> {
             }
             Expr::If { test, .. } | Expr::OneOf { key: test, .. } => {
                 self.node_of(test).into_iter().for_each(|test| {
-                    self.graph.imply((test, Dynamic), (own, Dynamic), because(Reason::Test, expr))
+                    self.hubs.graph.imply((test, Dynamic), (own, Dynamic), because(Reason::Test, expr))
                 });
             }
             _ => {}
@@ -380,11 +382,11 @@ impl Rules<'_> {
     fn lift_only_constants(&mut self) {
         let is_constant = |value: &Value| self.labels.values[*value].span.is_none();
         let constants =
-            self.solution.sets.collect(&Vec::from_iter(self.labels.values.keys().filter(is_constant)));
+            self.hubs.solution.sets.collect(&Vec::from_iter(self.labels.values.keys().filter(is_constant)));
         for variable in self.constraints.variables() {
-            let held = self.solution.set(variable);
-            if self.solution.sets.intersection(held, constants).is_empty() {
-                self.graph.imply((node(variable), Lifted), (node(variable), Dynamic), Why::SILENT);
+            let held = self.hubs.solution.set(variable);
+            if self.hubs.solution.sets.intersection(held, constants).is_empty() {
+                self.hubs.graph.imply((node(variable), Lifted), (node(variable), Dynamic), Why::SILENT);
             }
         }
     }

@@ -8,7 +8,7 @@ use super::run::Runner;
 use super::task::{Activation, Frame, Next};
 use super::value::{Address, StackId, Value};
 use super::{Machine, Outcome, Stop};
-use crate::ast::{Data, Formals, Keys, Symbol};
+use crate::ast::{Data, Misfit, Symbol};
 
 /// How many of a failed call's arguments its message shows.
 const SHOWN_ARGUMENTS: usize = 4;
@@ -124,14 +124,15 @@ impl Runner<'_> {
         let mut position = 0;
         if function.arity != Some(arguments.len()) {
             let clauses = abstraction.map_or(&[][..], |own| &own.clauses);
+            let keyword = |&own: &Value| keyword(own, data);
             heap.budget.charge(clauses.len() / 2);
-            let Some(fitting) = clauses.iter().position(|own| fits(&own.formals, arguments, data)) else {
+            let Some(fitting) = clauses.iter().position(|own| own.formals.fits(arguments, keyword)) else {
                 let plural = if arguments.len() == 1 { "" } else { "s" };
                 return Err(fault(format!("{} argument{plural}", arguments.len())));
             };
             position = fitting;
             let formals = &clauses[position].formals;
-            let given = positional(formals, arguments, data);
+            let given = formals.positional(arguments, keyword);
             let rest = formals.rest.map(|_| heap.list(&arguments[given..], Value::Null));
             if formals.is_plain() {
                 arguments.truncate(given);
@@ -139,8 +140,9 @@ impl Runner<'_> {
                 let others = arguments.split_off(given);
                 arguments.resize(formals.required.len() + formals.optional.len(), Value::Unassigned);
                 heap.budget.spend(others.len() * formals.optional.len() / 8)?;
-                bind_keywords(formals, &others, &mut arguments[formals.required.len()..], data)
-                    .map_err(fault)?;
+                formals
+                    .bind_keywords(&others, &mut arguments[formals.required.len()..], keyword)
+                    .map_err(|misfit| fault(misfit_words(&misfit, data)))?;
             }
             arguments.extend(rest);
         }
@@ -172,48 +174,10 @@ pub(super) fn keyword(value: Value, data: &Data) -> Option<Symbol> {
     }
 }
 
-/// How many of the arguments are bound by position. Where keywords are taken, the first of them ends those.
-#[inline]
-fn positional(formals: &Formals, arguments: &[Value], data: &Data) -> usize {
-    let slots = formals.optional.iter().filter(|own| own.keyword.is_none());
-    let offered = arguments[formals.required.len()..].iter();
-    let offered = offered.take_while(|&&own| formals.keys == Keys::None || keyword(own, data).is_none());
-    formals.required.len() + slots.zip(offered).count()
-}
-
-#[inline]
-fn fits(formals: &Formals, arguments: &[Value], data: &Data) -> bool {
-    if arguments.len() <= formals.required.len() {
-        return arguments.len() == formals.required.len();
+fn misfit_words(misfit: &Misfit, data: &Data) -> String {
+    match *misfit {
+        Misfit::NoKeyword => "a value where a keyword belongs".to_owned(),
+        Misfit::NoValue(key) => format!("no value for {}", data.name(key)),
+        Misfit::Unknown(key) => format!("the unknown keyword {}", data.name(key)),
     }
-    let takes = |&extra: &Value| formals.keys != Keys::None && keyword(extra, data).is_some();
-    formals.rest.is_some() || arguments.get(positional(formals, arguments, data)).is_none_or(takes)
-}
-
-/// Of two values for one keyword the last counts. With a rest list, other arguments may come between.
-fn bind_keywords(
-    formals: &Formals,
-    arguments: &[Value],
-    slots: &mut [Value],
-    data: &Data,
-) -> Result<(), String> {
-    if formals.keys == Keys::None {
-        return Ok(());
-    }
-    let mut arguments = arguments.iter().copied();
-    while let Some(argument) = arguments.next() {
-        let Some(key) = keyword(argument, data) else {
-            if formals.rest.is_some() {
-                continue;
-            }
-            return Err("a value where a keyword belongs".to_owned());
-        };
-        match (formals.optional.iter().position(|own| own.keyword == Some(key)), arguments.next()) {
-            (Some(position), Some(value)) => slots[position] = value,
-            (Some(_), None) => return Err(format!("no value for {}", data.name(key))),
-            (None, _) if formals.keys == Keys::Any => {}
-            (None, _) => return Err(format!("the unknown keyword {}", data.name(key))),
-        }
-    }
-    Ok(())
 }
