@@ -1,5 +1,7 @@
 //! What a specializer can do with each standard procedure.
 
+use super::residual::Effect;
+
 /// How much of an operand a procedure looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Depth {
@@ -151,20 +153,19 @@ pub(super) fn only_reads(name: &str) -> bool {
 
 /// Whether it is sure to call none of the program's procedures.
 pub(super) fn calls_nothing(name: &str, operands: usize) -> bool {
-    match name {
-        "map" | "for-each" | "apply" => false,
-        "vector" | "make-vector" | "vector-set!" | "set-car!" | "set-cdr!" | "newline" | "write-char" => true,
-        _ => only_reads(name) || treatment(name, operands) != Treatment::Residual,
-    }
+    matches!(name, "make-vector" | "vector-set!" | "set-car!" | "set-cdr!" | "newline" | "write-char")
+        || only_reads(name)
+        || effect(name, operands) != Effect::Any
 }
 
-/// Whether a call of it can neither fail nor have an effect.
-pub(super) fn is_harmless(name: &str, operands: usize) -> bool {
-    match name {
-        "list" | "vector" => true,
-        "cons" | "eq?" | "eqv?" => operands == 2,
-        "not" | "pair?" | "string?" | "vector?" | "procedure?" => operands == 1,
-        _ => operands == 1 && admits_only_atoms(name),
+pub(super) fn effect(name: &str, operands: usize) -> Effect {
+    match (name, operands) {
+        ("list" | "vector", _) | ("cons" | "eq?" | "eqv?", 2) => Effect::None,
+        ("not" | "pair?" | "string?" | "vector?" | "procedure?", 1) => Effect::None,
+        (_, 1) if admits_only_atoms(name) => Effect::None,
+        ("map" | "for-each" | "apply", _) => Effect::Any,
+        _ if treatment(name, operands) == Treatment::Residual => Effect::Any,
+        _ => Effect::MayFail,
     }
 }
 

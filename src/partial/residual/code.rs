@@ -60,25 +60,36 @@ pub(in crate::partial) enum Operation {
     Update(Symbol),
 }
 
+/// What a statement may do, besides giving its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::partial) enum Effect {
+    /// So it is needless if nothing uses its name.
+    None,
+    /// It changes nothing, but may be an error, or never end.
+    MayFail,
+    Any,
+}
+
 #[derive(Clone, Debug)]
 pub(in crate::partial) struct Statement {
     pub(in crate::partial) name: Name,
     pub(in crate::partial) operation: Operation,
     pub(in crate::partial) operands: Atoms,
     pub(in crate::partial) blocks: Vec<BlockId>,
-    /// Whether it can neither fail nor have an effect, and so is needless if nothing uses its name.
-    pub(in crate::partial) is_pure: bool,
+    /// Without that of its blocks, or of the function that it jumps to.
+    pub(in crate::partial) effect: Effect,
 }
 
 impl Statement {
     pub(in crate::partial) fn new(name: Name, operation: Operation, operands: &[Atom]) -> Self {
-        use Operation::{Delay, Lambda, NewCell, OneOf, Read, Record, Value};
-        let is_pure = match operation {
-            Value => !matches!(operands, [Atom::Undefined(_)]),
-            Lambda | NewCell | Read | Record(..) | Delay { .. } | OneOf(_) => true,
-            _ => false,
+        use Operation::{Delay, If, Jump, Lambda, NewCell, OneOf, Read, Receive, Record, Value};
+        let effect = match operation {
+            Value if matches!(operands, [Atom::Undefined(_)]) => Effect::Any,
+            Value | Lambda | NewCell | Read | Record(..) | Delay { .. } | OneOf(_) => Effect::None,
+            If | Jump(_) | Receive(_) => Effect::MayFail,
+            _ => Effect::Any,
         };
-        Self { name, operation, operands: Atoms::from_slice(operands), blocks: Vec::new(), is_pure }
+        Self { name, operation, operands: Atoms::from_slice(operands), blocks: Vec::new(), effect }
     }
 
     /// The standard procedure that it calls.

@@ -1,12 +1,12 @@
 //! Residual code to a core tree, which the languages know how to print.
 //!
 //! A result that is used once goes back into the statement that follows it. Scheme does not say in which
-//! order operands are evaluated, so at most one operand of a form gets work to do.
+//! order operands are evaluated, so an operand that has an effect is the only one of its form with work to do.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Atom, BlockId, Code, FunctionId, Name, Naming, Operation, Scope, Statement};
+use super::code::{Atom, BlockId, Code, Effect, FunctionId, Name, Naming, Operation, Scope, Statement};
 use super::plan::Plan;
 use crate::ast::{
     BinderId, Clause, Data, Datum, Expr, ExprId, Formals, Language, Optional, Record, RecordId, Symbol, Tree,
@@ -17,10 +17,14 @@ use crate::stack::deeper;
 /// Residual code has no place in any file.
 const NOWHERE: Span = Span { start: 0, end: 0 };
 
+/// How many lines a result may move down, to where it is used.
+const MAX_MOVE: usize = 8;
+
 /// What evaluating an expression may do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Work {
     Nothing,
+    /// It changes nothing, but may fail, or read what others change.
     Reading,
     Anything,
     /// It binds a name, and must stay where it is.
@@ -205,19 +209,24 @@ impl<'a> Emitter<'a> {
     fn operands(&mut self, operands: &[Atom], lines: &mut Vec<Line<'a>>) -> (Vec<ExprId>, Work) {
         let (mut exprs, mut most) = (Vec::new(), Work::Nothing);
         for &operand in operands.iter().rev() {
-            let fits = |&mut Line { statement, work, .. }: &mut Line<'_>| {
-                let keeps_order = work.min(most) == Work::Nothing || work.max(most) == Work::Reading;
-                self.plan.resolve(operand) == Atom::Name(statement.name)
-                    && self.plan.uses[statement.name] == 1
-                    && work != Work::Binding
-                    && keeps_order
-            };
-            let line = lines.pop_if(fits);
+            let line = self.movable_line(operand, lines, most).map(|position| lines.remove(position));
             most = line.map_or(most, |line| most.max(line.work));
             exprs.push(line.map_or_else(|| self.atom(operand), |line| line.value));
         }
         exprs.reverse();
         (exprs, most)
+    }
+
+    /// The line that computes an operand, if it can move past the later lines and join work of this kind.
+    fn movable_line(&self, operand: Atom, lines: &[Line<'a>], beside: Work) -> Option<usize> {
+        let name = self.plan.resolve(operand).name().filter(|&name| self.plan.uses[name] == 1)?;
+        let back = lines.iter().rev().take(MAX_MOVE).position(|line| line.statement.name == name)?;
+        let (line, later) = lines[lines.len() - 1 - back..].split_first()?;
+        let commutes =
+            |other: Work| line.work.min(other) == Work::Nothing || line.work.max(other) == Work::Reading;
+        let can_move =
+            line.work != Work::Binding && commutes(beside) && later.iter().all(|own| commutes(own.work));
+        can_move.then_some(lines.len() - 1 - back)
     }
 
     fn lines(&mut self, block: BlockId) -> Vec<Line<'a>> {
@@ -313,33 +322,33 @@ impl<'a> Emitter<'a> {
     }
 
     fn statement(&mut self, statement: &Statement, lines: &mut Vec<Line<'a>>) -> (ExprId, Work) {
-        let Statement { name, operation, operands, blocks, is_pure } = statement;
+        let Statement { name, operation, operands, blocks, .. } = statement;
         if let Operation::Record(record, names) = operation {
             return (self.record(*record, names, operands.first().copied()), Work::Binding);
         }
-        let (parts, work) = self.operands(operands, lines);
-        let expr = match *operation {
-            Operation::Value => return (parts[0], if *is_pure { work } else { Work::Anything }),
-            Operation::Receive(_) => return (self.block(blocks[0]), Work::Binding),
-            Operation::Call => {
-                let only_allocates = matches!(operands[0], Atom::Standard(name) if matches!((self.tree.data.name(name), parts.len()), ("cons", 3) | ("list", _)));
-                return (
-                    self.tree.application(parts[0], &parts[1..], NOWHERE, true),
-                    if only_allocates { work } else { Work::Anything },
-                );
+        let (parts, of_operands) = self.operands(operands, lines);
+        let work = of_operands.max(match self.plan.effect(self.code, statement) {
+            Effect::None
+                if *operation != Operation::Read
+                    && !matches!(statement.standard(&self.tree.data), Some("car" | "cdr")) =>
+            {
+                Work::Nothing
             }
-            Operation::Jump(function) => return (self.jump(function, parts), Work::Anything),
-            Operation::Lambda => return (self.lambda(blocks), Work::Nothing),
+            Effect::None | Effect::MayFail => Work::Reading,
+            Effect::Any => Work::Anything,
+        });
+        let expr = match *operation {
+            Operation::Value => parts[0],
+            Operation::Receive(_) => return (self.block(blocks[0]), Work::Binding),
+            Operation::Call => self.tree.application(parts[0], &parts[1..], NOWHERE, true),
+            Operation::Jump(function) => self.jump(function, parts),
+            Operation::Lambda => self.lambda(blocks),
             Operation::NewCell if self.plan.passed.contains(*name) => {
                 return (self.call_standard("vector", &parts), Work::Binding);
             }
             Operation::NewCell => return (parts[0], Work::Binding),
             Operation::Read | Operation::Write | Operation::Define => {
-                return self.access(operation, operands[0], &parts);
-            }
-            Operation::Record(..) => unreachable!("a record type has no operands to evaluate"),
-            Operation::If => {
-                Expr::If { test: parts[0], then: self.block(blocks[0]), otherwise: self.block(blocks[1]) }
+                self.access(operation, operands[0], &parts)
             }
             Operation::OneOf(data) => {
                 let (name, data) = match self.tree.data.elements(data).as_deref() {
@@ -347,7 +356,21 @@ impl<'a> Emitter<'a> {
                     _ => ("memv", data),
                 };
                 let data = self.atom(Atom::Literal(data));
-                return (self.call_standard(name, &[parts[0], data]), work);
+                self.call_standard(name, &[parts[0], data])
+            }
+            _ => {
+                let form = self.form(operation, parts, blocks);
+                self.add(form)
+            }
+        };
+        (expr, work)
+    }
+
+    /// For the operations that are forms of the core tree.
+    fn form(&mut self, operation: &Operation, parts: Vec<ExprId>, blocks: &[BlockId]) -> Expr {
+        match *operation {
+            Operation::If => {
+                Expr::If { test: parts[0], then: self.block(blocks[0]), otherwise: self.block(blocks[1]) }
             }
             Operation::Delay { chained } => Expr::Delay { body: self.block(blocks[0]), chained },
             Operation::Parameterize => {
@@ -365,8 +388,8 @@ impl<'a> Emitter<'a> {
             }
             Operation::Select(name) => Expr::Select { object: parts[0], name },
             Operation::Update(name) => Expr::Update { object: parts[0], method: self.method(name, parts[1]) },
-        };
-        (self.add(expr), Work::Anything)
+            _ => unreachable!("this operation is no form"),
+        }
     }
 
     fn record(&mut self, record: RecordId, names: &[Name], parent: Option<Atom>) -> ExprId {
@@ -388,13 +411,9 @@ impl<'a> Emitter<'a> {
         self.add(Expr::DefineRecord(record))
     }
 
-    fn access(&mut self, operation: &Operation, cell: Atom, parts: &[ExprId]) -> (ExprId, Work) {
-        let (Atom::Name(cell), work) =
-            (self.plan.resolve(cell), if parts.len() == 1 { Work::Reading } else { Work::Anything })
-        else {
-            unreachable!("a cell is a name")
-        };
-        let expr = match (self.plan.passed.contains(cell), parts.get(1), self.binder(cell)) {
+    fn access(&mut self, operation: &Operation, cell: Atom, parts: &[ExprId]) -> ExprId {
+        let cell = cell.name().expect("a cell is a name");
+        match (self.plan.passed.contains(cell), parts.get(1), self.binder(cell)) {
             (true, value, _) => {
                 let zero = Datum::Number(self.tree.data.intern("0"));
                 let zero = Atom::Literal(self.tree.data.add(zero, NOWHERE));
@@ -406,8 +425,7 @@ impl<'a> Emitter<'a> {
                 self.tree.define(binder, value)
             }
             (false, Some(&value), binder) => self.add(Expr::Assign { binder, value }),
-        };
-        (expr, work)
+        }
     }
 
     fn handler(&mut self, blocks: &[BlockId]) -> ExprId {

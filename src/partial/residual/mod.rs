@@ -11,7 +11,7 @@ mod plan;
 mod prune;
 
 pub(super) use self::code::{
-    Atom, Atoms, BlockId, Code, FunctionId, Name, Naming, Operation, Scope, Signature, Statement,
+    Atom, Atoms, BlockId, Code, Effect, FunctionId, Name, Naming, Operation, Scope, Signature, Statement,
 };
 pub(super) use self::emit::to_tree;
 pub(super) use self::prune::prune;

@@ -3,10 +3,15 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::code::{Atom, Code, FunctionId, Name, Operation, Position, Scope, Statement, Substitution};
+use super::code::{
+    Atom, Code, Effect, FunctionId, Name, Operation, Position, Scope, Statement, Substitution,
+};
 
 /// How many statements may move into one function.
 const MAX_SUNK: usize = 8;
+
+/// How far before its call such a statement may stand, and how many parameters are tried.
+const MAX_DISTANCE: usize = 8;
 
 /// Where two parameters are always given the same value, only the first is used.
 ///
@@ -55,12 +60,13 @@ pub(super) fn sink_common_work(code: &mut Code) {
         }
     }
     for _ in 0..MAX_SUNK {
+        move_into_producers(code);
         let (calls, uses) = (code.calls(), code.uses());
         let (mut moved, mut openings, mut stale) = (EntitySet::new(), Vec::new(), EntitySet::new());
         for (function, calls) in calls.iter().filter(|(_, calls)| calls.len() > 1) {
             let sinking = Sinking { code, function, calls, uses: &uses, is_global: &is_global };
             let Some(plan) = sinking.plan().filter(|_| !stale.contains(function)) else { continue };
-            moved.extend(calls.iter().map(|&call| code.statement(before(call)).name));
+            moved.extend(plan.sources.iter().map(|&source| code.statement(source).name));
             let opening = plan.carry_out(code, function, calls);
             if let Operation::Jump(callee) = opening.operation {
                 stale.insert(callee);
@@ -79,8 +85,28 @@ pub(super) fn sink_common_work(code: &mut Code) {
     }
 }
 
-fn before(Position { block, index }: Position) -> Position {
-    Position { block, index: index - 1 }
+/// A call whose several values are named stands in a block of its own. Its last operand may join it there.
+fn move_into_producers(code: &mut Code) {
+    let uses = code.uses();
+    for block in code.reachable() {
+        let mut kept: Vec<Statement> = Vec::new();
+        for statement in std::mem::take(&mut code.blocks[block].statements) {
+            if let Operation::Receive(_) = statement.operation {
+                let producer = &mut code.blocks[statement.blocks[0]];
+                let is_operand = |own: &mut Statement| {
+                    own.operation == Operation::Call
+                        && uses[own.name] == 1
+                        && code.names[own.name].scope == Scope::Local
+                        && producer.atoms().any(|atom| atom == Atom::Name(own.name))
+                };
+                if let Some(operand) = kept.pop_if(is_operand) {
+                    producer.statements.insert(0, operand);
+                }
+            }
+            kept.push(statement);
+        }
+        code.blocks[block].statements = kept;
+    }
 }
 
 struct Sinking<'a> {
@@ -94,33 +120,52 @@ struct Sinking<'a> {
 struct Plan {
     /// The position of the parameter that the function will compute.
     computed: usize,
+    /// The statement that computes it for each call.
+    sources: Vec<Position>,
     /// Each operand as the function can name it, or `None` if that needs a new parameter.
     operands: Vec<Option<Atom>>,
 }
 
 impl Sinking<'_> {
     fn plan(&self) -> Option<Plan> {
-        let (code, body) = (self.code, &self.code.blocks[self.code.functions[self.function].body]);
-        if self.calls.iter().any(|call| call.index == 0) {
-            return None;
+        let body = &self.code.blocks[self.code.functions[self.function].body];
+        let is_used_once = |&(_, &own): &(usize, &Name)| self.uses[own] == 1;
+        let candidates = body.parameters.iter().enumerate().filter(is_used_once).take(MAX_DISTANCE);
+        let mut used_at_once =
+            candidates.filter(|&(_, &own)| body.atoms().any(|atom| atom == Atom::Name(own)));
+        used_at_once.find_map(|(computed, _)| self.plan_for(computed))
+    }
+
+    /// The statement that computes an operand for this call alone, with nothing but allocation between.
+    fn source(&self, call: Position, operand: usize) -> Option<Position> {
+        let name = self.code.statement(call).operands[operand].name().filter(|&own| self.uses[own] == 1)?;
+        for index in (0..call.index).rev().take(MAX_DISTANCE) {
+            let statement = self.code.statement(Position { index, ..call });
+            if statement.name == name && self.code.names[name].scope == Scope::Local {
+                return Some(Position { index, ..call });
+            } else if statement.effect != Effect::None || statement.operation == Operation::Read {
+                break;
+            }
         }
-        let pairs = || self.calls.iter().map(|&call| (code.statement(before(call)), code.statement(call)));
-        let (first, call) = pairs().next()?;
-        let computed = call.operands.iter().position(|&own| own == Atom::Name(first.name))?;
-        let parameter = body.parameters[computed];
+        None
+    }
+
+    fn plan_for(&self, computed: usize) -> Option<Plan> {
+        let (code, body) = (self.code, &self.code.blocks[self.code.functions[self.function].body]);
+        let sources =
+            self.calls.iter().map(|&call| self.source(call, computed)).collect::<Option<Vec<_>>>()?;
+        let pairs = || {
+            sources.iter().zip(self.calls).map(|(&own, &call)| (code.statement(own), code.statement(call)))
+        };
+        let first = code.statement(sources[0]);
         let can_move = match first.operation {
             Operation::Jump(callee) => callee != self.function,
             ref other => matches!(other, Operation::Call | Operation::OneOf(_) | Operation::Read),
         };
-        let is_alike = |(own, call): (&Statement, &Statement)| {
-            own.operation == first.operation
-                && own.operands.len() == first.operands.len()
-                && self.uses[own.name] == 1
-                && call.operands[computed] == Atom::Name(own.name)
+        let is_alike = |(own, _): (&Statement, _)| {
+            own.operation == first.operation && own.operands.len() == first.operands.len()
         };
-        let is_used_at_once =
-            self.uses[parameter] == 1 && body.atoms().any(|own| own == Atom::Name(parameter));
-        if !(can_move && is_used_at_once && pairs().all(is_alike)) {
+        if !(can_move && pairs().all(is_alike)) {
             return None;
         }
         let operand = |(index, &atom): (usize, &Atom)| {
@@ -136,10 +181,8 @@ impl Sinking<'_> {
             let is_local = |atom: Atom| atom.name().is_some_and(|name| !self.is_seen_everywhere(name));
             pairs().all(|(own, _)| is_local(own.operands[index])).then_some(None)
         };
-        Some(Plan {
-            computed,
-            operands: first.operands.iter().enumerate().map(operand).collect::<Option<_>>()?,
-        })
+        let operands = first.operands.iter().enumerate().map(operand).collect::<Option<_>>()?;
+        Some(Plan { computed, sources, operands })
     }
 
     fn is_seen_everywhere(&self, name: Name) -> bool {
@@ -150,7 +193,7 @@ impl Sinking<'_> {
 impl Plan {
     /// Changes the calls and the parameters, and returns the statement that the function is to start with.
     fn carry_out(self, code: &mut Code, function: FunctionId, calls: &[Position]) -> Statement {
-        let (body, mut opening) = (code.functions[function].body, code.statement(before(calls[0])).clone());
+        let (body, mut opening) = (code.functions[function].body, code.statement(self.sources[0]).clone());
         opening.name = code.blocks[body].parameters.remove(self.computed);
         for &call in calls {
             code.statement_mut(call).operands.remove(self.computed);
@@ -160,8 +203,8 @@ impl Plan {
                 let parameter =
                     code.name(opening.operands[index].name().and_then(|own| code.names[own].hint));
                 code.blocks[body].parameters.push(parameter);
-                for &call in calls {
-                    let operand = code.statement(before(call)).operands[index];
+                for (&source, &call) in self.sources.iter().zip(calls) {
+                    let operand = code.statement(source).operands[index];
                     code.statement_mut(call).operands.push(operand);
                 }
                 Atom::Name(parameter)

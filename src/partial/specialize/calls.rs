@@ -10,7 +10,7 @@ use super::machine::{Machine, Next, Step, Stop, Unfolding};
 use super::remarks::{Need, Remark};
 use super::stack::{Call, Scope, Task};
 use crate::ast::{ExprId, Formals};
-use crate::partial::residual::Atom;
+use crate::partial::residual::{Atom, Effect};
 use crate::partial::standard;
 use crate::partial::times::Nature;
 
@@ -68,7 +68,7 @@ impl Machine<'_> {
             Need::Passed
         };
         let (operator, operands) = (self.lift(&operator)?, self.lift_all(&operands)?);
-        let result = self.emit_call(operator, &operands, false);
+        let result = self.emit_call(operator, &operands, Effect::Any);
         self.forget_globals();
         if fails { Err(Stop::Failed) } else { Ok(Next::Return(Known::named(result))) }
     }

@@ -107,6 +107,16 @@ pub(super) fn is_hole(value: &Known) -> bool {
     matches!(value, Known::Code(_) | Known::Cell { .. }) && !matches!(value, Known::Code(Atom::Undefined(_)))
 }
 
+/// Whether a value is a name, or a place in the program or in its static input.
+pub(super) fn is_label(value: &Known) -> bool {
+    match value {
+        Known::Symbol(_) | Known::Keyword(_) | Known::Standard(..) => true,
+        Known::Object(id) => !matches!(id, ObjectId::Local(_)),
+        Known::Number(number) => number.is_position(),
+        _ => false,
+    }
+}
+
 fn with_holes_filled(value: &Known, mut fill: impl FnMut(Atom) -> Name) -> Known {
     match *value {
         Known::Cell { name, is_guarded } => Known::Cell { name: fill(Atom::Name(name)), is_guarded },
@@ -132,14 +142,8 @@ impl Context {
     /// Contexts of one class are at the same place in the program and in its static input. What differs
     /// among them is fresh data and computed numbers, which is all that can grow.
     pub(super) fn class(&self) -> u64 {
-        let is_label = |value: &&Known| match value {
-            Known::Symbol(_) | Known::Keyword(_) | Known::Standard(..) => true,
-            Known::Object(id) => !matches!(id, ObjectId::Local(_)),
-            Known::Number(number) => number.is_position(),
-            _ => false,
-        };
         let forms = self.objects.iter().map(|object| &object.form);
-        let mut labels = Vec::from_iter(self.values().filter(is_label).map(hash));
+        let mut labels = Vec::from_iter(self.values().filter(|own| is_label(own)).map(hash));
         labels.extend(forms.filter(|form| matches!(form, Form::Closure(_))).map(hash));
         labels.sort_unstable();
         labels.dedup();

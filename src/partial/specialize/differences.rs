@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::context::Context;
+use super::context::{Context, is_label};
 use super::heap::Form;
 use super::known::Known;
 
@@ -12,12 +12,22 @@ pub(super) enum Kind {
     PartlyDynamic,
     /// Two numbers, of which one is computed, and neither has decided anything.
     Idle,
+    /// Two literal numbers, of which neither has decided anything.
+    Unused,
     /// Two numbers, of which one is computed.
     Counting,
     /// Fresh data of different shapes.
     Structure,
-    /// Two of finitely many values.
+    /// Two of finitely many plain values, such as truth values.
     Finite,
+    /// Names, or places in static data.
+    Label,
+}
+
+impl Kind {
+    pub(super) fn is_of_numbers(self) -> bool {
+        matches!(self, Kind::PartlyDynamic | Kind::Idle | Kind::Unused | Kind::Counting)
+    }
 }
 
 pub(super) struct Difference {
@@ -61,21 +71,17 @@ fn kind(old: &Known, new: &Known) -> Option<Kind> {
         (Known::Cell { .. }, _) | (_, Known::Cell { .. }) => return None,
         _ if old.local().or(new.local()).is_some() => Kind::Structure,
         _ if old == new => return None,
+        _ if is_label(old) || is_label(new) => Kind::Label,
         (Known::Number(a), Known::Number(b)) => {
-            if (a.is_literal && b.is_literal) || (a.is_position() && b.is_position()) {
-                Kind::Finite
-            } else if a.is_tested.get() || b.is_tested.get() {
-                Kind::Counting
-            } else {
-                Kind::Idle
+            match (a.is_literal && b.is_literal, a.is_tested.get() || b.is_tested.get()) {
+                (true, true) => Kind::Finite,
+                (true, false) => Kind::Unused,
+                (false, true) => Kind::Counting,
+                (false, false) => Kind::Idle,
             }
         }
-        (Known::Number(number), Known::Code(_) | Known::Unset)
-        | (Known::Code(_) | Known::Unset, Known::Number(number))
-            if !number.is_position() =>
-        {
-            Kind::PartlyDynamic
-        }
+        (Known::Number(_), Known::Code(_) | Known::Unset)
+        | (Known::Code(_) | Known::Unset, Known::Number(_)) => Kind::PartlyDynamic,
         _ => Kind::Finite,
     })
 }

@@ -9,7 +9,7 @@ use super::heap::{Form, Site};
 use super::known::{Known, ObjectId};
 use super::lessons::{Caution, Mark};
 use super::machine::{Machine, Step};
-use super::memo::Lineage;
+use super::memo::{Lineage, Memo};
 use super::remarks::{Need, Remark};
 use super::stack::Task;
 use crate::ast::BinderId;
@@ -27,6 +27,69 @@ const MAX_MEMBERS: usize = 256;
 /// How many earlier contexts a new one is compared with.
 const MAX_COMPARED: usize = 16;
 
+/// Holds a new context against earlier ones, and gives the differences that deserve a mark.
+struct Comparer<'a> {
+    memo: &'a Memo,
+    context: &'a Context,
+    comparisons: usize,
+}
+
+impl Comparer<'_> {
+    fn with(&mut self, earlier: FunctionId) -> Vec<Difference> {
+        self.comparisons += 1;
+        differences(&self.memo.variants[earlier].context, self.context)
+    }
+
+    fn with_the_closest(&mut self, earlier: impl Iterator<Item = FunctionId>) -> Vec<Difference> {
+        earlier.take(MAX_COMPARED).map(|own| self.with(own)).min_by_key(Vec::len).unwrap_or_default()
+    }
+
+    /// For a loop or a recursion. Also completes the new context's lineage.
+    fn along_the_line(&mut self, ancestor: FunctionId, lineage: &mut Lineage) -> Vec<Difference> {
+        let (variants, weight, mut found) = (&self.memo.variants, lineage.heaviest, self.with(ancestor));
+        let has = |kind| found.iter().any(|own| own.kind == kind);
+        // Contexts of one size that differ in structure may be at different places in fresh syntax.
+        let is_same_place = weight != variants[ancestor].context.weight() || !has(Kind::Structure);
+        let earlier = variants[ancestor].lineage;
+        lineage.ancestor = Some(ancestor);
+        lineage.heaviest = earlier.heaviest.max(weight);
+        lineage.gains = earlier.gains + u32::from(weight > earlier.heaviest);
+        lineage.counts = earlier.counts + u32::from(has(Kind::Counting) && is_same_place);
+        found.retain(|own| match own.kind {
+            Kind::PartlyDynamic | Kind::Idle => true,
+            Kind::Counting => lineage.counts > MAX_COUNTS,
+            _ => false,
+        });
+        if lineage.gains > MAX_GAINS {
+            let line = std::iter::successors(Some(ancestor), |&own| variants[own].lineage.ancestor);
+            let closest = self.with_the_closest(line).into_iter();
+            found.extend(closest.filter(|own| matches!(own.kind, Kind::Structure | Kind::Counting)));
+        }
+        found
+    }
+
+    /// For the many ways to reach one place.
+    fn among_members(&mut self, members: &[FunctionId], most: usize) -> Vec<Difference> {
+        if members.len() >= most {
+            return self.with_the_closest(members.iter().rev().copied());
+        }
+        let mut found = Vec::new();
+        if members.len() >= MAX_IDLE {
+            found = self.with(members[members.len() - 1]);
+            found.retain(|own| matches!(own.kind, Kind::PartlyDynamic | Kind::Idle | Kind::Unused));
+        }
+        if members.len() >= MAX_COMBINATIONS && found.is_empty() {
+            found = self.with(members[0]);
+            let is_same_place = found.iter().all(|own| own.kind != Kind::Structure);
+            let is_counting = found.iter().any(|own| own.kind.is_of_numbers());
+            found.retain(|own| own.kind != Kind::Label);
+            let are_combined = is_same_place && found.len() > 2;
+            found.retain(|own| are_combined && (own.kind.is_of_numbers() || !is_counting));
+        }
+        found
+    }
+}
+
 impl Machine<'_> {
     /// Returns `None` if the class has got new marks, which may change the context.
     pub(super) fn look_for_growth(&mut self, context: &Context, class: u64) -> Step<Option<Lineage>> {
@@ -34,51 +97,14 @@ impl Machine<'_> {
         let mut lineage = Lineage { class, heaviest: weight, ..Lineage::default() };
         let Some(members) = memo.classes.get(&class) else { return Ok(Some(lineage)) };
         let mut walked = 0;
-        lineage.ancestor = (self.line().take_while(|&own| own >= members[0]).inspect(|_| walked += 1))
-            .find(|&own| memo.variants[own].lineage.class == class);
-        let compare = |own: FunctionId| differences(&memo.variants[own].context, context);
-        let closest = |others: &mut dyn Iterator<Item = FunctionId>| {
-            others.take(MAX_COMPARED).map(compare).min_by_key(Vec::len).unwrap_or_default()
-        };
-        let (mut found, mut compared) = (Vec::new(), 2);
-        let mut keep = |differences: Vec<Difference>, kinds: &[Kind]| {
-            found.extend(differences.into_iter().filter(|own| kinds.contains(&own.kind)));
-        };
-        if let Some(ancestor) = lineage.ancestor {
-            let (earlier, nearest) = (memo.variants[ancestor].lineage, compare(ancestor));
-            // Contexts that differ in their structure may be at different places in fresh syntax.
-            let is_same_place = weight != memo.variants[ancestor].context.weight()
-                || nearest.iter().all(|own| own.kind != Kind::Structure);
-            let has_counted = nearest.iter().any(|own| own.kind == Kind::Counting);
-            lineage.heaviest = earlier.heaviest.max(weight);
-            lineage.gains = earlier.gains + u32::from(weight > earlier.heaviest);
-            lineage.counts = earlier.counts + u32::from(has_counted && is_same_place);
-            if lineage.gains > MAX_GAINS {
-                let mut line =
-                    std::iter::successors(Some(ancestor), |&own| memo.variants[own].lineage.ancestor);
-                keep(closest(&mut line), &[Kind::Structure, Kind::Counting]);
-                compared += MAX_COMPARED;
-            }
-            let counting = if lineage.counts > MAX_COUNTS { Kind::Counting } else { Kind::Idle };
-            keep(nearest, &[Kind::PartlyDynamic, Kind::Idle, counting]);
-        }
-        if members.len() >= MAX_IDLE {
-            keep(compare(members[members.len() - 1]), &[Kind::Idle]);
-        }
-        if members.len() >= MAX_COMBINATIONS {
-            let since_first = compare(members[0]);
-            if since_first.len() > 2 && since_first.iter().all(|own| own.kind != Kind::Structure) {
-                keep(since_first, &[Kind::PartlyDynamic, Kind::Idle, Kind::Counting, Kind::Finite]);
-            }
-        }
-        if members.len() >= MAX_MEMBERS + self.size {
-            keep(
-                closest(&mut members.iter().rev().copied()),
-                &[Kind::PartlyDynamic, Kind::Idle, Kind::Counting, Kind::Structure, Kind::Finite],
-            );
-            compared += MAX_COMPARED;
-        }
-        self.spend(walked / 16 + compared * weight / 2)?;
+        let mut line = self.line().take_while(|&own| own >= members[0]).inspect(|_| walked += 1);
+        let ancestor = line.find(|&own| memo.variants[own].lineage.class == class);
+        drop(line);
+        let mut comparer = Comparer { memo, context, comparisons: 0 };
+        let mut found =
+            ancestor.map_or(Vec::new(), |ancestor| comparer.along_the_line(ancestor, &mut lineage));
+        found.extend(comparer.among_members(members, MAX_MEMBERS + self.size));
+        self.spend(walked / 16 + comparer.comparisons * weight / 2)?;
         Ok((!self.add_marks(context, class, &found)).then_some(lineage))
     }
 
@@ -91,8 +117,8 @@ impl Machine<'_> {
     fn add_marks(&mut self, context: &Context, class: u64, found: &[Difference]) -> bool {
         let mark = |Difference { path, kind }: &Difference| Mark {
             path: path.clone(),
-            is_for_numbers: !matches!(kind, Kind::Structure | Kind::Finite),
-            is_growth: *kind != Kind::PartlyDynamic,
+            is_for_numbers: kind.is_of_numbers(),
+            is_growth: !matches!(kind, Kind::PartlyDynamic | Kind::Unused),
         };
         let marks = Vec::from_iter(found.iter().map(mark));
         if !self.lessons.experience.add_marks(class, &marks) {

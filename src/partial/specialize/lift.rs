@@ -11,7 +11,7 @@ use super::known::{Known, ObjectId};
 use super::lessons::Lesson;
 use super::machine::{Machine, Step, Unmade};
 use super::remarks::Remark;
-use crate::partial::residual::{Atom, Atoms, Name, Operation, Scope, Statement};
+use crate::partial::residual::{Atom, Atoms, Effect, Name, Operation, Scope, Statement};
 
 /// What a part needs before the object that holds it can be made.
 enum Lifted {
@@ -201,7 +201,7 @@ impl Machine<'_> {
             Form::Values => ("values", parts),
             Form::Record { record, constructor, name } => {
                 let operands = self.constructor_operands(record, constructor, parts);
-                return Ok(self.emit_call(Atom::Name(name), &operands, true));
+                return Ok(self.emit_call(Atom::Name(name), &operands, Effect::None));
             }
             _ => {
                 let text = self.quote(&Known::Object(id))?.map_or(Atom::Unspecified, Atom::Literal);
@@ -212,6 +212,6 @@ impl Machine<'_> {
             }
         };
         let operator = Atom::Standard(self.data.intern(procedure));
-        Ok(self.emit_call(operator, parts, true))
+        Ok(self.emit_call(operator, parts, Effect::None))
     }
 }

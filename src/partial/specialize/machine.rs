@@ -14,7 +14,7 @@ use super::shape::Shape;
 use super::stack::Stack;
 use super::survey::Survey;
 use crate::ast::{BinderId, Data, DatumId, ExprId, RecordId, Tree};
-use crate::partial::residual::{Atom, BlockId, Code, FunctionId, Name, Operation, Statement};
+use crate::partial::residual::{Atom, BlockId, Code, Effect, FunctionId, Name, Operation, Statement};
 use crate::partial::standard;
 use crate::partial::times::Times;
 use crate::source::Fault;
@@ -233,15 +233,15 @@ impl<'a> Machine<'a> {
         self.append(Statement { blocks, ..statement })
     }
 
-    pub(super) fn emit_call(&mut self, operator: Atom, operands: &[Atom], is_pure: bool) -> Name {
+    pub(super) fn emit_call(&mut self, operator: Atom, operands: &[Atom], effect: Effect) -> Name {
         let statement =
             Statement::new(self.code.name(None), Operation::Call, &[&[operator], operands].concat());
-        self.append(Statement { is_pure, ..statement })
+        self.append(Statement { effect, ..statement })
     }
 
     pub(super) fn call_standard(&mut self, name: &str, operands: &[Atom]) -> Atom {
         let operator = Atom::Standard(self.data.intern(name));
-        Atom::Name(self.emit_call(operator, operands, standard::is_harmless(name, operands.len())))
+        Atom::Name(self.emit_call(operator, operands, standard::effect(name, operands.len())))
     }
 
     /// Has `work` leave its statements in another block.

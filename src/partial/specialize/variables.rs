@@ -59,9 +59,12 @@ impl Machine<'_> {
             self.need = Need::Requested(binder);
             value = Known::Code(self.lift(&value)?);
         }
-        if let Known::Code(Atom::Name(name)) = value
-            && self.tree.binders[binder].written
-        {
+        let name = match value {
+            Known::Code(atom) => atom.name(),
+            Known::Object(id @ ObjectId::TopLevel(_)) => self.attempt.names.get(&id).copied(),
+            _ => None,
+        };
+        if let Some(name) = name.filter(|_| self.tree.binders[binder].written) {
             self.code.names[name].hint.get_or_insert(self.tree.binders[binder].name);
         }
         Ok(value)

@@ -2,7 +2,7 @@
 
 use super::{Miss, Outcome};
 use crate::ast::{Clause, Dialect, ExprId};
-use crate::partial::residual::{Atom, Operation};
+use crate::partial::residual::{Atom, Effect, Operation};
 use crate::partial::specialize::heap::{Form, Origin, Site};
 use crate::partial::specialize::known::Known;
 use crate::partial::specialize::machine::{Machine, Next, Step};
@@ -60,7 +60,9 @@ impl Machine<'_> {
         // Only a call can give several values, and then nothing has taken its name for one value.
         let last = self.code.blocks[self.trace.block].statements.last();
         let may_be_several = last.is_some_and(|own| {
-            Known::named(own.name) == produced && !own.is_pure && self.trace.last_taken != Some(own.name)
+            Known::named(own.name) == produced
+                && own.effect != Effect::None
+                && self.trace.last_taken != Some(own.name)
         });
         let operands = match self.heap.having(&Form::Values, &produced) {
             Some(values) => self.parts(values)?,

@@ -13,7 +13,7 @@ use super::machine::{Machine, Next, Step, Stop};
 use super::remarks::Need;
 use super::stack::Call;
 use crate::ast::{Expr, ExprId, Symbol};
-use crate::partial::residual::{Atom, Atoms};
+use crate::partial::residual::{Atom, Atoms, Effect};
 use crate::partial::standard;
 
 /// Why a standard procedure gave no static result.
@@ -79,8 +79,9 @@ impl Machine<'_> {
         };
         let lift = if standard::only_reads(name) { Self::lift_a_copy } else { Self::lift };
         let atoms = operands.iter().map(|operand| lift(self, operand)).collect::<Step<Atoms>>()?;
-        let is_pure = standard::is_harmless(name, atoms.len()) && !self.survey.is_term;
-        let result = self.emit_call(self.procedure_atom(symbol, call.mention), &atoms, is_pure);
+        // A term is evaluated from left to right, and may get stuck anywhere.
+        let effect = if self.survey.is_term { Effect::Any } else { standard::effect(name, atoms.len()) };
+        let result = self.emit_call(self.procedure_atom(symbol, call.mention), &atoms, effect);
         if fails {
             return Err(Stop::Failed);
         }

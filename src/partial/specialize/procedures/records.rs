@@ -1,7 +1,7 @@
 //! Record types. Those of the top level have static instances; one that a function defines is new at each call.
 
 use crate::ast::{RecordId, RecordProcedure, RecordStyle, Tree};
-use crate::partial::residual::{Atom, Name, Operation};
+use crate::partial::residual::{Atom, Effect, Name, Operation};
 use crate::partial::specialize::heap::{Form, Origin, Site};
 use crate::partial::specialize::known::{Known, ObjectId};
 use crate::partial::specialize::machine::{Machine, Step, Stop};
@@ -112,7 +112,8 @@ impl Machine<'_> {
         };
         self.need = Need::Operand(tree.binders[*binder].name);
         let atoms = self.lift_all(operands)?;
-        let result = self.emit_call(Atom::Name(name), &atoms, false);
+        let effect = if let RecordProcedure::Modifier(_) = procedure { Effect::Any } else { Effect::MayFail };
+        let result = self.emit_call(Atom::Name(name), &atoms, effect);
         if fails { Err(Stop::Failed) } else { Ok(Known::named(result)) }
     }
 
