@@ -5,6 +5,8 @@
 
 mod datalog;
 mod floor;
+#[path = "../../tests/suite/specializer/header.rs"]
+mod header;
 mod rows;
 mod whole;
 
@@ -12,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use flowgap::{Analysis, Dialect, Family, Input, Options, Program, SpecializeOptions};
+use flowgap::{Analysis, Dialect, Family, Input, Options, Program};
 use mimalloc::MiMalloc;
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
@@ -279,15 +281,34 @@ fn chez(script: &str, files: impl IntoIterator<Item = PathBuf>) -> Vec<f64> {
     text.split(' ').map(|number| number.parse().expect(&text)).collect()
 }
 
+/// Interpreters, each with the dynamic argument to run it on.
+const INTERPRETERS: [(&str, &str); 10] = [
+    ("while-direct", "200000"),
+    ("while-cps", "200000"),
+    ("while-mutable", "200000"),
+    ("while-procedures", "17"),
+    ("mini-scheme", "25"),
+    ("lambda-alist", "25"),
+    ("self-interpreter", "(25)"),
+    ("vm-functional", "500000"),
+    ("vm-mutable", "500000"),
+    ("vm-global", "500000"),
+];
+
 fn specializer() {
-    let [source, known] = ["interpreter.scm", "primes.imp"].map(|name| Path::new("examples").join(name));
-    let (program, mut options) = (load(&Input::path(&source)), SpecializeOptions::default());
-    (options.entry, options.static_arguments) =
-        (Some("run".into()), vec![("program".into(), Input::path(&known))]);
-    let specialize = || flowgap::specialize(&program, &options).unwrap();
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, specialize().text()).unwrap();
-    let times = chez("interpret.ss", [source, known, file.path().to_owned()]);
-    println!("\n| Specializing, ms | Interpreting, ms | Interpreting ÷ residual program |\n|---:|---:|---:|");
-    println!("| {:.2} | {:.0} | {:.1} |", measure(specialize).0 * 1e3, times[0] * 1e3, times[0] / times[1]);
+    println!("\n| Interpreter | Specializing, ms | Interpreting, ms | Interpreting ÷ residual program |");
+    println!("|---|---:|---:|---:|");
+    for (name, input) in INTERPRETERS {
+        let path = header::folder().join(format!("{name}.scm"));
+        let source = std::fs::read_to_string(&path).unwrap();
+        let (program, options) = (load(&Input::path(&path)), header::options(&source));
+        let specialize = || flowgap::specialize(&program, &options).unwrap();
+        let [residual, arguments] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
+        std::fs::write(&residual, specialize().text()).unwrap();
+        let (_, known) = header::static_arguments(&source).next().unwrap();
+        std::fs::write(&arguments, format!("({known} {input})")).unwrap();
+        let times = chez("interpret.ss", [path, residual.path().to_owned(), arguments.path().to_owned()]);
+        let milliseconds = measure(specialize).0 * 1e3;
+        println!("| {name} | {milliseconds:.1} | {:.0} | {:.0} |", times[0] * 1e3, times[0] / times[1]);
+    }
 }

@@ -119,8 +119,14 @@ impl<'a> Emitter<'a> {
             forms.push(binder.map_or(value, |binder| self.tree.define(binder, value)));
         }
         // Guile makes macros of a record's procedures, so those must come before their uses.
-        let comes_first = |form| matches!(self.tree.get(form), Expr::DefineRecord(own) if self.tree.records[own].parent.is_none());
-        forms.sort_by_key(|&form| !comes_first(form));
+        let mut types = FxHashSet::default();
+        let comes_first = |&form: &ExprId| {
+            let Expr::DefineRecord(record) = self.tree.get(form) else { return false };
+            let Record { parent, binder, .. } = self.tree.records[record];
+            parent.is_none_or(|own| types.contains(&self.tree.records[own].binder)) && types.insert(binder)
+        };
+        let (mut forms, others): (Vec<_>, Vec<_>) = forms.into_iter().partition(comes_first);
+        forms.extend(others);
         if let Some((name, Some(alias))) = self.hidden {
             let standard = self.add(Expr::Standard(name));
             forms.insert(0, self.tree.define(alias, standard));

@@ -1,6 +1,6 @@
 //! Where two contexts of one class differ.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Context, is_label};
 use super::heap::Form;
@@ -48,6 +48,7 @@ pub(super) fn differences(old: &Context, new: &Context) -> Vec<Difference> {
     let root = |(index, (old, new))| Visit { old, new, holder: None, index };
     let mut visits = Vec::from_iter((0..).zip(old.roots.iter().zip(&new.roots)).map(root));
     let (mut seen, mut found, mut next) = (FxHashSet::default(), Vec::new(), 0);
+    let (mut symbols, mut surplus) = (Vec::new(), FxHashMap::<_, i32>::default());
     while let Some(visit) = visits.get(next) {
         let objects = visit.old.local().zip(visit.new.local());
         let pair = objects.map(|(a, b)| (&old.objects[a as usize], &new.objects[b as usize]));
@@ -61,7 +62,16 @@ pub(super) fn differences(old: &Context, new: &Context) -> Vec<Difference> {
                 kind(visit.old, visit.new).map(|kind| Difference { path: path(&visits, next, new), kind }),
             ),
         }
+        if let (Known::Symbol(old), Known::Symbol(new)) = (visits[next].old, visits[next].new) {
+            *surplus.entry(old).or_default() += 1;
+            *surplus.entry(new).or_default() -= 1;
+            symbols.extend((old != new).then(|| found.len() - 1));
+        }
         next += 1;
+    }
+    // The same symbols in another order are the names of a store. Others are values, as truth values are.
+    if surplus.values().any(|&own| own != 0) {
+        symbols.into_iter().for_each(|index| found[index].kind = Kind::Finite);
     }
     found
 }
@@ -86,16 +96,23 @@ fn kind(old: &Known, new: &Known) -> Option<Kind> {
     })
 }
 
-/// A list that has grown differs at its far end. The path stops sooner, at the first object from the same place.
+/// Data that has grown differs at its far end, so the path stops sooner. In a chain of closures it stops at the
+/// first of those, which spares the data that holds it. Otherwise it stops at the first object from the same place.
 fn path(visits: &[Visit<'_>], last: usize, new: &Context) -> Vec<u32> {
     let mut way =
         Vec::from_iter(std::iter::successors(Some(&visits[last]), |own| Some(&visits[own.holder?])));
     way.reverse();
-    let site = |visit: &Visit<'_>| {
-        let object = &new.objects[visit.new.local()? as usize];
-        (object.form != Form::Variable).then_some(object.origin.site)
-    };
-    let own = site(&visits[last]);
-    let end = own.and_then(|_| way.iter().position(|&visit| site(visit) == own)).unwrap_or(way.len() - 1);
+    let objects =
+        Vec::from_iter(way.iter().map_while(|visit| Some(&new.objects[visit.new.local()? as usize])));
+    let mut closures = FxHashMap::default();
+    let link = objects.iter().enumerate().filter_map(|(position, object)| {
+        let Form::Closure(function) = object.form else { return None };
+        Some(*closures.entry(function).or_insert(position)).filter(|&first| first < position)
+    });
+    let is_structure = visits[last].old.local().or(visits[last].new.local()).is_some();
+    let site = objects.get(way.len() - 1).map(|object| object.origin.site);
+    let first_alike =
+        objects.iter().position(|object| Some(object.origin.site) == site && object.form != Form::Variable);
+    let end = link.min().filter(|_| is_structure).or(first_alike).unwrap_or(way.len() - 1);
     way[..=end].iter().map(|visit| visit.index).collect()
 }

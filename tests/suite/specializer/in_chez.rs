@@ -1,11 +1,11 @@
-//! Residual programs against their sources, in real Scheme systems.
+//! Residual programs against their sources, in Chez Scheme.
 
 use std::process::Command;
 
 use fastrand::Rng;
-use flowgap::{Analysis, Family};
+use flowgap::Analysis;
 
-use super::{example, random, try_specialize};
+use super::{arithmetic, example, header, interpreters, random, try_specialize};
 use crate::support::{Folder, root};
 
 /// A source and its residual program, with calls of both. An argument is `None` where it is dynamic.
@@ -90,7 +90,7 @@ fn the_examples_give_their_sources_output() {
     ] {
         let inputs: Vec<_> = inputs.iter().map(|input| vec![input.clone(); 2]).collect();
         for (value, analysis) in
-            values.iter().flat_map(|value| [(value, Analysis::Equality), (value, Analysis::Inclusion)])
+            values.iter().flat_map(|value| [(value, Analysis::Equality), (value, Analysis::Bounded)])
         {
             let division =
                 [0, 1].map(|position| (parameters[position], (position == known).then_some(value.as_str())));
@@ -104,10 +104,9 @@ fn the_examples_give_their_sources_output() {
 #[ignore = "needs Chez Scheme"]
 fn random_programs_with_random_divisions_give_their_sources_output() {
     let count = std::env::var("FLOWGAP_TEST_PROGRAMS").map_or(300, |count| count.parse().unwrap());
-    let (mut trials, mut refused) = (Vec::new(), 0);
-    for (seed, analysis) in
-        (0..count).zip([Analysis::Equality, Analysis::Inclusion, Analysis::Conditional].into_iter().cycle())
-    {
+    let mut trials = Vec::new();
+    let analyses = [Analysis::Bounded, Analysis::Equality, Analysis::Inclusion, Analysis::Conditional];
+    for (seed, analysis) in (0..count).zip(analyses.into_iter().cycle()) {
         let mut rng = Rng::with_seed(seed);
         let values = random::arguments(&mut rng);
         let known: Vec<_> = ["n", "a", "b", "l"]
@@ -116,40 +115,65 @@ fn random_programs_with_random_divisions_give_their_sources_output() {
             .map(|(name, value)| (name, rng.bool().then_some(value.as_str())))
             .collect();
         let inputs: Vec<_> = (0..8).map(|_| random::arguments(&mut rng).to_vec()).collect();
-        match trial(&format!("seed {seed}"), &random::program(seed), "main", &known, analysis, &inputs) {
-            Ok(text) => trials.push(text),
-            Err(message) => {
-                assert!(message.contains("grows without bound"), "seed {seed}: {message}");
-                refused += 1;
-            }
-        }
+        let trial = trial(&format!("seed {seed}"), &random::program(seed), "main", &known, analysis, &inputs);
+        trials.push(trial.unwrap_or_else(|message| panic!("seed {seed}: {message}")));
     }
-    assert!(10 * refused < count, "{refused} programs were refused");
     // Chez slows down with each environment that it has made, so it gets a few trials at a time.
     let returned: usize = trials.chunks(10).map(|batch| assert_agree(&batch.concat())).sum();
     assert!(returned as u64 > 5 * count);
 }
 
 #[test]
-#[ignore = "needs Guile"]
-fn programs_with_all_of_r7rs_print_the_same_when_specialized() {
-    let folder = Folder::with(&[]);
-    let output = |text: &str| {
-        folder.write("p.scm", text);
-        let run = Command::new("guile-3.0")
-            .args(["--no-auto-compile", "--r7rs", "-s"])
-            .arg(folder.path("p.scm"))
-            .output()
-            .unwrap();
-        (run.status.code(), String::from_utf8_lossy(&run.stdout).into_owned())
-    };
-    for seed in 0..100 {
-        let mut text = Vec::new();
-        flowgap::generate(Family::Mixed, 4, seed, &mut text).unwrap();
-        let source = String::from_utf8(text).unwrap();
-        let residual =
-            try_specialize(source.strip_suffix("(main)\n").unwrap(), "main", &[], Analysis::Equality)
-                .unwrap();
-        assert_eq!(output(&(residual + "(main)")), output(&source), "seed {seed}");
+#[ignore = "needs Chez Scheme"]
+fn the_interpreters_give_their_sources_output() {
+    for (name, source) in interpreters::programs() {
+        let entry = header::values(&source, "entry").next().unwrap();
+        let (_, parameters) = source.split_once(&format!("(define ({entry} ")).unwrap();
+        let (mut dynamic, mut arguments) = (String::new(), String::new());
+        for parameter in parameters.split_once(')').unwrap().0.split(' ') {
+            let known = header::static_arguments(&source).find(|&(own, _)| own == parameter);
+            arguments += &known.map_or(format!(" {parameter}"), |(_, value)| format!(" '{value}"));
+            dynamic.extend(known.is_none().then(|| format!(" {parameter}")));
+        }
+        let both = |call| {
+            format!("((apply (lambda ({dynamic}) ({entry}{arguments})) '{call}) (apply {entry} '{call}))")
+        };
+        let calls = Vec::from_iter(header::values(&source, "call").map(both));
+        let residual = interpreters::residual(&source, None);
+        assert_eq!(
+            assert_agree(&format!("({name:?} ({source}\n) ({residual}) {})", calls.concat())),
+            calls.len()
+        );
     }
+}
+
+#[test]
+#[ignore = "needs Chez Scheme"]
+fn static_arithmetic_is_that_of_chez() {
+    for source in arithmetic() {
+        assert_eq!(
+            assert_agree(&trial("arithmetic", &source, "main", &[], Analysis::Bounded, &[vec![]]).unwrap()),
+            1
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Chez Scheme"]
+fn records_with_parents_and_protocols_are_specialized() {
+    let source = "(import (rnrs))
+        (define-record-type shape (fields (mutable name)))
+        (define-record-type circle (parent shape) (fields r) (protocol (lambda (n) (lambda (r) ((n 'circle) r)))))
+        (define-record-type square (parent shape) (fields s))
+        (define (area s) (if (circle? s) (* 3 (circle-r s) (circle-r s)) (* (square-s s) (square-s s))))
+        (define (main kinds sizes)
+          (let ((all (map (lambda (k v) (if (eq? k 'c) (make-circle v) (make-square 'square v))) kinds sizes)))
+            (shape-name-set! (car all) 'first)
+            (let ((areas (map (lambda (s) (list (shape-name s) (area s))) all)))
+              (cons (shape-name (list-ref (cdr all) (car sizes))) areas))))";
+    let residual = try_specialize(source, "main", &[("kinds", "(s c)")], Analysis::Bounded).unwrap();
+    assert!(!residual.contains("square"), "{residual}");
+    let folder = Folder::with(&[("p.sps", &format!("{residual} (write (main '(0 2)))"))]);
+    let run = Command::new("chezscheme").arg("--program").arg(folder.path("p.sps")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&[run.stdout, run.stderr].concat()), "(circle (first 0) (circle 12))");
 }

@@ -1,0 +1,15 @@
+;; entry: run
+;; static: program=(do (set a 0) (while (< 0 n) (do (set a (+ a (if (< n 5) (set n (- n 1)) (set n (- n 2))))))) a)
+;; call: (10)
+;; call: (0)
+;; gone: assq set while
+(define (ev e st)
+  (cond ((number? e) (values e st))
+        ((symbol? e) (values (cdr (assq e st)) st))
+        (else (case (car e)
+          ((do) (let loop ((es (cdr e)) (v 0) (st st)) (if (null? es) (values v st) (let-values (((v st) (ev (car es) st))) (loop (cdr es) v st)))))
+          ((set) (let-values (((v st) (ev (caddr e) st))) (values v (map (lambda (b) (if (eq? (car b) (cadr e)) (cons (car b) v) b)) st))))
+          ((if) (let-values (((v st) (ev (cadr e) st))) (ev (if v (caddr e) (cadddr e)) st)))
+          ((while) (let-values (((v st) (ev (cadr e) st))) (if v (let-values (((v st) (ev (caddr e) st))) (ev e st)) (values 0 st))))
+          (else (let*-values (((a st) (ev (cadr e) st)) ((b st) (ev (caddr e) st))) (values ((case (car e) ((+) +) ((-) -) ((<) <)) a b) st)))))))
+(define (run program input) (let-values (((v st) (ev program (list (cons 'a 0) (cons 'n input))))) v))

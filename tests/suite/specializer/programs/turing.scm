@@ -1,0 +1,16 @@
+;; entry: run
+;; static: rules=((0 (1 1 right 0) (0 1 right 1)) (1 (1 1 right 1) (0 0 left 2)) (2 (1 0 left 3)))
+;; call: ((1 1 0 1 1 1))
+;; gone: assv right left
+(define (head l) (if (null? l) 0 (car l))) (define (tail l) (if (null? l) l (cdr l)))
+(define (run rules tape)
+  (let loop ((q 0) (l '()) (r tape))
+    (let ((row (assv q rules)))
+      (if (not row) (append (reverse l) r)
+        (let try ((cs (cdr row)))
+          (cond ((null? cs) (error "stuck"))
+                ((= (caar cs) (head r))
+                 (let ((c (car cs)))
+                   (if (eq? (caddr c) 'right) (loop (cadddr c) (cons (cadr c) l) (tail r))
+                       (loop (cadddr c) (tail l) (cons (head l) (cons (cadr c) (tail r)))))))
+                (else (try (cdr cs)))))))))
