@@ -42,7 +42,7 @@ mod check;
 mod compare;
 mod constraints;
 mod corpus;
-mod generate;
+mod families;
 mod id;
 mod models;
 mod partial;
@@ -59,7 +59,7 @@ pub use check::{CheckOptions, Evidence, MissedEdge, check};
 pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
 pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
 pub use corpus::{BaselineChange, Changes, CorpusOptions, CorpusRow, PointChange, Results, corpus};
-pub use generate::{Family, generate};
+pub use families::{Family, generate};
 pub use partial::{
     BindingTimeOptions, BindingTimes, Residual, Rules, SpecializeOptions, binding_times, specialize,
 };

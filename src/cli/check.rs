@@ -34,7 +34,7 @@ pub(crate) struct Check {
     #[arg(long, help_heading = "Scheme")]
     original: bool,
     /// Stop the program after this long, and keep what was seen
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = flags::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = crate::quantities::seconds)]
     timeout: Duration,
     /// Write the program's own output here, instead of to standard error
     #[arg(long, value_name = "FILE", help_heading = "Scheme")]

@@ -41,7 +41,7 @@ impl Constraints {
             (Form::Text, _) => Format::Text,
             (Form::Horn, _) => Format::Horn,
             (Form::Facts, None) => {
-                return Err(flags::usage("--format facts writes a folder: name it with -o"));
+                return Err(output::usage("--format facts writes a folder: name it with -o"));
             }
             (Form::Facts, Some(folder)) => {
                 output::replace_files(folder, &report::facts(program, self.analysis)?)?;

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish};
 
 use crate::flags;
 use crate::output::{self, OutputFlags};
+use crate::progress;
 
 const FORMATS: &[(&str, Format)] = &[
     ("text", Format::Text),
@@ -42,10 +43,10 @@ pub(crate) struct Corpus {
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(u32, u32)>,
     /// The time that each program may take
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = flags::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = crate::quantities::seconds)]
     timeout: Duration,
     /// The memory that a solver's tables may take on each program, such as 500M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = flags::bytes)]
+    #[arg(long, value_name = "SIZE", value_parser = crate::quantities::bytes)]
     max_memory: Option<usize>,
     /// How many timed runs each median is taken from
     #[arg(long, value_name = "N", default_value_t = CorpusOptions::default().runs)]
@@ -121,7 +122,7 @@ impl Corpus {
         let Some(changes) = changes else { return Ok(ExitCode::SUCCESS) };
         // A build's log should have the verdict, wherever the report went.
         if self.output.output.is_some() || self.format == Format::Csv {
-            output::to_standard_error(|style, out| report::changes(&changes, style, out));
+            progress::to_standard_error(|style, out| report::changes(&changes, style, out));
         }
         Ok(if changes.has_regressions() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }

@@ -8,7 +8,7 @@ use clap::Args;
 use flowgap::{Limits, Program};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
-use crate::{flags, output, progress};
+use crate::{progress, quantities};
 
 /// A pass that stops itself at the limit has this long to report what it has.
 const GRACE: Duration = Duration::from_secs(2);
@@ -25,7 +25,7 @@ static IS_WRITING: AtomicBool = AtomicBool::new(false);
 #[derive(Args)]
 pub(crate) struct TimeFlag {
     /// Stop the command after this long
-    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, help_heading = "Limits")]
+    #[arg(long, value_name = "SECONDS", value_parser = quantities::seconds, help_heading = "Limits")]
     pub(crate) timeout: Option<Duration>,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct LimitFlags {
     pub(crate) time: TimeFlag,
     /// Stop the precise pass when its tables take this much: 500M or 2G, say; a bare number is in MiB
     /// [default: a third of what the process can still have]
-    #[arg(long, value_name = "SIZE", value_parser = flags::bytes, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = quantities::bytes, help_heading = "Limits")]
     max_memory: Option<usize>,
 }
 
@@ -91,7 +91,7 @@ pub(crate) fn guard(timeout: Option<Duration>) {
     let end = timeout.and_then(|timeout| STARTED.checked_add(timeout.saturating_add(GRACE)));
     let stop = |limit: &str| {
         let stage = progress::stage();
-        output::to_standard_error(|_, out| {
+        progress::to_standard_error(|_, out| {
             Ok(writeln!(out, "error: stopped at the {limit} limit, while {stage}")?)
         });
         std::process::exit(2)

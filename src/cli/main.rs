@@ -17,6 +17,7 @@ mod limits;
 mod models;
 mod output;
 mod progress;
+mod quantities;
 mod specialize;
 
 use std::process::ExitCode;
@@ -107,7 +108,7 @@ fn main() -> ExitCode {
         Command::Constraints(own) => own.program.with_program(&own.output, |program, _| own.run(program)),
     };
     result.unwrap_or_else(|error| {
-        output::to_standard_error(|style, out| flowgap::report::error(&error, style, out));
+        progress::to_standard_error(|style, out| flowgap::report::error(&error, style, out));
         ExitCode::from(2)
     })
 }

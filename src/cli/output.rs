@@ -11,7 +11,7 @@ use flowgap::Error;
 use flowgap::report::{Format, Style};
 use tempfile::NamedTempFile;
 
-use crate::{flags, limits, progress};
+use crate::{limits, progress};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -44,7 +44,7 @@ impl OutputFlags {
                 if let (Format::Text, Some(name @ ("json" | "html" | "dot" | "sarif" | "csv"))) =
                     (format, extension)
                 {
-                    to_standard_error(|_, out| {
+                    progress::to_standard_error(|_, out| {
                         Ok(writeln!(out, "warning: the .{name} file holds text: --format chooses the form")?)
                     });
                 }
@@ -60,12 +60,9 @@ impl OutputFlags {
     }
 }
 
-pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>) {
-    let mut style = Style::default();
-    style.color = true;
-    progress::clear();
-    // If this fails there is nowhere left to say so.
-    let _ = report(&style, &mut anstream::stderr().lock());
+/// An error in the use of flags that clap cannot see.
+pub(crate) fn usage(message: &str) -> Error {
+    std::io::Error::new(std::io::ErrorKind::InvalidInput, message).into()
 }
 
 /// Refuses an output that would replace one of the inputs.
@@ -76,10 +73,10 @@ pub(crate) fn spare_inputs<'a>(
     let Some(target) = output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file()) else {
         return Ok(());
     };
-    match inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        true => Err(flags::usage(&format!("{} is an input, so it is not overwritten", target.display()))),
-        false => Ok(()),
+    if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        return Err(usage(&format!("{} is an input, so it is not overwritten", target.display())));
     }
+    Ok(())
 }
 
 fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {

@@ -1,9 +1,12 @@
 //! A spinner on a terminal's standard error, for work that takes a while.
 
 use std::io::IsTerminal;
+use std::io::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use flowgap::Error;
+use flowgap::report::Style;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Quicker work shows nothing.
@@ -43,4 +46,13 @@ fn start() -> ProgressBar {
 /// Comes before anything else is written to the terminal.
 pub(crate) fn clear() {
     spinner().take().inspect(|bar| bar.finish_and_clear());
+}
+
+/// Writes to standard error, in place of the line of progress.
+pub(crate) fn to_standard_error(report: impl FnOnce(&Style, &mut dyn Write) -> Result<(), Error>) {
+    let mut style = Style::default();
+    style.color = true;
+    clear();
+    // If this fails there is nowhere left to say so.
+    let _ = report(&style, &mut anstream::stderr().lock());
 }

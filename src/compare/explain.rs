@@ -238,7 +238,7 @@ fn unfit_call(
     program: &Program,
     solution: &Solution,
     operator: Variable,
-    result: crate::Field,
+    result: crate::constraints::Field,
     region: Region,
 ) -> Option<Emptiness> {
     let function = solution

@@ -2,48 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::change::{Change, Severity};
 use super::findings;
 use super::pairing::{self, Pairing};
 use super::stored::{Results, Row};
-use crate::source::{Error, Excerpt};
+use crate::source::Error;
 
 const FAILS: &str = "fails";
 const MISSING: &str = "missing";
 const NEW: &str = "new";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Severity {
-    /// A regression that may be unsoundness.
-    Alarm,
-    Regression,
-    Note,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Change {
-    pub(crate) severity: Severity,
-    pub(crate) kind: &'static str,
-    pub(crate) program: String,
-    pub(crate) analyses: Vec<String>,
-    pub(crate) summary: String,
-    pub(crate) points: Vec<ChangedPoint>,
-}
-
-impl Change {
-    /// A change of a program as a whole.
-    fn new(severity: Severity, kind: &'static str, program: &str, summary: impl Into<String>) -> Self {
-        let (program, summary) = (program.to_owned(), summary.into());
-        Self { severity, kind, program, analyses: Vec::new(), summary, points: Vec::new() }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct ChangedPoint {
-    pub(crate) key: String,
-    /// Saved results have no source, and neither has a point that is gone.
-    pub(crate) excerpt: Option<Excerpt>,
-    pub(crate) how: String,
-}
 
 /// How results differ from a baseline.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::changes::{Change, ChangedPoint, Severity};
+use super::change::{Change, ChangedPoint, Severity};
 use super::keys::{self, CALL, UNKNOWN};
 use super::stored::{Figures, Results, Row, SetKey};
 use crate::solve::Analysis;

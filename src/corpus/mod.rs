@@ -1,5 +1,6 @@
 //! Many programs at once: their figures, and baselines to hold them to. Nothing here knows the terminal.
 
+mod change;
 mod changes;
 mod findings;
 mod keys;
@@ -17,8 +18,9 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+pub(crate) use self::change::{Change, ChangedPoint, Severity};
 pub use self::changes::Changes;
-pub(crate) use self::changes::{Change, ChangedPoint, Coverage, Severity};
+pub(crate) use self::changes::Coverage;
 #[cfg(test)]
 pub(crate) use self::stored::File as Baseline;
 pub use self::stored::Results;

@@ -1,37 +1,37 @@
 //! A program, from its files to its constraints.
 
-mod answer;
+mod analyze;
 mod call_graph;
+mod embedding;
 mod history;
 mod installed;
 mod irritants;
 mod load;
 mod locate;
 mod point;
-mod reading;
-mod roles;
+mod reachability;
+mod sets_at_points;
 mod unknown;
-mod usage;
-mod view;
+mod variable_lookup;
 mod warning;
 
 use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-pub(crate) use answer::Class;
-pub use answer::{AnalyzeOptions, Answer, analyze};
+pub(crate) use analyze::Class;
+pub use analyze::{AnalyzeOptions, Answer, analyze};
 pub(crate) use call_graph::{CallGraph, Node};
+pub use embedding::{Call, NamedValue, NamedVariable};
 pub(crate) use irritants::IrritantCall;
 pub use load::Options;
 pub(crate) use load::language_of;
 pub(crate) use locate::Located;
 pub(crate) use point::Point;
-pub use reading::Counted;
-pub(crate) use reading::{Reader, Source};
-pub(crate) use roles::Roles;
+pub use sets_at_points::Counted;
+pub(crate) use sets_at_points::{Reader, Source};
 pub(crate) use unknown::Cost;
-pub use view::{Call, NamedValue, NamedVariable};
+pub(crate) use variable_lookup::Roles;
 pub(crate) use warning::Warnings;
 
 use crate::ast::{Language, Tree};

@@ -3,10 +3,9 @@
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 
-use super::json::{Envelope, Versioned};
-use super::{
-    ProgramText, analysis, calls, comparison, corpus, dead, evidence, explanation, fast_only, times,
-};
+use super::commands::{analyze, bta, calls, check, compare, corpus, dead, explain};
+use super::formats::json::{Envelope, Versioned};
+use super::formats::program::ProgramText;
 
 type OnProgram<Body> = Versioned<Envelope<'static, Body>>;
 
@@ -14,8 +13,8 @@ type OnProgram<Body> = Versioned<Envelope<'static, Body>>;
 #[serde(untagged)]
 #[expect(dead_code, reason = "only its schema is wanted")]
 enum Compared {
-    Complete(Box<comparison::Body<'static>>),
-    Stopped(Box<fast_only::FastOnly<'static>>),
+    Complete(Box<compare::body::Body<'static>>),
+    Stopped(Box<compare::fast_only::FastOnly<'static>>),
 }
 
 fn assert_published<Report: JsonSchema>(name: &str) {
@@ -32,15 +31,15 @@ fn assert_published<Report: JsonSchema>(name: &str) {
 
 #[test]
 fn the_published_schemas_are_current() {
-    assert_published::<OnProgram<analysis::Body<'_>>>("analyze");
-    assert_published::<OnProgram<times::Body<'_>>>("bta");
+    assert_published::<OnProgram<analyze::Body<'_>>>("analyze");
+    assert_published::<OnProgram<bta::Body<'_>>>("bta");
     assert_published::<OnProgram<calls::Body<'_>>>("calls");
     assert_published::<OnProgram<dead::Body<'_>>>("dead");
     assert_published::<OnProgram<ProgramText<'_>>>("models");
-    assert_published::<OnProgram<evidence::Body<'_>>>("check");
+    assert_published::<OnProgram<check::Body<'_>>>("check");
     assert_published::<OnProgram<Compared>>("compare");
     assert_published::<OnProgram<ProgramText<'_>>>("expand");
-    assert_published::<OnProgram<explanation::Body<'_>>>("explain");
+    assert_published::<OnProgram<explain::Body<'_>>>("explain");
     assert_published::<OnProgram<ProgramText<'_>>>("specialize");
     assert_published::<Versioned<corpus::Body<'_>>>("corpus");
     assert_published::<crate::corpus::Baseline>("baseline");

@@ -1,7 +1,7 @@
 //! Causes, places and witnesses as types, with the words that the reports have for them.
 
-use super::steps::{Narrator, Step};
-use super::{causes, explanation, names};
+use super::words::steps::{Narrator, Step};
+use super::words::{causes, names, story};
 use crate::compare::{Comparison, Explanation};
 use crate::program::{Call, Point};
 use crate::source::Place;
@@ -146,7 +146,7 @@ impl<'a> Explanation<'a> {
     }
 
     fn chains(&self) -> Vec<WitnessMerge<'a>> {
-        let (program, (_, story)) = (self.reader.program, explanation::tell(self));
+        let (program, (_, story)) = (self.reader.program, story::tell(self));
         let step = |step: &Step| WitnessStep {
             place: program.sources.place(step.span),
             text: step.text.clone(),

@@ -16,6 +16,7 @@ mod embedding;
 mod explanations;
 mod facts;
 mod graphs;
+mod imports;
 mod installed;
 mod limits;
 mod mistakes;

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::reduction::Term;
 use super::system::System;
+use super::term::Term;
 use crate::ast::{ExprId, Symbol};
 use crate::constraints::Variable;
 use crate::{Input, Options, Program};

@@ -6,6 +6,7 @@ mod by_value;
 mod entailment;
 mod reduction;
 mod system;
+mod term;
 
 use super::{CheckOptions, Run};
 use crate::ast::{Datum, Expr, Tree};

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::reduction::Term;
+use super::term::Term;
 use crate::ast::{Expr, ExprId, Symbol};
 use crate::constraints::{FieldLabel, Variable};
 use crate::program::Program;

@@ -100,7 +100,7 @@ impl<'a> Merger<'a> {
         }
         // Under `conditional` a field is shared only where a slot and an access meet.
         let cell = |(field, mention): (Field, Mention)| (solution.class(mention.base), field);
-        let is_conditional = solution.analysis().is_within(crate::Analysis::Conditional);
+        let is_conditional = solution.analysis().is_within(crate::solve::Analysis::Conditional);
         let cells = is_conditional
             .then(|| [slots().map(cell).collect(), accesses().map(cell).collect::<FxHashSet<_>>()]);
         let is_shared = |&own: &(Field, Mention)| {

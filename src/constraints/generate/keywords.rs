@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::procedures::{Parameters, argument, result};
+use super::arguments::{Parameters, argument, result};
 use super::*;
 use crate::ast::{Expr, Formals, Keys};
 

@@ -1,5 +1,6 @@
 //! The core tree to constraints. This file has the generator's state and its smallest steps.
 
+mod arguments;
 mod constants;
 mod copies;
 mod exceptions;
@@ -18,7 +19,7 @@ mod unknown;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use self::procedures::Arguments;
+use self::arguments::Arguments;
 use super::labels::*;
 use super::{Builder, Constraints, Field, Region, RowId, Rule, Schemes, Scope, Value, Variable};
 use crate::ast::{BinderId, ExprId, Formals, RecordId, Symbol, Tree};

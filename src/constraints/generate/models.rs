@@ -1,8 +1,7 @@
 //! The language that models of standard procedures are written in, and its meaning in rows. Each call
 //! and each mention as a value gets variables of its own.
 
-use super::procedures::{MANY, Variables};
-use super::shapes::Returns;
+use super::arguments::{MANY, Variables};
 use super::*;
 use crate::ast::{Assumption, AssumptionKind, Dialect, Expr};
 
@@ -423,4 +422,12 @@ impl Generator<'_> {
         self.load(promise, FieldLabel::Itself { kind: Kind::Promise, is: false }, target);
         self.atom(Kind::Atom, target);
     }
+}
+
+/// How many values a standard procedure returns.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Returns {
+    Never,
+    Exactly(usize),
+    Unknown,
 }

@@ -4,6 +4,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
+use super::models::Returns;
 use super::{Definitions, table};
 use crate::ast::{AbstractionId, BinderId, Datum, Expr, ExprId, Tree};
 
@@ -17,14 +18,6 @@ const MAX_VISITS: usize = 2_000;
 pub(super) struct Length {
     pub(super) known: usize,
     pub(super) rest: Option<BinderId>,
-}
-
-/// How many values a standard procedure returns.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Returns {
-    Never,
-    Exactly(usize),
-    Unknown,
 }
 
 #[derive(Clone, Copy, Default)]

@@ -3,7 +3,7 @@
 //! A function that hands its rest list to `apply` takes each arity's arguments in variables of their own.
 //! The `apply` then has one ordinary call for each arity, in a region that a call of that arity wakes.
 
-use super::procedures::{MAX_FIELDED, Variables};
+use super::arguments::{MAX_FIELDED, Variables};
 use super::shapes::Length;
 use super::*;
 

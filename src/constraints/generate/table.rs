@@ -5,10 +5,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::models::{Sequence, Term, Term::*};
-use super::procedures::MANY;
+use super::arguments::MANY;
+use super::models::{Returns, Sequence, Term, Term::*};
 use super::reflection;
-use super::shapes::Returns;
 use crate::constraints::FieldLabel::{
     Car, Carried, Cdr, Element, Irritants, Itself, Message, Promised, Reflected, Thrown,
 };

@@ -1,11 +1,11 @@
 //! Calling each kind of procedure.
 
-use super::code::FunctionId;
 use super::heap::Heap;
 use super::primitives::{Action, Call, Control, Primitive};
 use super::print::{self, Style};
 use super::run::Runner;
 use super::task::{Activation, Frame, Next};
+use super::value::FunctionId;
 use super::value::{Address, StackId, Value};
 use super::{Machine, Outcome, Stop};
 use crate::ast::{Data, Misfit, Symbol};

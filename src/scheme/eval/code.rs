@@ -7,11 +7,8 @@ use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
 use super::globals::GlobalId;
-use super::value::Value;
+use super::value::{FunctionId, Value};
 use crate::ast::{AbstractionId, BinderId, DatumId, RecordId};
-use crate::id::id;
-
-id!(pub(crate) FunctionId);
 
 /// The position of an instruction.
 pub(super) type Label = u32;

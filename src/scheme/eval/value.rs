@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use cranelift_entity::EntityRef;
 
-use super::code::FunctionId;
 use super::primitives::Primitive;
 use crate::ast::{DatumId, RecordId, Symbol};
 use crate::id::id;
@@ -13,6 +12,7 @@ id!(
     /// A cell of the heap.
     pub(crate) Address
 );
+id!(pub(crate) FunctionId);
 id!(pub(crate) NumberId);
 id!(pub(crate) StackId);
 

@@ -14,11 +14,12 @@ const NAMES: &str = "%syntax %rename %inject %compare %lookup datum->syntax datu
     make-syntactic-closure close-syntax syntax->list syntax->vector syntax-source syntax-sourcev syntax->annotation \
     syntax-module current-module module-name defined? eval primitive-eval interaction-environment";
 
-pub(super) fn is_syntax_procedure(name: &str) -> bool {
-    NAMES.split_whitespace().chain(MAKERS.iter().map(|&(own, _)| own)).any(|own| own == name)
-}
-
 impl Expander<'_> {
+    pub(super) fn is_syntax_procedure(&self, symbol: Symbol) -> bool {
+        let name = self.tree.data.name(symbol);
+        NAMES.split_whitespace().chain(MAKERS.iter().map(|&(own, _)| own)).any(|own| own == name)
+    }
+
     pub(super) fn syntax_procedure(&mut self, symbol: Symbol, arguments: &[Value]) -> Running<Value> {
         if let ("%syntax", [Value::Symbol(operation, _), operands @ ..]) =
             (self.tree.data.name(symbol), arguments)

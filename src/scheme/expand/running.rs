@@ -154,7 +154,7 @@ impl Expander<'_> {
     }
 
     pub(super) fn named_value(&mut self, name: Symbol) -> Running<Value> {
-        if super::procedures::is_syntax_procedure(self.tree.data.name(name)) {
+        if self.is_syntax_procedure(name) {
             return Ok(Machine::host_procedure(name));
         }
         let library = self.builtin(&dialects::EVALUATOR)?;

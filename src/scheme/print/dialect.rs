@@ -1,6 +1,6 @@
 //! What differs in a program that is printed for plain Guile or for Chez, with no R7RS libraries imported.
 
-use super::{Unparser, r6rs_records};
+use super::Unparser;
 use crate::ast::{Data, Datum, DatumId, Dialect, Expr, ExprId, Symbol, Tree};
 use crate::source::Span;
 
@@ -10,6 +10,18 @@ pub(super) fn guile_name(data: &mut Data, module: &str, name: &str) -> DatumId {
     let module: Vec<_> = module.split(' ').map(|part| data.symbol(part, nowhere)).collect();
     let parts = [data.symbol("@", nowhere), data.list(&module, nowhere), data.symbol(name, nowhere)];
     data.list(&parts, nowhere)
+}
+
+/// The names of R6RS's procedural records, which no variable may hide.
+const RECORD_NAMES: &str = "make-record-type-descriptor make-record-constructor-descriptor record-constructor \
+    record-predicate record-accessor record-mutator record-type-descriptor condition-predicate condition-accessor";
+
+/// The code for one of R6RS's names.
+pub(crate) fn r6rs_name(data: &mut Data, name: &str, dialect: Option<Dialect>) -> DatumId {
+    match dialect {
+        Some(Dialect::Guile) => guile_name(data, "rnrs", name),
+        _ => data.symbol(name, Span::default()),
+    }
 }
 
 /// Guile has two kinds of promises, which do not mix. Only those of its libraries can be chained.
@@ -41,7 +53,7 @@ impl<'a> Unparser<'a> {
         if self.is_for_guile() {
             names.push("@");
         } else if tree.records.values().any(|record| self.is_procedural(record)) {
-            names.extend(r6rs_records::NAMES.split(' '));
+            names.extend(RECORD_NAMES.split(' '));
             names.extend(
                 tree.records.values().filter_map(|record| Some(tree.data.name(record.style.condition()?))),
             );

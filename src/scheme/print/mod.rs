@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use self::r6rs_records::r6rs_name;
+pub(super) use self::dialect::r6rs_name;
 use crate::ast::*;
 use crate::scheme::dialects::r7rs::{self, Standard};
 use crate::source::Span;

@@ -1,20 +1,9 @@
 //! Record types through R6RS's procedural layer, in which a type and its procedures are plain variables.
 
 use super::Unparser;
-use crate::ast::{BinderId, Data, Datum, DatumId, Dialect, Record, RecordId, RecordProcedure, RecordStyle};
+use super::dialect::r6rs_name;
+use crate::ast::{BinderId, Datum, DatumId, Dialect, Record, RecordId, RecordProcedure, RecordStyle};
 use crate::source::Span;
-
-/// The names that are used here, which no variable may hide.
-pub(super) const NAMES: &str = "make-record-type-descriptor make-record-constructor-descriptor record-constructor \
-    record-predicate record-accessor record-mutator record-type-descriptor condition-predicate condition-accessor";
-
-/// The code for one of R6RS's names.
-pub(crate) fn r6rs_name(data: &mut Data, name: &str, dialect: Option<Dialect>) -> DatumId {
-    match dialect {
-        Some(Dialect::Guile) => super::dialect::guile_name(data, "rnrs", name),
-        _ => data.symbol(name, Span::default()),
-    }
-}
 
 impl<'a> Unparser<'a> {
     /// Chez has no other records.

@@ -1,30 +1,10 @@
 //! Collapsing cycles, and ranking the rest so that edges lead forward. Only the nodes that large sets can
 //! reach take part.
 
-use union_find::{QuickUnionUf, UnionBySize, UnionFind};
+use union_find::{UnionBySize, UnionFind};
 
 use super::graph::{Graph, NONE, Node, State};
 use crate::solve::SetId;
-
-/// Which nodes have become one. It grows when cycles are first found, as most programs have few.
-pub(super) struct Components(QuickUnionUf<UnionBySize>);
-
-impl Default for Components {
-    fn default() -> Self {
-        Self(QuickUnionUf::new(0))
-    }
-}
-
-impl Components {
-    pub(super) fn find(&mut self, node: Node) -> Node {
-        self.0.find(node as usize) as Node
-    }
-
-    /// It keeps a link and an optional size for each node.
-    pub(super) fn bytes(&self) -> usize {
-        24 * self.0.size()
-    }
-}
 
 impl Graph {
     #[inline(never)]

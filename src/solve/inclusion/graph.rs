@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use union_find::{QuickUnionUf, UnionBySize, UnionFind};
 
-use super::cycles::Components;
 use super::queue::Queue;
 use crate::constraints::Field;
 use crate::solve::limits::{reserved, reserved_by_table};
@@ -323,5 +323,25 @@ impl Graph {
             let successor = self.find(self.states[node as usize].successors[index]);
             self.grow(successor, set);
         }
+    }
+}
+
+/// Which nodes have become one. It grows when cycles are first found, as most programs have few.
+pub(super) struct Components(pub(super) QuickUnionUf<UnionBySize>);
+
+impl Default for Components {
+    fn default() -> Self {
+        Self(QuickUnionUf::new(0))
+    }
+}
+
+impl Components {
+    pub(super) fn find(&mut self, node: Node) -> Node {
+        self.0.find(node as usize) as Node
+    }
+
+    /// It keeps a link and an optional size for each node.
+    pub(super) fn bytes(&self) -> usize {
+        24 * self.0.size()
     }
 }

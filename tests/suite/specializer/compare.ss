@@ -32,12 +32,13 @@
 
 (define returned 0)
 
-(define (try name source residual . calls)
-  (let* ((source (loaded source)) (residual (loaded residual)))
+(define (try name source-forms residual-forms . calls)
+  (let ((source (loaded source-forms)) (residual (loaded residual-forms)) (is-shown #f))
     (for-each (lambda (call)
                 (let* ((expected (outcome (car call) source)) (found (outcome (cadr call) residual)))
                   (when (pair? (car expected)) (set! returned (+ returned 1)))
                   (unless (equal? expected found)
+                    (unless is-shown (pretty-print source-forms) (pretty-print residual-forms) (set! is-shown #t))
                     (printf "~a: ~s gives ~s, not ~s\n" name call found expected))))
               calls)))
 

@@ -103,11 +103,12 @@ fn the_examples_give_their_sources_output() {
 #[test]
 #[ignore = "needs Chez Scheme"]
 fn random_programs_with_random_divisions_give_their_sources_output() {
-    let count = std::env::var("FLOWGAP_TEST_PROGRAMS").map_or(300, |count| count.parse().unwrap());
+    let setting = |name, default| std::env::var(name).map_or(default, |own| own.parse::<u64>().unwrap());
+    let (first, count) = (setting("FLOWGAP_TEST_SEED", 0), setting("FLOWGAP_TEST_PROGRAMS", 300));
     let mut trials = Vec::new();
     let analyses = [Analysis::Bounded, Analysis::Equality, Analysis::Inclusion, Analysis::Conditional];
-    for (seed, analysis) in (0..count).zip(analyses.into_iter().cycle()) {
-        let mut rng = Rng::with_seed(seed);
+    for seed in first..first + count {
+        let (mut rng, analysis) = (Rng::with_seed(seed), analyses[seed as usize % analyses.len()]);
         let values = random::arguments(&mut rng);
         let known: Vec<_> = ["n", "a", "b", "l"]
             .into_iter()

@@ -11,8 +11,8 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::arguments::{MANY, Variables};
 use super::expressions::Known;
-use super::procedures::{MANY, Variables};
 use super::*;
 use crate::ast::{AbstractionId, AssumptionKind, Clause, Datum, Expr, Exprs, Keys};
 use crate::constraints::CopyBudget;
