@@ -267,8 +267,8 @@ impl<'a> Emitter<'a> {
                 let parts = [self.plain_lambda(Vec::new(), value), self.plain_lambda(parameters, rest)];
                 self.call_standard("call-with-values", &parts)
             } else if self.plan.uses[statement.name] == 0 {
-                match (self.tree.get(value), self.tree.get(rest)) {
-                    (Expr::Assign { .. }, Expr::Unspecified) => value,
+                match (&statement.operation, self.tree.get(rest)) {
+                    (Operation::Write, Expr::Unspecified) => value,
                     _ => self.tree.sequence(&[value, rest], NOWHERE),
                 }
             } else {

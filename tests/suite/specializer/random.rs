@@ -83,7 +83,7 @@ const FEATURES: &[Shapes] = &[
         ('B', "(let ((l L)) (eq? l (if B l L)))"),
         ('B', "(let ((f F)) (eq? f (if B f car)))"),
         ('L', "(or (in-order memv I L) L)"),
-        ('I', "(cond ((in-order assv I (list (cons 1 I) (cons 2 a))) => cdr) (else I))"),
+        ('I', "(cond ((in-order assv I (in-order list (cons 1 I) (cons 2 a))) => cdr) (else I))"),
     ],
     &[
         ('I', "(apply + 1 L)"),
