@@ -311,6 +311,8 @@ pub(crate) struct Tree {
     pub(crate) assumptions: Vec<Assumption>,
     /// The first `load` inside another form. Its file's forms come after all others.
     pub(crate) nested_load: Option<Span>,
+    /// Whether no top-level name that is used above its definition can be one of the system's.
+    pub(crate) has_own_names: bool,
     /// Whether identifiers were read in lower case.
     pub(crate) is_folded: bool,
     pub(crate) models: Models,

@@ -1,10 +1,7 @@
 //! What the user says is known: the entry, and its static parameters.
 
-use rustc_hash::FxHashMap;
-
 use crate::ast::{BinderId, Clause, Expr, ExprId, Language};
 use crate::program::Program;
-use crate::scheme;
 use crate::source::{Error, Fault};
 
 pub(super) struct Entry {
@@ -36,7 +33,6 @@ impl Division {
         known: &[&str],
         dynamic: &[String],
     ) -> Result<Self, Error> {
-        refuse_names_with_two_meanings(program)?;
         let entry = match (program.language(), entry) {
             (Language::Facts, _) => {
                 return Err(Error::new("a facts folder has no source to give binding times to"));
@@ -63,23 +59,6 @@ impl Division {
         }
         Ok(Self { entry, dynamic: binders })
     }
-}
-
-/// Binding times and residual programs know the system's procedures only by name.
-fn refuse_names_with_two_meanings(program: &Program) -> Result<(), Error> {
-    let tree = &program.tree;
-    let mut spellings = FxHashMap::default();
-    // Transformers are in the tree too, but have no constraints.
-    for expr in tree.expr_ids().filter(|&expr| program.labels.expressions[expr].is_some()) {
-        let (Expr::Standard(name) | Expr::Undefined(name)) = tree.get(expr) else { continue };
-        let spelling = tree.spellings.get(&expr).map(|&code| scheme::written(&tree.data, code, None));
-        if *spellings.entry(name).or_insert_with(|| spelling.clone()) != spelling {
-            let message =
-                "`bta` and `specialize` do not handle a name that stands for two of the system's procedures";
-            return Err(program.sources.error(&Fault::new(tree.span(expr), message)));
-        }
-    }
-    Ok(())
 }
 
 fn find_entry(program: &Program, name: &str, known: &[&str]) -> Result<Entry, Error> {

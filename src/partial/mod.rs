@@ -1,4 +1,4 @@
-//! Binding times, and the offline partial evaluator that they drive.
+//! Binding times, and the partial evaluator.
 
 mod annotation;
 mod division;

@@ -1,6 +1,7 @@
 //! What a specializer can do with each standard procedure.
 
 use super::residual::Effect;
+use crate::ast::Dialect;
 
 /// How much of an operand a procedure looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,17 +90,22 @@ pub(super) fn sees_identity(name: &str) -> bool {
     matches!(name, "eq?" | "eqv?" | "memq" | "memv" | "assq" | "assv" | "write-shared")
 }
 
-/// Whether it changes its first operand in a way that no row of its model shows.
-pub(super) fn changes_text(name: &str) -> bool {
-    matches!(
-        name,
-        "string-set!"
-            | "string-fill!"
-            | "string-copy!"
-            | "bytevector-u8-set!"
-            | "bytevector-copy!"
-            | "read-bytevector!"
-    )
+/// The operands that it may change in a way that no row of its model shows.
+pub(super) fn changed_text(name: &str, operands: usize, dialect: Option<Dialect>) -> &'static [usize] {
+    match (name, dialect) {
+        // R6RS and Chez copy into the third.
+        ("bytevector-copy!", _) | ("string-copy!", None | Some(Dialect::R6rs | Dialect::Chez))
+            if operands == 5 =>
+        {
+            &[0, 2]
+        }
+        (
+            "string-set!" | "string-fill!" | "string-copy!" | "bytevector-u8-set!" | "bytevector-copy!"
+            | "read-bytevector!",
+            _,
+        ) => &[0],
+        _ => &[],
+    }
 }
 
 /// Whether it is true only of values that have no parts and no identity.

@@ -57,9 +57,23 @@ fn too_many_arguments_reach_no_function() {
 }
 
 #[test]
-fn binding_times_refuse_what_they_cannot_handle() {
-    guile("(define f (lambda* (#:key a) a))").refuses("bta p.scm", "do not handle optional and keyword");
-    guile("(define-record-type a) (define-record-type b (parent a))").refuses("bta p.scm", "with parents");
+fn binding_times_follow_keywords_and_defaults() {
+    let folder = guile(
+        "(define* (f a #:optional (b 1) #:key (k 2) (j a) (m k)) (+ a b k j m)) (define (main s d) (f s 3 #:k d))",
+    );
+    let report = folder.json("bta p.scm --entry main --static s");
+    let variables = report["variables"].as_array().unwrap();
+    let time = |name: &str| &variables.iter().find(|own| own["name"] == name).unwrap()["time"];
+    assert_eq!(["a", "b", "k", "j", "m"].map(time), ["static", "static", "dynamic", "static", "dynamic"]);
+}
+
+#[test]
+fn an_inherited_field_is_read_while_specializing() {
+    let folder = guile(
+        "(define-record-type p (fields x)) (define-record-type q (parent p) (fields y))
+         (define (main s d) (p-x (make-q s d)))",
+    );
+    assert!(folder.text("specialize p.scm --entry main --static s=4").ends_with("(define (main d) 4)\n"));
 }
 
 #[test]

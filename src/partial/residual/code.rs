@@ -3,7 +3,7 @@
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 
-use crate::ast::{Data, DatumId, Keys, Language, RecordId, Symbol};
+use crate::ast::{Data, DatumId, ExprId, Keys, Language, RecordId, Symbol};
 use crate::id::id;
 
 id!(pub(in crate::partial) Name);
@@ -16,7 +16,10 @@ pub(in crate::partial) enum Atom {
     Literal(DatumId),
     Unspecified,
     Standard(Symbol),
-    Undefined(Symbol),
+    /// One of the system's names, spelt as this expression of the source spells it.
+    System(ExprId),
+    /// A name that nothing defines, so that using it fails.
+    Unbound(Symbol),
 }
 
 impl Atom {
@@ -63,8 +66,9 @@ pub(in crate::partial) enum Operation {
 /// What a statement may do, besides giving its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::partial) enum Effect {
-    /// So it is needless if nothing uses its name.
     None,
+    /// It cannot fail, but reads what others may change. Like one with no effect, it is needless if unused.
+    Reads,
     /// It changes nothing, but may be an error, or never end.
     MayFail,
     Any,
@@ -84,8 +88,9 @@ impl Statement {
     pub(in crate::partial) fn new(name: Name, operation: Operation, operands: &[Atom]) -> Self {
         use Operation::{Delay, If, Jump, Lambda, NewCell, OneOf, Read, Receive, Record, Value};
         let effect = match operation {
-            Value if matches!(operands, [Atom::Undefined(_)]) => Effect::Any,
-            Value | Lambda | NewCell | Read | Record(..) | Delay { .. } | OneOf(_) => Effect::None,
+            Value if matches!(operands, [Atom::System(_) | Atom::Unbound(_)]) => Effect::Any,
+            Value | Lambda | NewCell | Record(..) | Delay { .. } | OneOf(_) => Effect::None,
+            Read => Effect::Reads,
             If | Jump(_) | Receive(_) => Effect::MayFail,
             _ => Effect::Any,
         };
@@ -176,14 +181,29 @@ pub(in crate::partial) struct Code {
     pub(in crate::partial) top_level: Option<BlockId>,
     /// The body of the entry, or the whole of a term.
     pub(in crate::partial) entry: BlockId,
+    /// The entry itself.
+    pub(in crate::partial) entry_name: Name,
+    /// Whether a call may return twice, so that it matters which objects were made before it.
+    pub(in crate::partial) has_continuations: bool,
 }
 
 impl Code {
-    pub(in crate::partial) fn new(language: Language) -> Self {
+    pub(in crate::partial) fn new(language: Language, has_continuations: bool) -> Self {
         let mut blocks = PrimaryMap::new();
         let mut block = || blocks.push(Block::default());
         let (prelude, entry, top_level) = (block(), block(), (language == Language::Scheme).then(block));
-        Self { names: PrimaryMap::new(), blocks, functions: PrimaryMap::new(), prelude, top_level, entry }
+        let mut names = PrimaryMap::new();
+        let entry_name = names.push(Naming { hint: None, scope: Scope::Outside });
+        Self {
+            names,
+            blocks,
+            functions: PrimaryMap::new(),
+            prelude,
+            top_level,
+            entry,
+            entry_name,
+            has_continuations,
+        }
     }
 
     pub(in crate::partial) fn name(&mut self, hint: Option<Symbol>) -> Name {
@@ -218,6 +238,22 @@ impl Code {
             _ => None,
         };
         statement.blocks.iter().copied().chain(body)
+    }
+
+    /// The names that every function can see.
+    pub(super) fn global_names(&self) -> EntitySet<Name> {
+        let is_global = |&name: &Name| matches!(self.names[name].scope, Scope::Global | Scope::Outside);
+        let mut names = EntitySet::new();
+        names.extend(self.names.keys().filter(is_global));
+        for block in self.top_level.into_iter().chain([self.prelude]) {
+            for statement in &self.blocks[block].statements {
+                names.insert(statement.name);
+                if let Operation::Record(_, procedures) = &statement.operation {
+                    names.extend(procedures.iter().copied());
+                }
+            }
+        }
+        names
     }
 
     /// The blocks that the roots lead to.

@@ -52,13 +52,7 @@ pub(super) fn merge_equal(code: &mut Code) {
 /// A function that starts with a conditional is given the outcome of its test. Where every caller computes
 /// that in the same way just before the call, the function can do it itself.
 pub(super) fn sink_common_work(code: &mut Code) {
-    let mut is_global = EntitySet::new();
-    for statement in code.top_level.iter().flat_map(|&block| &code.blocks[block].statements) {
-        is_global.insert(statement.name);
-        if let Operation::Record(_, names) = &statement.operation {
-            is_global.extend(names.iter().copied());
-        }
-    }
+    let is_global = code.global_names();
     for _ in 0..MAX_SUNK {
         move_into_producers(code);
         let (calls, uses) = (code.calls(), code.uses());
@@ -143,7 +137,7 @@ impl Sinking<'_> {
             let statement = self.code.statement(Position { index, ..call });
             if statement.name == name && self.code.names[name].scope == Scope::Local {
                 return Some(Position { index, ..call });
-            } else if statement.effect != Effect::None || statement.operation == Operation::Read {
+            } else if statement.effect != Effect::None {
                 break;
             }
         }
@@ -169,7 +163,7 @@ impl Sinking<'_> {
             return None;
         }
         let operand = |(index, &atom): (usize, &Atom)| {
-            let is_everywhere = atom.name().is_none_or(|name| self.is_seen_everywhere(name));
+            let is_everywhere = atom.name().is_none_or(|name| self.is_global.contains(name));
             if is_everywhere && pairs().all(|(own, _)| own.operands[index] == atom) {
                 return Some(Some(atom));
             }
@@ -178,15 +172,11 @@ impl Sinking<'_> {
             if let Some(at) = (0..body.parameters.len()).find(is_passed_at) {
                 return Some(Some(Atom::Name(body.parameters[at])));
             }
-            let is_local = |atom: Atom| atom.name().is_some_and(|name| !self.is_seen_everywhere(name));
+            let is_local = |atom: Atom| atom.name().is_some_and(|name| !self.is_global.contains(name));
             pairs().all(|(own, _)| is_local(own.operands[index])).then_some(None)
         };
         let operands = first.operands.iter().enumerate().map(operand).collect::<Option<_>>()?;
         Some(Plan { computed, sources, operands })
-    }
-
-    fn is_seen_everywhere(&self, name: Name) -> bool {
-        self.is_global.contains(name) || matches!(self.code.names[name].scope, Scope::Global | Scope::Outside)
     }
 }
 

@@ -61,7 +61,7 @@ fn spare_repeated_checks(statements: &mut [Statement], data: &Data) {
     let mut pairs = FxHashSet::default();
     for statement in statements {
         if let (Some("car" | "cdr"), &[_, pair]) = (statement.standard(data), &statement.operands[..]) {
-            statement.effect = if pairs.insert(pair) { Effect::MayFail } else { Effect::None };
+            statement.effect = if pairs.insert(pair) { Effect::MayFail } else { Effect::Reads };
         }
     }
 }
@@ -97,7 +97,7 @@ impl Search {
 
     fn visit_block(&mut self, code: &Code, block: BlockId) {
         self.need(code.blocks[block].result);
-        for statement in code.blocks[block].statements.iter().filter(|own| own.effect != Effect::None) {
+        for statement in code.blocks[block].statements.iter().filter(|own| own.effect > Effect::Reads) {
             match (&statement.operation, statement.operands.first()) {
                 (Operation::Write | Operation::Define, Some(&Atom::Name(cell)))
                     if code.names[cell].scope == Scope::Global && !self.names.contains(cell) =>

@@ -10,9 +10,9 @@ use super::lessons::Lesson;
 use super::machine::{Machine, Next, Step, Stop, Trace};
 use super::remarks::Remark;
 use super::stack::{Scope, Stack};
-use crate::ast::{DatumId, Expr};
+use crate::ast::{DatumId, Expr, ExprId};
 use crate::partial::division::Entry;
-use crate::partial::residual::{self, Atom, BlockId};
+use crate::partial::residual::{self, BlockId};
 use crate::source::Fault;
 
 /// After so many attempts, or the steps of so many whole ones, more static data is given up.
@@ -37,6 +37,7 @@ impl Machine<'_> {
     /// Leaves the residual program in `code`, and returns the remarks that apply to it.
     pub(super) fn specialize(&mut self, goal: Option<Goal<'_>>) -> Result<Vec<Remark>, Failure> {
         let (mut attempts, mut steps, mut since_lesson) = (0, 0, 0);
+        let mut has_blamed = false;
         loop {
             self.is_hopeful = since_lesson < MAX_IMPROVEMENTS;
             self.start_attempt();
@@ -45,10 +46,13 @@ impl Machine<'_> {
             since_lesson += 1;
             steps += self.attempt.steps;
             let is_spent = attempts >= MAX_ATTEMPTS || steps > MAX_BUDGETS * self.budget();
-            if let Err(Stop::Endless(function)) = outcome
+            if let Err(Stop::Endless(functions)) = &outcome
                 && self.lessons.new.is_empty()
             {
-                self.lessons.new.push(Lesson::Endless(function));
+                // The loop is likely to be the outermost, and the others its helpers.
+                let blamed = if has_blamed { &functions[..] } else { &functions[..1] };
+                self.lessons.new.extend(blamed.iter().copied().map(Lesson::Endless));
+                has_blamed = true;
             }
             let has_learnt = match outcome {
                 Err(Stop::Refused(fault)) if self.lessons.new.is_empty() => {
@@ -92,19 +96,29 @@ impl Machine<'_> {
         if let Some(block) = self.code.top_level {
             *self.trace = Trace { is_top_level: true, ..Trace::new(block, remembered) };
             self.start_redefined_variables()?;
-            for &form in forms {
-                self.trace.stack = Stack::default();
-                match self.run(Next::Evaluate(form)) {
-                    Ok(_) | Err(Stop::Failed | Stop::Left) => {}
-                    Err(stop) => return Err(stop),
-                }
-            }
+            self.tree.flattened(forms).into_iter().try_for_each(|form| self.run_top_level_form(form))?;
         }
         self.run_trace(Trace::new(self.code.entry, remembered), Vec::new(), |this| match goal {
             Some(goal) => this.enter_entry(goal),
             None => Ok(forms.first().map_or(Next::Return(Known::Unspecified), |&term| Next::Evaluate(term))),
         })?;
         self.finish_functions()
+    }
+
+    fn run_top_level_form(&mut self, form: ExprId) -> Step<()> {
+        self.trace.stack = Stack::default();
+        self.trace.before_capture = None;
+        if self.lessons.has(Lesson::Reentered(form)) {
+            let definition = self.tree.definition(form);
+            let result = self.run_enclosed(definition.map_or(form, |(_, value)| value))?;
+            return definition.map_or(Ok(()), |(binder, _)| self.write(binder, result, true).map(drop));
+        }
+        match self.run(Next::Evaluate(form)) {
+            Ok(_) | Err(Stop::Failed | Stop::Left) => {}
+            Err(stop) => return Err(stop),
+        }
+        self.lessons.new.extend(self.trace.before_capture.map(|_| Lesson::Reentered(form)));
+        Ok(())
     }
 
     /// A variable that can be read before its definition starts out with the meaning that it replaces.
@@ -116,7 +130,7 @@ impl Machine<'_> {
             {
                 let value = match tree.get(earlier) {
                     Expr::Variable(_) => return self.refuse(earlier, "this imported name is defined again, which the specializer cannot keep: rename one of the two"),
-                    Expr::Undefined(name) => Known::Code(Atom::Undefined(name)),
+                    Expr::Undefined(_) => Known::Code(self.procedure_atom(earlier)),
                     _ => self.run(Next::Evaluate(earlier))?,
                 };
                 self.write(binder, value, true)?;

@@ -58,7 +58,7 @@ impl Machine<'_> {
         let call = self.specialized(&mut work, &returns)?;
         self.jump(&call, Link::Tail);
         if self.trace.is_top_level {
-            self.forget_globals();
+            self.note_unknown_call();
         }
         Err(Stop::Left)
     }
@@ -148,6 +148,7 @@ impl Machine<'_> {
             self.trace.remembered.fill(Known::Unset);
         }
         let result = self.jump(call, Link::Inner);
+        self.note_capture();
         match shape {
             Shape::Never => Err(Stop::Failed),
             Shape::Node(_) => self.rebuild_result(shape, result).map(Next::Return),

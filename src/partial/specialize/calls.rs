@@ -5,13 +5,12 @@ use std::cell::Cell;
 use super::context::Start;
 use super::heap::{Form, Origin, Site};
 use super::known::{Known, ObjectId};
-use super::lessons::Lesson;
+use super::lessons::{Caution, Lesson};
 use super::machine::{Machine, Next, Step, Stop, Unfolding};
 use super::remarks::{Need, Remark};
 use super::stack::{Call, Scope, Task};
 use crate::ast::{ExprId, Formals};
 use crate::partial::residual::{Atom, Effect};
-use crate::partial::standard;
 use crate::partial::times::Nature;
 
 /// After so many unfoldings of one function they are counted afresh, so that the counts are of recent ones.
@@ -27,7 +26,11 @@ enum Misfit {
 impl Machine<'_> {
     pub(super) fn closure(&mut self, expr: ExprId) -> Step<Known> {
         let captured = Vec::from_iter(self.liveness.free(expr).iter().map(|&binder| self.binding(binder)));
-        self.allocate(Form::Closure(expr), captured, Origin { site: Site::Expr(expr), nature: Nature::Fixed })
+        self.allocate(
+            Form::Closure(expr),
+            captured,
+            Origin { site: Site::Expr(expr), nature: self.times.nature_of_function(expr) },
+        )
     }
 
     /// The scope in which a closure's body starts.
@@ -57,25 +60,17 @@ impl Machine<'_> {
                 Ok((clause, arguments)) => return self.enter(closure, function, clause, arguments),
                 Err(misfit) => matches!(misfit, Misfit::Wrong),
             },
-            (&Known::Code(Atom::Undefined(name)), _) => {
-                self.has_model(at) && standard::never_returns(self.tree.data.name(name))
-            }
+            (&Known::Code(Atom::System(mention)), _) => self.never_returns(mention),
             _ => !operator.is_code() && !self.survey.is_term,
         };
-        self.need = if let Known::Code(Atom::Undefined(name)) = operator {
-            Need::Operand(name)
-        } else {
-            Need::Passed
+        self.need = match operator {
+            Known::Code(Atom::System(mention)) => Need::Operand(self.name_at(mention)),
+            _ => Need::Passed,
         };
         let (operator, operands) = (self.lift(&operator)?, self.lift_all(&operands)?);
         let result = self.emit_call(operator, &operands, Effect::Any);
-        self.forget_globals();
+        self.note_unknown_call();
         if fails { Err(Stop::Failed) } else { Ok(Next::Return(Known::named(result))) }
-    }
-
-    /// Whether a call's operator is a procedure of a library that we know.
-    fn has_model(&self, call: ExprId) -> bool {
-        self.tree.children(call).first().is_some_and(|operator| self.tree.models.of.contains_key(operator))
     }
 
     /// The clause that fits, and a value for each of its parameters. One that needs its default is `Unset`.
@@ -121,7 +116,10 @@ impl Machine<'_> {
         if is_endless {
             self.remark(Remark::Endless(function));
         }
-        if is_endless || (self.survey.follows_times && self.times.is_dynamic(function)) {
+        if is_endless
+            || self.lessons.caution == Caution::Everything
+            || (self.survey.follows_times && self.times.is_dynamic(function))
+        {
             let task = Task::Enter { function, clause, bound: 0 };
             let work = self.detach(Start::Resume, Known::Unset, task, &arguments);
             return self.memoise(work);

@@ -11,6 +11,7 @@ use super::machine::{Machine, Step};
 use super::remarks::Remark;
 use crate::ast::{Datum, DatumId, ExprId, Identifier};
 use crate::partial::residual::{Atom, Name, Operation, Statement};
+use crate::partial::times::Nature;
 use crate::scheme::{self, Real};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -32,16 +33,35 @@ impl Machine<'_> {
     }
 
     pub(super) fn static_argument(&mut self, index: u32, datum: DatumId) -> Step<Known> {
-        let Some(value) = self.value_of(datum, Site::Input(index)) else { return Ok(self.opaque(datum)) };
+        let (site, nature) = (Site::Input(index), self.times.nature_of_input(index as usize));
+        let value = match self.value_of(datum, site) {
+            Some(value) => value,
+            None if nature < Nature::Mutated => return Ok(self.opaque(datum)),
+            None if self.data.walk(datum).any(|part| self.data.labelled.contains(&part)) => {
+                return self.refuse(self.at, "this may change a static argument that has datum labels, which the specializer cannot copy: leave that parameter dynamic");
+            }
+            None => {
+                let value = self.read_datum(datum, Origin { site, nature });
+                return self.copy(&value, index);
+            }
+        };
         if let Some(number) = value.number() {
             number.bound.set(number.as_index().filter(|&own| own <= MAX_BOUND).unwrap_or(0));
         }
         // Each call of the source would have had an argument of its own to change.
-        if self.lessons.has(Lesson::Eager(Site::Input(index))) { self.copy(&value, index) } else { Ok(value) }
+        if self.lessons.has(Lesson::Eager(site)) { self.copy(&value, index) } else { Ok(value) }
     }
 
     fn copy(&mut self, value: &Known, input: u32) -> Step<Known> {
-        let Known::Object(id) = *value else { return Ok(value.clone()) };
+        let id = match *value {
+            Known::Object(id) => id,
+            Known::Code(bytes @ Atom::Literal(datum))
+                if matches!(self.data.get(datum), Datum::Bytevector(_)) =>
+            {
+                return Ok(Known::Code(self.call_standard("bytevector-copy", &[bytes])));
+            }
+            _ => return Ok(value.clone()),
+        };
         let Object { form, parts, origin } = self.heap[id].clone();
         let parts = parts.iter().map(|part| deeper(|| self.copy(part, input))).collect::<Step<Vec<_>>>()?;
         self.allocate(form, parts, Origin { site: Site::Copy(input), ..origin })

@@ -102,9 +102,9 @@ impl Snapshot {
     }
 }
 
-/// Whether a value is a hole. A name that the program does not define is none, since it may be no value at all.
+/// Whether a value is a hole. One of the system's names is none, since it may be syntax.
 pub(super) fn is_hole(value: &Known) -> bool {
-    matches!(value, Known::Code(_) | Known::Cell { .. }) && !matches!(value, Known::Code(Atom::Undefined(_)))
+    matches!(value, Known::Code(_) | Known::Cell { .. }) && !matches!(value, Known::Code(Atom::System(_)))
 }
 
 /// Whether a value is a name, or a place in the program or in its static input.

@@ -46,6 +46,14 @@ impl Machine<'_> {
         self.enclose_here(block, expr).map(|()| block)
     }
 
+    /// Leaves one call that evaluates an expression, and gives its result.
+    pub(super) fn run_enclosed(&mut self, expr: ExprId) -> Step<Known> {
+        let block = self.enclosed(expr)?;
+        let call = self.code.blocks[block].statements.remove(0);
+        self.note_unknown_call();
+        Ok(Known::named(self.append(call)))
+    }
+
     fn enclose_here(&mut self, block: BlockId, expr: ExprId) -> Step<()> {
         let variables = self.liveness.free(expr).iter().map(|&own| (own, self.binding(own))).collect();
         let scope = Scope { variables, function: self.trace.stack.scope().function };
@@ -96,7 +104,7 @@ impl Machine<'_> {
         if !matches!(self.tree.get(handler), Expr::Reraise) {
             blocks.push(self.enclosed(handler)?);
         }
-        self.forget_globals();
+        self.note_unknown_call();
         Ok(Known::named(self.emit_with(Operation::Guard(raised), &[], blocks)))
     }
 }

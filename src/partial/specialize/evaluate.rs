@@ -40,7 +40,10 @@ impl Machine<'_> {
             Expr::Variable(binder) | Expr::Redefined { binder, .. } => self.read(binder)?,
             Expr::Standard(name) => Known::Standard(name, expr),
             Expr::Undefined(name) if self.is_understood(expr, name) => Known::Standard(name, expr),
-            Expr::Undefined(name) => Known::named(self.emit(Operation::Value, &[Atom::Undefined(name)])),
+            Expr::Undefined(_) => {
+                let name = self.procedure_atom(expr);
+                Known::named(self.emit(Operation::Value, &[name]))
+            }
             Expr::Abstraction(_) if self.survey.follows_times && self.times.is_dynamic(expr) => {
                 let closure = self.closure(expr)?;
                 Known::Code(self.lift(&closure)?)
@@ -55,7 +58,8 @@ impl Machine<'_> {
                 if let Expr::Undefined(name) = tree.get(operator)
                     && !self.is_understood(operator, name) =>
             {
-                return self.next_child(expr, 1, vec![Known::Code(Atom::Undefined(name))]);
+                let operator = Known::Code(self.procedure_atom(operator));
+                return self.next_child(expr, 1, vec![operator]);
             }
             // A function that is only ever called need not exist at run time, even if it is dynamic.
             Expr::Define { binder, value } if let Expr::Abstraction(_) = tree.get(value) => {
@@ -200,7 +204,7 @@ impl Machine<'_> {
         let (operands, mut blocks) = (self.lift_all(&values)?, Vec::new());
         if let Expr::Parameterize { body, .. } = tree.get(expr) {
             blocks.push(self.enclosed(body)?);
-            self.forget_globals();
+            self.note_unknown_call();
         }
         Ok(Next::Return(Known::named(self.emit_with(operation, &operands, blocks))))
     }

@@ -202,6 +202,7 @@ impl Machine<'_> {
         let first = roots.next().expect("a context has a value to start with");
         trace.function = Some(function);
         trace.given = objects.len() as u32;
+        trace.before_capture = self.survey.has_continuations.then_some(trace.given);
         trace.returns = returns.clone();
         trace.remembered = roots.by_ref().take(self.attempt.remembered.len()).collect();
         let mut frames = Vec::new();

@@ -16,6 +16,8 @@ pub(super) enum Lesson {
     Changed(Site),
     /// Unfolding this abstraction does not end, so its calls are memoised.
     Endless(ExprId),
+    /// A continuation may enter this top-level form again, so it must stay one form.
+    Reentered(ExprId),
 }
 
 /// How much static data is given up, where keeping it made too much code.
@@ -25,7 +27,7 @@ pub(super) enum Caution {
     None,
     /// The result of a dynamic conditional is dynamic.
     Results,
-    /// So is all that its branches use.
+    /// So is all that its branches use. For the whole program, it also means that no call is unfolded.
     Everything,
 }
 

@@ -12,6 +12,7 @@ use super::lessons::Lesson;
 use super::machine::{Machine, Step, Unmade};
 use super::remarks::Remark;
 use crate::partial::residual::{Atom, Atoms, Effect, Name, Operation, Scope, Statement};
+use crate::partial::times::Nature;
 
 /// What a part needs before the object that holds it can be made.
 enum Lifted {
@@ -94,6 +95,9 @@ impl Machine<'_> {
             (ObjectId::Constant(_), _) => self.constant_name(id),
             _ if let Some(&name) = self.attempt.names.get(&id) => name,
             (_, &Form::RecordProcedure { name, .. }) => name,
+            (_, &Form::Closure(function)) if self.survey.whole_entry == Some(function) => {
+                self.code.entry_name
+            }
             (_, &Form::Closure(function)) => {
                 let (captured, hint) = (object.parts.to_vec(), self.tree.abstraction_at(function).name);
                 let name = self.code.name(hint);
@@ -132,7 +136,7 @@ impl Machine<'_> {
     fn lift_atom(&mut self, value: &Known) -> Step<Atom> {
         Ok(match *value {
             Known::Code(atom) => atom,
-            Known::Standard(name, mention) => self.procedure_atom(name, mention),
+            Known::Standard(_, mention) => self.procedure_atom(mention),
             // The calculus has no negative numerals.
             Known::Number(ref number)
                 if self.survey.is_term
@@ -147,6 +151,11 @@ impl Machine<'_> {
 
     /// The top level's objects stay known as well, if they cannot change.
     fn christen(&mut self, id: ObjectId, name: Name) {
+        // Made this late, it would be a new object each time that a continuation is entered.
+        let is_late = matches!(id, ObjectId::Local(index) if Some(index) < self.trace.before_capture);
+        if is_late && self.heap[id].origin.nature == Nature::Fixed {
+            self.give_up_on(id);
+        }
         if matches!(id, ObjectId::TopLevel(_)) && !self.heap[id].may_change() {
             self.attempt.names.insert(id, name);
         } else {
@@ -185,7 +194,7 @@ impl Machine<'_> {
         }
     }
 
-    /// An object that holds itself, or has a part in a cell, should have been made where it was allocated.
+    /// An object that holds itself, say, or has a part in a cell, should have been made where it was allocated.
     fn give_up_on(&mut self, id: ObjectId) -> Atom {
         self.lessons.new.push(Lesson::Eager(self.heap[id].origin.site));
         Atom::Unspecified
@@ -205,7 +214,7 @@ impl Machine<'_> {
             }
             _ => {
                 let text = self.quote(&Known::Object(id))?.map_or(Atom::Unspecified, Atom::Literal);
-                if !self.heap[id].may_change() {
+                if self.heap[id].origin.nature == Nature::Plain {
                     return Ok(self.emit(Operation::Value, &[text]));
                 }
                 ("string-copy", &[text][..])

@@ -13,7 +13,7 @@ use super::remarks::{Need, Remark};
 use super::shape::Shape;
 use super::stack::Stack;
 use super::survey::Survey;
-use crate::ast::{BinderId, Data, DatumId, ExprId, RecordId, Tree};
+use crate::ast::{BinderId, Data, DatumId, ExprId, RecordId, Symbol, Tree};
 use crate::partial::residual::{Atom, BlockId, Code, Effect, FunctionId, Name, Operation, Statement};
 use crate::partial::standard;
 use crate::partial::times::Times;
@@ -22,6 +22,8 @@ use crate::source::Fault;
 /// The steps that one attempt may take: so many, and some more for each datum of the program and its input.
 const BASE_STEPS: usize = 10_000_000;
 const STEPS_PER_DATUM: usize = 20;
+/// The same for its statements and parameters.
+const BASE_NAMES: usize = 200_000;
 /// How many assigned top-level variables have their values followed.
 const MAX_REMEMBERED: usize = 64;
 
@@ -31,8 +33,8 @@ pub(super) enum Stop {
     /// Its last statement is a tail call of a memoised function.
     Left,
     OutOfSteps,
-    /// Unfolding does not end, and this abstraction is to blame.
-    Endless(ExprId),
+    /// Unfolding does not end. These abstractions keep being unfolded, the outermost first.
+    Endless(Vec<ExprId>),
     /// Too many functions start at this expression.
     Crowded(ExprId),
     Refused(Box<Fault>),
@@ -75,6 +77,8 @@ pub(super) struct Trace {
     pub(super) remembered: Vec<Known>,
     /// While objects are being lifted, the closures among them.
     pub(super) unmade: Option<Vec<Unmade>>,
+    /// How many local objects there were at the latest call that may capture a continuation, if there was one.
+    pub(super) before_capture: Option<u32>,
     /// The latest statement whose result has been taken for one value.
     pub(super) last_taken: Option<Name>,
     pub(super) steps: usize,
@@ -93,6 +97,7 @@ impl Trace {
             returns: Shape::Dynamic,
             remembered: vec![Known::Unset; remembered],
             unmade: None,
+            before_capture: None,
             last_taken: None,
             steps: 0,
             unfolded: FxHashMap::default(),
@@ -123,6 +128,9 @@ pub(super) struct Constants {
     pub(super) values: FxHashMap<(DatumId, Option<ExprId>), Option<Known>>,
     /// For each object, the object that holds it and its position there.
     pub(super) holders: Vec<Option<(u32, u32)>>,
+    /// For each mention of one of the system's names, the first that is spelt in the same way.
+    pub(super) mentions: FxHashMap<ExprId, ExprId>,
+    pub(super) spellings: FxHashMap<(Symbol, bool, Vec<Option<String>>), ExprId>,
     /// One datum for each atom, so that equal literals are equal operands.
     pub(super) literals: FxHashMap<Known, DatumId>,
 }
@@ -136,7 +144,7 @@ pub(super) struct Machine<'a> {
     pub(super) data: Data,
     pub(super) constants: Constants,
     pub(super) lessons: Lessons,
-    /// How many data the program and its static arguments have.
+    /// How many data the program and its static arguments have, or how many expressions if those are more.
     pub(super) size: usize,
     /// Whether to hope that a recursive function returns one shape, before any of its results is known.
     pub(super) is_hopeful: bool,
@@ -151,13 +159,13 @@ pub(super) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub(super) fn new(tree: &'a Tree, data: Data, times: &'a Times<'a>, survey: Survey) -> Self {
-        let code = Code::new(tree.language);
+        let code = Code::new(tree.language, survey.has_continuations);
         Self {
             tree,
             times,
             survey,
             liveness: Liveness::new(tree),
-            size: data.size(),
+            size: data.size().max(tree.expr_ids().count()),
             data,
             constants: Constants::default(),
             lessons: Lessons::default(),
@@ -176,7 +184,7 @@ impl<'a> Machine<'a> {
         remembered.retain(|&binder| self.tree.binders[binder].is_global);
         remembered.truncate(MAX_REMEMBERED);
         self.attempt = Attempt { remembered, ..Attempt::default() };
-        self.code = Code::new(self.tree.language);
+        self.code = Code::new(self.tree.language, self.survey.has_continuations);
         self.heap.top_level.clear();
         self.lessons.can_improve = false;
     }
@@ -186,23 +194,26 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn spend(&mut self, steps: usize) -> Step<()> {
+        let most_names = BASE_NAMES + STEPS_PER_DATUM * self.size;
         let steps = steps.saturating_add(std::mem::take(&mut self.liveness.steps));
         self.attempt.steps = self.attempt.steps.saturating_add(steps);
         self.trace.steps = self.trace.steps.saturating_add(steps);
-        if self.attempt.steps <= self.budget() {
+        if self.attempt.steps <= self.budget() && self.code.names.len() <= most_names {
             Ok(())
-        } else if self.trace.steps > self.budget() / 8 {
+        } else if self.trace.steps > self.attempt.steps / 8 {
             Err(self.blame_unfolding())
         } else {
             Err(Stop::OutOfSteps)
         }
     }
 
-    /// The loop is the outermost of the functions that keep being unfolded. The others are its helpers.
     pub(super) fn blame_unfolding(&self) -> Stop {
-        let repeated = self.trace.unfolded.iter().filter(|(_, own)| own.count > 2);
-        let outermost = repeated.min_by_key(|&(&expr, own)| (own.depth, std::cmp::Reverse(own.count), expr));
-        outermost.map_or(Stop::OutOfSteps, |(&expr, _)| Stop::Endless(expr))
+        let mut repeated = Vec::from_iter(self.trace.unfolded.iter().filter(|(_, own)| own.count > 2));
+        repeated.sort_unstable_by_key(|&(&expr, own)| (own.depth, std::cmp::Reverse(own.count), expr));
+        if repeated.is_empty() {
+            return Stop::OutOfSteps;
+        }
+        Stop::Endless(repeated.into_iter().map(|(&expr, _)| expr).collect())
     }
 
     pub(super) fn refuse<T>(&self, expr: ExprId, message: &str) -> Step<T> {

@@ -143,7 +143,7 @@ pub fn specialize<'a>(program: &'a Program, options: &SpecializeOptions) -> Resu
     let is_bondorf = options.rules == Rules::Bondorf;
     let times = Times::new(tree, &division, options.analysis, is_bondorf)?;
     warnings.add_irritant_calls(vec![times.irritant_call]);
-    let mut machine = Machine::new(tree, data, &times, Survey::of(tree, &division.dynamic, is_bondorf));
+    let mut machine = Machine::new(tree, data, &times, Survey::of(tree, &division, is_bondorf));
     let goal = division.entry.as_ref().map(|entry| Goal { entry, arguments: &arguments });
     let remarks = machine.specialize(goal).map_err(|failure| match failure {
         Failure::Refused(fault) => program.sources.error(&fault),

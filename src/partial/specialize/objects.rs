@@ -107,7 +107,9 @@ impl Machine<'_> {
             _ if !object.may_change() || self.survey.is_term => return Ok(()),
             Form::Forward => return Ok(()),
             Form::Variable => vec![0],
-            Form::Record { record, .. } => self.changeable_fields(record),
+            Form::Record { record, .. } if object.origin.nature == Nature::Mutated => {
+                self.changeable_fields(record)
+            }
             Form::Pair if object.origin.nature == Nature::Mutated => {
                 (0..2).filter(|&part| self.survey.changes_pairs[part]).collect()
             }

@@ -81,6 +81,7 @@ impl Machine<'_> {
     /// The value that a call gives, whose statement is the last one.
     pub(super) fn rebuild_result(&mut self, shape: &Shape, call: Name) -> Step<Known> {
         let count = shape.dynamic_parts();
+        self.trace.last_taken = Some(call);
         let parts = if count > 1 { self.receive(count) } else { vec![Known::named(call)] };
         self.rebuild(shape, &mut parts.into_iter())
     }

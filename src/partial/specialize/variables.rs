@@ -119,7 +119,7 @@ impl Machine<'_> {
             return Ok(Known::Code(Atom::Unspecified));
         }
         let name = self.data.intern(&format!("{}~~undefined", self.tree.binder_name(binder)));
-        self.emit(Operation::Value, &[Atom::Undefined(name)]);
+        self.emit(Operation::Value, &[Atom::Unbound(name)]);
         Err(Stop::Failed)
     }
 
@@ -162,8 +162,14 @@ impl Machine<'_> {
         }
     }
 
-    /// For a call that may assign any top-level variable.
-    pub(super) fn forget_globals(&mut self) {
+    /// For a call that may return more than once.
+    pub(super) fn note_capture(&mut self) {
+        self.trace.before_capture = self.survey.has_continuations.then_some(self.heap.local.len() as u32);
+    }
+
+    /// For a call that may run any of the program's code, and so assign any top-level variable.
+    pub(super) fn note_unknown_call(&mut self) {
+        self.note_capture();
         if !self.trace.remembered.is_empty() {
             self.trace.remembered.fill(Known::Unset);
             self.note(Fact::Clobbers);

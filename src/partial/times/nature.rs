@@ -1,7 +1,7 @@
 //! What may become of the data that a place makes.
 
 use super::Times;
-use super::graph::{Aspect, Node};
+use super::graph::{Aspect, Node, node};
 use crate::ast::ExprId;
 
 /// Each allows all that those before it do.
@@ -39,6 +39,13 @@ impl Times<'_> {
         let models = [call, mention].into_iter().filter_map(|at| self.models.get(&at));
         let natures = models.filter(|model| !model.made.is_empty()).map(|model| self.nature_of(&model.made));
         natures.max().unwrap_or(Nature::Exposed)
+    }
+
+    /// A closure's variables may change, but it does not.
+    pub(in crate::partial) fn nature_of_function(&self, expr: ExprId) -> Nature {
+        let is_seen =
+            self.labels.expressions[expr].is_none_or(|(own, _)| self.has(&[node(own)], Aspect::Seen));
+        if is_seen { Nature::Fixed } else { Nature::Plain }
     }
 
     /// The entry's caller is trusted not to change constants, so only the program can.

@@ -286,7 +286,8 @@ impl Rules<'_> {
                 }
             }
         }
-        if let Some(&changed) = operands.first().filter(|_| standard::changes_text(name)) {
+        for &position in standard::changed_text(name, operands.len(), self.tree.dialect) {
+            let Some(&changed) = operands.get(position) else { continue };
             self.hubs.graph.assume((node(changed), Mutated), because(Reason::Mutated, at));
         }
     }

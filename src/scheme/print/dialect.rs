@@ -96,7 +96,8 @@ impl<'a> Unparser<'a> {
     /// name might be taken for one of Chez's procedures, or for a macro of a library that we lack.
     pub(super) fn early_definitions(&mut self) -> Vec<DatumId> {
         let has_libraries = self.tree.foreign_imports.as_ref().is_some_and(|sets| !sets.is_empty());
-        let is_at_risk = self.is_r6rs() || (self.is_for_guile() && has_libraries);
+        let is_at_risk =
+            (self.is_r6rs() && !self.tree.has_own_names) || (self.is_for_guile() && has_libraries);
         if !is_at_risk {
             return Vec::new();
         }

@@ -174,7 +174,20 @@ fn records_with_parents_and_protocols_are_specialized() {
               (cons (shape-name (list-ref (cdr all) (car sizes))) areas))))";
     let residual = try_specialize(source, "main", &[("kinds", "(s c)")], Analysis::Bounded).unwrap();
     assert!(!residual.contains("square"), "{residual}");
-    let folder = Folder::with(&[("p.sps", &format!("{residual} (write (main '(0 2)))"))]);
+    assert_eq!(run_program(&format!("{residual} (write (main '(0 2)))")), "(circle (first 0) (circle 12))");
+}
+
+fn run_program(text: &str) -> String {
+    let folder = Folder::with(&[("p.sps", text)]);
     let run = Command::new("chezscheme").arg("--program").arg(folder.path("p.sps")).output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&[run.stdout, run.stderr].concat()), "(circle (first 0) (circle 12))");
+    String::from_utf8_lossy(&[run.stdout, run.stderr].concat()).into_owned()
+}
+
+#[test]
+#[ignore = "needs Chez Scheme"]
+fn a_program_with_state_stays_a_top_level_program() {
+    let source = "(import (chezscheme)) (define n 0) (define text (make-string 2 #\\a))
+        (define (main x) (set! n (+ n 1)) (string-copy! x 0 text 0 2) (list n (string-ref text 0)))";
+    let residual = try_specialize(source, "main", &[], Analysis::Bounded).unwrap();
+    assert_eq!(run_program(&format!("{residual} (main \"pp\") (display (main \"qq\"))")), "(2 q)");
 }

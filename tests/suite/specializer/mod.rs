@@ -96,6 +96,7 @@ fn work_and_effects_stay_once_and_in_order() {
 fn data_is_changed_while_specializing_and_made_where_it_escapes() {
     assert_bodies(&[
         ("(set-car! s d) s", "(1)", "(list d)"),
+        ("(bytevector-u8-set! s 0 d)", "#u8(1)", "(bytevector-u8-set! (bytevector-copy '#u8(1)) 0 d)"),
         ("(let ((b (box s))) (set-box! b (cons d (unbox b))) (unbox b))", "2", "(cons d 2)"),
         (
             "(let ((v (vector s 0))) (vector-set! v 1 d) (if (odd? d) v s))",

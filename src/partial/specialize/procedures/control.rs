@@ -61,7 +61,7 @@ impl Machine<'_> {
         let last = self.code.blocks[self.trace.block].statements.last();
         let may_be_several = last.is_some_and(|own| {
             Known::named(own.name) == produced
-                && own.effect != Effect::None
+                && own.effect > Effect::Reads
                 && self.trace.last_taken != Some(own.name)
         });
         let operands = match self.heap.having(&Form::Values, &produced) {
@@ -78,7 +78,7 @@ impl Machine<'_> {
         let producer = self.take_last_statement();
         let consumer = self.lift(consumer)?;
         let thunk = self.emit_with(Operation::Lambda, &[], vec![producer]);
-        self.forget_globals();
+        self.note_unknown_call();
         Ok(Known::Code(self.call_standard("call-with-values", &[Atom::Name(thunk), consumer])))
     }
 
@@ -112,6 +112,10 @@ impl Machine<'_> {
                 for index in dynamic {
                     let list = self.lift(&lists[index])?;
                     let (elements, origin) = (self.spread(list, length), self.origin(call));
+                    // An earlier turn may change a later element.
+                    if self.survey.changes_pairs.contains(&true) {
+                        continue;
+                    }
                     values[1 + index] =
                         self.list(elements, Known::Null, Origin { nature: Nature::Plain, ..origin })?;
                 }

@@ -107,7 +107,10 @@ impl Machine<'_> {
 
     fn tail(&mut self, list: &Known, count: &Known) -> Outcome<Known> {
         let mut rest = list.clone();
-        for _ in 0..self.index(count)? {
+        for steps in 0..self.index(count)? {
+            if self.is_going_round(steps) {
+                return Err(Miss::Unknown);
+            }
             let pair = self.pair(&rest)?;
             rest = self.part(pair, 1);
         }
@@ -183,7 +186,11 @@ impl Machine<'_> {
                     }
                     a == b
                 }
-                (Known::Standard(one, _), Known::Standard(other, _)) if one == other => true,
+                (&Known::Standard(_, one), &Known::Standard(_, other))
+                    if self.procedure_atom(one) == self.procedure_atom(other) =>
+                {
+                    true
+                }
                 // A system may have two names for one procedure.
                 (Known::Standard(..), Known::Standard(..)) => return Err(Miss::Unknown),
                 (&Known::Object(one), &Known::Object(other)) if one != other => {

@@ -12,9 +12,10 @@ use super::known::Known;
 use super::machine::{Machine, Next, Step, Stop};
 use super::remarks::Need;
 use super::stack::Call;
-use crate::ast::{Expr, ExprId, Symbol};
+use crate::ast::{Dialect, Expr, ExprId, Symbol};
 use crate::partial::residual::{Atom, Atoms, Effect};
 use crate::partial::standard;
+use crate::scheme;
 
 /// Why a standard procedure gave no static result.
 enum Miss {
@@ -54,13 +55,36 @@ impl Machine<'_> {
             && !models.extended.contains(&name)
     }
 
-    /// How the residual program names a procedure.
-    pub(super) fn procedure_atom(&self, name: Symbol, mention: ExprId) -> Atom {
-        if let Expr::Undefined(_) = self.tree.get(mention) {
-            Atom::Undefined(name)
-        } else {
-            Atom::Standard(name)
+    pub(super) fn name_at(&self, mention: ExprId) -> Symbol {
+        let (Expr::Standard(name) | Expr::Undefined(name)) = self.tree.get(mention) else {
+            unreachable!("a procedure is mentioned by name")
+        };
+        name
+    }
+
+    /// How the residual program names a procedure. Two libraries may have different ones of one name.
+    pub(super) fn procedure_atom(&mut self, mention: ExprId) -> Atom {
+        let (tree, name) = (self.tree, self.name_at(mention));
+        let is_standard = matches!(tree.get(mention), Expr::Standard(_));
+        let sources = [tree.spellings.get(&mention), tree.models.libraries.get(&mention)];
+        if is_standard && sources == [None, None] {
+            return Atom::Standard(name);
         }
+        let first = self.constants.mentions.entry(mention).or_insert_with(|| {
+            let texts = sources.map(|own| own.map(|&code| scheme::written(&tree.data, code, None)));
+            *self.constants.spellings.entry((name, is_standard, texts.to_vec())).or_insert(mention)
+        });
+        Atom::System(*first)
+    }
+
+    pub(super) fn never_returns(&self, mention: ExprId) -> bool {
+        let (tree, name) = (self.tree, self.tree.data.name(self.name_at(mention)));
+        let is_known =
+            matches!(tree.get(mention), Expr::Standard(_)) || tree.models.of.contains_key(&mention);
+        // Guile's own `raise` sends a signal.
+        let is_signal =
+            name == "raise" && tree.dialect == Some(Dialect::Guile) && !tree.spellings.contains_key(&mention);
+        is_known && !is_signal && standard::never_returns(name)
     }
 
     fn origin(&self, Call { at, mention }: Call) -> Origin {
@@ -74,19 +98,25 @@ impl Machine<'_> {
             Ok(next) => return Ok(next),
             Err(Miss::Stopped(stop)) => return Err(stop),
             Err(miss) => {
-                (matches!(miss, Miss::Fails) || standard::never_returns(name)) && !self.survey.is_term
+                (matches!(miss, Miss::Fails) || self.never_returns(call.mention)) && !self.survey.is_term
             }
         };
         let lift = if standard::only_reads(name) { Self::lift_a_copy } else { Self::lift };
         let atoms = operands.iter().map(|operand| lift(self, operand)).collect::<Step<Atoms>>()?;
         // A term is evaluated from left to right, and may get stuck anywhere.
         let effect = if self.survey.is_term { Effect::Any } else { standard::effect(name, atoms.len()) };
-        let result = self.emit_call(self.procedure_atom(symbol, call.mention), &atoms, effect);
+        let operator = self.procedure_atom(call.mention);
+        let result = self.emit_call(operator, &atoms, effect);
         if fails {
             return Err(Stop::Failed);
         }
-        if !self.trace.remembered.is_empty() && !standard::calls_nothing(name, atoms.len()) {
-            self.forget_globals();
+        let is_quiet = if self.survey.has_hooks {
+            effect != Effect::Any
+        } else {
+            standard::calls_nothing(name, atoms.len())
+        };
+        if !is_quiet {
+            self.note_unknown_call();
         }
         Ok(Next::Return(Known::named(result)))
     }

@@ -92,8 +92,11 @@ impl Machine<'_> {
             (RecordProcedure::Constructor(positions), ..) => {
                 let mut fields = operands.to_vec();
                 positions.iter().zip(operands).for_each(|(&at, operand)| fields[at] = operand.clone());
-                let nature =
-                    if self.changeable_fields(record).is_empty() { Nature::Fixed } else { Nature::Mutated };
+                let nature = match self.changeable_fields(record)[..] {
+                    _ if self.survey.reflects_on_records => Nature::Exposed,
+                    [] => Nature::Fixed,
+                    _ => Nature::Mutated,
+                };
                 let origin = Origin { site: Site::Expr(self.at), nature };
                 return self.allocate(Form::Record { record, constructor: position, name }, fields, origin);
             }
