@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, Outcome, root, schema_error, valid_json};
+use crate::support::{Folder, Outcome, schema_error, valid_json};
 
 const MERGING: &str = "(define (drop x) 0)\n(define (a) 1)\n(define (b) 2)\n(drop a) (drop b) (a)\n";
 
@@ -120,31 +120,4 @@ fn the_schemas_take_the_reports_and_refuse_damaged_ones() {
         );
     }
     valid_json("baseline", &folder.read("saved.json"));
-}
-
-/// Each `console` block of the manual is a command and its exact output.
-#[test]
-fn the_manual_shows_real_output() {
-    let pages = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut shown = 0;
-    for page in
-        pages.chain([root().join("README.md")]).filter(|page| page.extension().is_some_and(|end| end == "md"))
-    {
-        for block in std::fs::read_to_string(&page).unwrap().split("```console\n$ ").skip(1) {
-            let (line, expected) = block.split("```").next().unwrap().split_once('\n').unwrap();
-            let arguments =
-                line.strip_prefix("flowgap ").or(line.strip_prefix("cargo run --release -- ")).unwrap();
-            let words = arguments.split('\'').enumerate().flat_map(|(index, part)| match index % 2 {
-                0 => part.split_whitespace().collect(),
-                _ => vec![part],
-            });
-            assert_eq!(
-                Outcome::of(Folder::with(&[]).command().current_dir(root()).args(words)).out,
-                expected,
-                "{line}"
-            );
-            shown += 1;
-        }
-    }
-    assert!(shown > 0);
 }

@@ -19,6 +19,7 @@ mod graphs;
 mod imports;
 mod installed;
 mod limits;
+mod manual;
 mod mistakes;
 mod models;
 mod naive;
