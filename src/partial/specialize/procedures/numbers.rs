@@ -58,7 +58,7 @@ fn is_portable(name: &str, numbers: &[&Real]) -> bool {
 /// Systems differ on the sign of an inexact zero that comes from rounding, or from an exact operand.
 fn is_portable_result(name: &str, numbers: &[&Real], result: &Real) -> bool {
     match *result {
-        Real::Inexact(own) if own == 0.0 => match name {
+        Real::Inexact(0.0) => match name {
             "inexact" | "exact->inexact" | "abs" => true,
             "+" | "-" | "*" | "/" => numbers.len() == 2 && !numbers.iter().any(|own| is_exact_zero(own)),
             _ => numbers.iter().all(|own| own.to_f64().is_sign_positive()),
