@@ -51,7 +51,8 @@ pub(crate) fn serve(rows: &Rows) {
         let started = Instant::now();
         program.run();
         let time = started.elapsed();
-        (bytes, answer) = (MEMORY.get_peak_memory(), program.holds);
+        bytes = MEMORY.get_peak_memory();
+        answer = program.holds;
         time
     });
     println!("{time} {bytes}");

@@ -53,7 +53,8 @@ impl<'a> Lexer<'a> {
 
     fn advance(&mut self, length: usize) -> (&'a str, Span) {
         let (taken, start) = (&self.rest[..length], self.offset);
-        (self.rest, self.offset) = (&self.rest[length..], start + length as u32);
+        self.rest = &self.rest[length..];
+        self.offset = start + length as u32;
         (taken, Span { start, end: self.offset })
     }
 

@@ -151,9 +151,10 @@ impl Parser<'_> {
         let mut object = deeper(|| self.primary())?;
         while self.eat(".")? {
             let (name_span, name) = (self.span, self.name()?);
-            let expr = match self.eat(":=")? {
-                true => Expr::Update { object, method: deeper(|| self.method(name, name_span))? },
-                false => Expr::Select { object, name },
+            let expr = if self.eat(":=")? {
+                Expr::Update { object, method: deeper(|| self.method(name, name_span))? }
+            } else {
+                Expr::Select { object, name }
             };
             object = self.finish(expr, start);
         }
@@ -239,7 +240,8 @@ impl Parser<'_> {
         self.scopes.close(scope, itself, self.tree);
         let name = self.tree.binders[itself].name;
         if let Expr::Abstraction(id) = self.tree.get(function) {
-            (self.tree.abstractions[id].itself, self.tree.abstractions[id].name) = (Some(itself), Some(name));
+            self.tree.abstractions[id].itself = Some(itself);
+            self.tree.abstractions[id].name = Some(name);
         }
         Ok(function)
     }
@@ -310,7 +312,8 @@ impl Parser<'_> {
         self.scopes.close(scope, receiver, self.tree);
         let method = self.function(receiver, body, start);
         if let Expr::Abstraction(id) = self.tree.get(method) {
-            (self.tree.abstractions[id].is_method, self.tree.abstractions[id].name) = (true, Some(name));
+            self.tree.abstractions[id].is_method = true;
+            self.tree.abstractions[id].name = Some(name);
         }
         Ok(method)
     }

@@ -43,9 +43,11 @@ pub(crate) struct Analyze {
 impl Analyze {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = AnalyzeOptions::default();
-        (options.analysis, options.counted) = (self.analysis, self.values.into());
-        (options.at, options.classes, options.limits) =
-            (self.at.clone(), self.classes, self.limits.limits(program));
+        options.analysis = self.analysis;
+        options.counted = self.values.into();
+        options.at = self.at.clone();
+        options.classes = self.classes;
+        options.limits = self.limits.limits(program);
         let answer = flowgap::analyze(program, &options)?;
         *warnings = answer.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::analysis(&answer, style, out))

@@ -56,8 +56,9 @@ impl Bta {
             .collect();
         let other =
             if self.against == Some(options.analysis) { Analysis::Equality } else { options.analysis };
-        (options.analysis, options.against, options.why) =
-            (self.analysis.unwrap_or(other), self.against, self.why.clone());
+        options.analysis = self.analysis.unwrap_or(other);
+        options.against = self.against;
+        options.why = self.why.clone();
         let times = flowgap::binding_times(program, &options)?;
         *warnings = times.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::binding_times(&times, style, out))

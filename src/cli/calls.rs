@@ -48,9 +48,12 @@ pub(crate) struct Calls {
 impl Calls {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = CallsOptions::default();
-        (options.from, options.to, options.depth) = (self.from.clone(), self.to.clone(), self.depth as usize);
-        (options.analysis, options.against, options.limits) =
-            (self.analysis, self.against, self.limits.limits(program));
+        options.from = self.from.clone();
+        options.to = self.to.clone();
+        options.depth = self.depth as usize;
+        options.analysis = self.analysis;
+        options.against = self.against;
+        options.limits = self.limits.limits(program);
         let calls = flowgap::calls(program, &options)?;
         *warnings = calls.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| report::calls(&calls, style, out))

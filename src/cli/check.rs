@@ -61,10 +61,13 @@ impl Check {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         output::spare_inputs(self.program_output.as_deref(), program.files())?;
         let mut options = CheckOptions::default();
-        (options.analyses, options.with, options.timeout) =
-            (self.analyses.clone(), self.with.clone(), self.timeout);
-        (options.seed, options.steps, options.growth, options.trace) =
-            (self.seed, self.steps, self.growth, self.trace);
+        options.analyses = self.analyses.clone();
+        options.with = self.with.clone();
+        options.timeout = self.timeout;
+        options.seed = self.seed;
+        options.steps = self.steps;
+        options.growth = self.growth;
+        options.trace = self.trace;
         options.original = self.original;
         // The program has a session of its own, so a signal to us must be passed on.
         for &signal in SIGNALS.iter().filter(|_| program.language() == Language::Scheme) {
@@ -78,9 +81,10 @@ impl Check {
         };
         *warnings = evidence.warnings().to_vec();
         self.output.write(self.format, true, |style, out| report::evidence(&evidence, style, out))?;
-        Ok(ExitCode::from(match evidence.holds() {
-            false => 1,
-            true => 2 * u8::from(options.interrupt.load(Ordering::Relaxed)),
+        Ok(ExitCode::from(if !evidence.holds() {
+            1
+        } else {
+            2 * u8::from(options.interrupt.load(Ordering::Relaxed))
         }))
     }
 }

@@ -41,7 +41,8 @@ pub(crate) struct Compare {
 impl Compare {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = self.pair.options(program);
-        (options.causes, options.fall_back) = (!self.no_causes, true);
+        options.causes = !self.no_causes;
+        options.fall_back = true;
         let stop = match flowgap::compare(program, &options) {
             Err(stop) if stop.is_limit() => stop,
             other => {
@@ -57,7 +58,8 @@ impl Compare {
             return Err(stop);
         }
         let mut fast = AnalyzeOptions::default();
-        (fast.analysis, fast.counted) = (options.fast, options.counted);
+        fast.analysis = options.fast;
+        fast.counted = options.counted;
         let answer = flowgap::analyze(program, &fast)?;
         *warnings = answer.warnings().to_vec();
         self.output.write(self.format, self.all, |style, out| {

@@ -138,7 +138,9 @@ impl Corpus {
         if !self.analyses.is_empty() {
             options.analyses.clone_from(&self.analyses);
         }
-        (options.jobs, options.shard, options.timeout) = (self.jobs.unwrap_or(0), self.shard, self.timeout);
+        options.jobs = self.jobs.unwrap_or(0);
+        options.shard = self.shard;
+        options.timeout = self.timeout;
         options.max_memory = self.max_memory;
         options.runs = if self.no_times { 0 } else { self.runs };
         options.points = self.save.is_some() || self.baseline.is_some();

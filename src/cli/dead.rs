@@ -43,7 +43,8 @@ pub(crate) struct Dead {
 impl Dead {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut options = DeadOptions::default();
-        (options.analysis, options.limits) = (self.analysis, self.limits.limits(program));
+        options.analysis = self.analysis;
+        options.limits = self.limits.limits(program);
         let dead = flowgap::dead(program, &options)?;
         *warnings = dead.warnings().to_vec();
         let done = self.output.write(self.format, self.all, |style, out| report::dead(&dead, style, out))?;

@@ -42,8 +42,9 @@ pub(crate) struct Explain {
 impl Explain {
     pub(crate) fn run(&self, program: &Program, warnings: &mut Vec<String>) -> Result<ExitCode, Error> {
         let mut question = Question::new(&self.at);
-        (question.value, question.result, question.comparison) =
-            (self.value.clone(), self.result, self.pair.options(program));
+        question.value = self.value.clone();
+        question.result = self.result;
+        question.comparison = self.pair.options(program);
         question.targets = self.targets;
         let explanation = flowgap::explain(program, &question)?;
         *warnings = explanation.warnings().to_vec();

@@ -137,7 +137,9 @@ pub(crate) struct PairFlags {
 impl PairFlags {
     pub(crate) fn options(&self, program: &Program) -> CompareOptions {
         let mut options = CompareOptions::default();
-        (options.fast, options.precise, options.counted) = (self.fast, self.precise, self.values.into());
+        options.fast = self.fast;
+        options.precise = self.precise;
+        options.counted = self.values.into();
         options.limits = self.limits.limits(program);
         options.progress = Some(progress::show);
         options

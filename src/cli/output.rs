@@ -34,7 +34,9 @@ impl OutputFlags {
         limits::start_writing();
         progress::show("writing");
         let mut style = Style::default();
-        (style.format, style.all, style.timings) = (format, all, self.timings);
+        style.format = format;
+        style.all = all;
+        style.timings = self.timings;
         match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) => {
                 let result = replace_file(path, |out| report(&style, out));

@@ -58,29 +58,39 @@ pub(crate) struct Difference {
     pub(crate) missing: SetId,
 }
 
+/// A point, with its set in each answer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PointSets {
+    pub(crate) point: Point,
+    pub(crate) fast: SetId,
+    pub(crate) precise: SetId,
+}
+
 pub(super) struct Counts {
-    /// Of variables, calls and callbacks.
-    pub(super) tallies: [Tally; 3],
+    pub(super) variables: Tally,
+    pub(super) calls: Tally,
+    pub(super) callbacks: Tally,
     pub(super) differences: Vec<Difference>,
-    pub(super) answers: Vec<(Point, SetId, SetId)>,
+    pub(super) answers: Vec<PointSets>,
     pub(super) from_unknown_code: u64,
 }
 
 impl Counts {
     pub(super) fn new(reader: &mut Reader<'_>, sources: &mut [Source<'_>; 2]) -> Self {
         let program = reader.program;
-        let (mut differences, mut answers, mut tallies) = (Vec::new(), Vec::new(), [Tally::default(); 3]);
+        let (mut differences, mut answers) = (Vec::new(), Vec::new());
+        let [mut variables, mut calls, mut callbacks] = [Tally::default(); 3];
         for point in program.points() {
             let [fast, precise] = sources.each_mut().map(|source| reader.read(source, point));
             let (extra, missing) =
                 (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
             let len = |set| reader.sets.len(set) as u64;
             let tally = match point {
-                Point::Variable(_) => &mut tallies[0],
-                Point::Call(_) => &mut tallies[1],
-                Point::Callback(_) => &mut tallies[2],
+                Point::Variable(_) => &mut variables,
+                Point::Call(_) => &mut calls,
+                Point::Callback(_) => &mut callbacks,
             };
-            answers.push((point, fast, precise));
+            answers.push(PointSets { point, fast, precise });
             tally.points += 1;
             tally.exact += u64::from(fast == precise);
             tally.fast += len(fast);
@@ -103,17 +113,17 @@ impl Counts {
             .iter()
             .find(|(_, label)| label.kind == Kind::Unknown)
             .map(|(value, _)| value);
-        let is_flooded = |&&(point, _, set): &&(Point, SetId, SetId)| {
-            matches!(point, Point::Variable(_))
-                && unknown.is_some_and(|value| reader.sets.contains(set, value))
+        let is_flooded = |own: &&PointSets| {
+            matches!(own.point, Point::Variable(_))
+                && unknown.is_some_and(|value| reader.sets.contains(own.precise, value))
         };
         let from_unknown_code =
-            answers.iter().filter(is_flooded).map(|&(.., set)| reader.sets.len(set) as u64).sum();
+            answers.iter().filter(is_flooded).map(|own| reader.sets.len(own.precise) as u64).sum();
         // Among equals, a call comes first: that is where a client pays.
         differences.sort_by_key(|difference| {
             let sizes = (reader.sets.len(difference.extra), reader.sets.len(difference.missing));
             (std::cmp::Reverse(sizes), matches!(difference.point, Point::Variable(_)))
         });
-        Self { tallies, differences, answers, from_unknown_code }
+        Self { variables, calls, callbacks, differences, answers, from_unknown_code }
     }
 }

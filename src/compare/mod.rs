@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 pub(crate) use causes::{Cause, Causes, Meeting};
 pub(crate) use confluence::Confluence;
 pub use counts::Tally;
-pub(crate) use counts::{Difference, Outlook};
+pub(crate) use counts::{Difference, Outlook, PointSets};
 pub(crate) use emptiness::Emptiness;
 pub(crate) use explain::Witness;
 pub use explain::{Explanation, Question, Verdict, explain};
@@ -25,8 +25,8 @@ pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
 use self::counts::Counts;
 use self::passes::Passes;
-use crate::program::{Counted, Point, Program, Reader, Source, Warnings};
-use crate::solve::{Analysis, Deadline, Limits, SetId, Solution};
+use crate::program::{Counted, Program, Reader, Source, Warnings};
+use crate::solve::{Analysis, Deadline, Limits, Solution};
 use crate::source::Error;
 
 /// What to compare.
@@ -75,8 +75,7 @@ pub struct Comparison<'a> {
     pub(crate) differences: Vec<Difference>,
     /// Positions among those, the most useful to look at first, each with whether it is in code that can run.
     pub(crate) ranked: Vec<(usize, bool)>,
-    /// Each point, with its set in the fast answer and in the precise one.
-    pub(crate) answers: Vec<(Point, SetId, SetId)>,
+    pub(crate) answers: Vec<PointSets>,
     /// The precise answer's flows to the variables that may hold a value of unknown code's.
     pub(crate) from_unknown_code: u64,
     pub(crate) bounded: Option<Outlook>,
@@ -87,9 +86,16 @@ pub struct Comparison<'a> {
     /// Whether causes were sought.
     pub(crate) has_causes: bool,
     pub(crate) causes: Causes,
-    /// The fast pass, the precise pass, the comparing, and the causes.
-    pub(crate) times: [Duration; 4],
+    pub(crate) times: StageTimes,
     warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct StageTimes {
+    pub(crate) fast: Duration,
+    pub(crate) precise: Duration,
+    pub(crate) compare: Duration,
+    pub(crate) causes: Duration,
 }
 
 /// Runs two analyses side by side and compares their answers.
@@ -106,7 +112,7 @@ impl<'a> Comparison<'a> {
         deadline: Deadline,
     ) -> Result<Self, Error> {
         let (started, progress) = (Instant::now(), options.progress.unwrap_or(|_| {}));
-        let Passes { fast, precise, times, bounded, poly, replaced } = passes;
+        let Passes { fast, precise, fast_time, precise_time, bounded, poly, replaced } = passes;
         progress("comparing");
         let mut reader = Reader::new(program, options.counted);
         let mut sources = [Source::new(&fast), Source::new(&precise)];
@@ -122,15 +128,19 @@ impl<'a> Comparison<'a> {
         let (counted, groundwork) = passes::side_by_side(program, count, || {
             has_causes.then(|| causes::Groundwork::new(program, [&fast, &precise]))
         });
-        let (Counts { tallies, differences, answers, from_unknown_code }, outlook, ranked, compared) =
-            counted?;
+        let (counts, outlook, ranked, compared) = counted?;
+        let Counts { variables, calls, callbacks, differences, answers, from_unknown_code } = counts;
         let causes = groundwork.map_or_else(Causes::default, |groundwork| {
             progress("seeking causes");
             let found = (&answers[..], &differences[..]);
             causes::find(&mut reader, &mut sources, groundwork, found, [bounded, poly], deadline)
         });
-        let [variables, calls, callbacks] = tallies;
-        let times = [times[0], times[1], compared, started.elapsed() - compared];
+        let times = StageTimes {
+            fast: fast_time,
+            precise: precise_time,
+            compare: compared,
+            causes: started.elapsed() - compared,
+        };
         let (replaced, stopped) = replaced.unzip();
         let stopped = stopped.or(causes
             .is_cut

@@ -12,7 +12,8 @@ const MAX_ALONE: usize = 10_000;
 pub(super) struct Passes {
     pub(super) fast: Solution,
     pub(super) precise: Solution,
-    pub(super) times: [Duration; 2],
+    pub(super) fast_time: Duration,
+    pub(super) precise_time: Duration,
     /// The analyses that may mend what one that unifies over-reports.
     pub(super) bounded: Option<Solution>,
     pub(super) poly: Option<Solution>,
@@ -72,5 +73,5 @@ pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes,
         other => (other?, None),
     };
     let bounded = bounded.map(|(solution, _)| solution);
-    Ok(Passes { fast, precise, times: [fast_time, precise_time], bounded, poly, replaced })
+    Ok(Passes { fast, precise, fast_time, precise_time, bounded, poly, replaced })
 }

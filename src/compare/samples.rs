@@ -53,14 +53,14 @@ pub(super) fn random() -> impl Iterator<Item = Program> {
         "(call/cc _)",
     ];
     fn expression(rng: &mut Rng, depth: u32) -> String {
-        match depth == 0 || rng.usize(..4) == 0 {
-            true => rng.choice(["a", "a", "b", "c", "f0", "f1", "f2", "f3", "f4", "f5"]).unwrap().to_owned(),
-            false => rng
-                .choice(SHAPES)
+        if depth == 0 || rng.usize(..4) == 0 {
+            rng.choice(["a", "a", "b", "c", "f0", "f1", "f2", "f3", "f4", "f5"]).unwrap().to_owned()
+        } else {
+            rng.choice(SHAPES)
                 .unwrap()
                 .chars()
                 .map(|c| if c == '_' { expression(rng, depth - 1) } else { c.into() })
-                .collect(),
+                .collect()
         }
     }
     (0..200).map(|seed| {

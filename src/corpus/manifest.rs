@@ -98,9 +98,10 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
     };
     let unreadable = |error: toml::de::Error| {
         let span = error.span().unwrap_or_default();
-        match text.get(span.start..).is_some_and(|rest| rest.starts_with("[program]")) {
-            true => error_at(span, "write `[[program]]`, once for each program"),
-            false => error_at(span, error.message()),
+        if text.get(span.start..).is_some_and(|rest| rest.starts_with("[program]")) {
+            error_at(span, "write `[[program]]`, once for each program")
+        } else {
+            error_at(span, error.message())
         }
     };
     // A newer manifest may have keys that we lack, so its version is looked at first.

@@ -209,7 +209,8 @@ impl Results {
         for figures in
             file.programs.values_mut().flat_map(|row| row.results.values_mut()).filter(|_| !with_times)
         {
-            (figures.seconds, figures.bytes) = (None, None);
+            figures.seconds = None;
+            figures.bytes = None;
         }
         file.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Lines { depth: 0 }))
             .map_err(io::Error::from)?;

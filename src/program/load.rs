@@ -170,9 +170,10 @@ fn source_files(inputs: &[Input], chosen: Option<Language>) -> Result<(Language,
         if !is_facts && (chosen == Some(Language::Facts) || input.has_extension(&["facts"])) {
             return Err(Error::new(format!("{} is not a folder that holds value.facts", input.name())));
         }
-        match is_facts && chosen.is_none_or(|chosen| chosen == Language::Facts) {
-            true => files.push(input.clone()),
-            false => files.extend(input.files(&extensions)?),
+        if is_facts && chosen.is_none_or(|chosen| chosen == Language::Facts) {
+            files.push(input.clone())
+        } else {
+            files.extend(input.files(&extensions)?)
         }
     }
     let mut shown = files.iter().filter_map(|file| Some((language_of(file)?, file)));

@@ -14,10 +14,8 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
         (None, Ok(text)) => Cow::Borrowed(text),
         (None, Err(_)) => legacy(bytes),
     };
-    let text = match text.contains('\r') {
-        true => text.replace("\r\n", "\n").replace('\r', "\n"),
-        false => text.into_owned(),
-    };
+    let text =
+        if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() };
     if let Some(at) = text.find('\0') {
         let line = text[..at].split('\n').count();
         let column = text[..at].chars().rev().take_while(|&c| c != '\n').count() + 1;
@@ -33,13 +31,14 @@ fn legacy(bytes: &[u8]) -> Cow<'_, str> {
     let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let wide: usize =
         bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    match wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
-        true => bytes
+    if wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        bytes
             .utf8_chunks()
             .flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())])
             .collect::<String>()
-            .into(),
-        false => latin(bytes),
+            .into()
+    } else {
+        latin(bytes)
     }
 }
 

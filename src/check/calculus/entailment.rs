@@ -117,7 +117,8 @@ fn a_terms_constraints_entail_its_reducts() {
                     .map(|&name| (None, (Side::Set(reduced, name), Side::Set(whole, name)))),
             );
             assert!(entails(&before, &after), "{text}");
-            (term, steps[calculus]) = (next, steps[calculus] + 1);
+            term = next;
+            steps[calculus] += 1;
         }
     }
     assert!(

@@ -58,7 +58,8 @@ pub(super) fn run(program: &Program, solutions: &[&Solution], options: &CheckOpt
             }
             let at = program.sources.place(place(term.label(redex).origin));
             let Some(next) = term.reduce(redex, limit) else { break Ending::SizeLimit };
-            (term, steps) = (next, steps + 1);
+            term = next;
+            steps += 1;
             run.trace.extend(
                 options
                     .trace

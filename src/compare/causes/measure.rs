@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::trial::{Trial, Weight};
-use crate::compare::Difference;
+use crate::compare::{Difference, PointSets};
 use crate::constraints::{Region, Rule, Value, Variable};
 use crate::program::{Point, Program, Reader, Source};
 use crate::solve::{SetId, Sets, Solution};
@@ -33,7 +33,8 @@ impl Effect {
         let mut last = ((SetId::EMPTY, SetId::EMPTY), SetId::EMPTY);
         let both = self.vanished.iter().zip(other).map(|(&own, &other)| {
             let (pair, both) = &mut last;
-            if std::mem::replace(pair, (own, other)) != (own, other) {
+            if *pair != (own, other) {
+                *pair = (own, other);
                 *both = sets.intersection(own, other);
             }
             sets.len(*both) as u64
@@ -71,11 +72,11 @@ impl Scale {
         &self,
         reader: &Reader<'_>,
         fast: &Solution,
-        answers: &[(Point, SetId, SetId)],
+        answers: &[PointSets],
     ) -> Vec<(Variable, Weight)> {
         let len = |set| reader.sets.len(set) as u64;
         let extras = FxHashMap::from_iter(self.over_reported.iter().copied());
-        let named = answers.iter().filter_map(|&(point, fast, _)| {
+        let named = answers.iter().filter_map(|&PointSets { point, fast, .. }| {
             let Point::Variable(index) = point else { return None };
             let true_flows = len(fast) - extras.get(&index).map_or(0, |&extra| len(extra));
             Some((

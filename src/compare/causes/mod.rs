@@ -22,7 +22,7 @@ use self::measure::{Effect, Scale};
 use self::meeting::{Bundle, Meetings};
 use self::plan::Plan;
 use self::trial::{Trial, Walk};
-use super::Difference;
+use super::{Difference, PointSets};
 use crate::constraints::{RowId, Value, Variable};
 use crate::program::{Point, Program, Reader, Roles, Source};
 use crate::solve::{Analysis, Deadline, SetId, Solution};
@@ -94,7 +94,7 @@ pub(super) fn find<'p>(
     reader: &mut Reader<'p>,
     sources: &mut [Source<'_>; 2],
     Groundwork { meetings, roles }: Groundwork,
-    (answers, differences): (&[(Point, SetId, SetId)], &[Difference]),
+    (answers, differences): (&[PointSets], &[Difference]),
 
     remedies: [Option<Solution>; 2],
     deadline: Deadline,
@@ -113,13 +113,12 @@ pub(super) fn find<'p>(
         Some(scale.over_reported.iter().map(read).collect())
     });
 
-    let runs = match fast.analysis().unifies() {
-        true => {
-            let weights = scale.weights(reader, fast, answers);
-            let trial = || Trial::new(&program.constraints, fast, &meetings, &weights);
-            Runs::Shared(Box::new(rayon::join(trial, trial).into()), trial::whole_excess(fast, &weights))
-        }
-        false => Runs::Whole(reruns::promising(reader, sources, &meetings, &roles)),
+    let runs = if fast.analysis().unifies() {
+        let weights = scale.weights(reader, fast, answers);
+        let trial = || Trial::new(&program.constraints, fast, &meetings, &weights);
+        Runs::Shared(Box::new(rayon::join(trial, trial).into()), trial::whole_excess(fast, &weights))
+    } else {
+        Runs::Whole(reruns::promising(reader, sources, &meetings, &roles))
     };
     let covered = vec![SetId::EMPTY; scale.over_reported.len()];
     let mut search = Search {

@@ -201,9 +201,12 @@ pub(super) fn excesses(
     let halves = trials.par_iter_mut().enumerate().flat_map_iter(|(index, trial)| {
         let (is_backward, mut found) = (index == 1, Vec::new());
         let skips = |trial: &Trial<'_>, range: &Range<u32>| {
-            let is_passed = match is_backward {
-                true => (end.fetch_min(range.end, Relaxed), range.end <= start.load(Relaxed)).1,
-                false => (start.fetch_max(range.start, Relaxed), range.start >= end.load(Relaxed)).1,
+            let is_passed = if is_backward {
+                end.fetch_min(range.end, Relaxed);
+                range.end <= start.load(Relaxed)
+            } else {
+                start.fetch_max(range.start, Relaxed);
+                range.start >= end.load(Relaxed)
             };
             is_passed || trial.excess > bound || deadline.has_passed()
         };

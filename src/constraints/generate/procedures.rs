@@ -146,7 +146,8 @@ impl Generator<'_> {
                     .filter(|clause| listed == Listed::Spread || clause.parameters.rest.is_some())
                     .peekable();
                 let Some(&&Function { value, at, .. }) = clauses.peek() else { continue };
-                (self.origin.at, self.scope) = (at, self.value_scopes[value]);
+                self.origin.at = at;
+                self.scope = self.value_scopes[value];
                 self.when_listed(value, listed, |this, list, returned| {
                     for clause in clauses {
                         for region in std::iter::once(clause.body).chain(clause.sorting) {

@@ -25,7 +25,8 @@ pub(super) fn merge_equal(code: &mut Code) {
         parameters.iter().for_each(|&own| leaders[own] = Some(parameters[0]));
     }
     let mut has_split = true;
-    while std::mem::take(&mut has_split) {
+    while has_split {
+        has_split = false;
         for (function, calls) in called() {
             let class = |atom: Atom| atom.name().and_then(|name| leaders[name]).map_or(atom, Atom::Name);
             let mut first_with = FxHashMap::default();

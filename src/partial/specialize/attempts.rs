@@ -74,7 +74,8 @@ impl Machine<'_> {
             };
             if is_spent || !has_learnt {
                 self.lessons.caution = self.lessons.caution.more().ok_or(Failure::TooLarge)?;
-                (attempts, steps) = (0, 0);
+                attempts = 0;
+                steps = 0;
             }
         }
     }

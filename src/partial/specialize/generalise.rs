@@ -163,7 +163,8 @@ impl Machine<'_> {
                 (_, Site::Variable(own)) => binder = Some(own),
                 _ => {}
             }
-            (holder, value) = (Some((id, index as usize)), self.heap.resolve(part));
+            holder = Some((id, index as usize));
+            value = self.heap.resolve(part);
         }
         let value = value.clone();
         let is_number = value.number().is_some_and(|number| !number.is_position());

@@ -40,9 +40,12 @@ impl Expander<'_> {
         formals: DatumId,
         body: impl FnOnce(&mut Self) -> Fallible<ExprId>,
     ) -> Fallible<Clause> {
-        self.scoped(|this| match this.has_markers(formals) {
-            true => this.delaying(|this| this.clause_with_markers(formals, body)),
-            false => Ok(Clause { formals: this.formals(formals, Self::bind)?, body: this.delaying(body)? }),
+        self.scoped(|this| {
+            if this.has_markers(formals) {
+                this.delaying(|this| this.clause_with_markers(formals, body))
+            } else {
+                Ok(Clause { formals: this.formals(formals, Self::bind)?, body: this.delaying(body)? })
+            }
         })
     }
 

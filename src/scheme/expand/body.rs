@@ -65,9 +65,10 @@ impl Expander<'_> {
 
     /// The forms of a `begin` or a clause. Real systems allow definitions there too.
     pub(crate) fn sequence(&mut self, forms: &[DatumId], form: DatumId) -> Fallible<ExprId> {
-        match self.scopes.is_top_level() {
-            true => self.block(forms, Context::Conditional, form),
-            false => self.scoped(|this| this.block(forms, Context::Body, form)),
+        if self.scopes.is_top_level() {
+            self.block(forms, Context::Conditional, form)
+        } else {
+            self.scoped(|this| this.block(forms, Context::Body, form))
         }
     }
 

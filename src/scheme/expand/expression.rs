@@ -274,10 +274,13 @@ impl Expander<'_> {
                 Define | DefineValues | DefineRecordType | DefineSyntax | DefineMacro | Defmacro
                 | DefineSyntaxRule,
                 _,
-            ) => match self.scopes.is_top_level() {
-                true => self.sequence(&[form], form),
-                false => self.fail(form, "a definition cannot stand where a value is needed"),
-            },
+            ) => {
+                if self.scopes.is_top_level() {
+                    self.sequence(&[form], form)
+                } else {
+                    self.fail(form, "a definition cannot stand where a value is needed")
+                }
+            }
             (SyntaxError, _) => Err(Fault::deliberate(self.span(form), self.message(operands))),
             (SyntaxRules, _) => self.rules_as_procedure(form),
             (DefineLibrary | Import, _) => self.fail(form, "this form belongs at the top level of a file"),

@@ -149,9 +149,12 @@ impl Expander<'_> {
 
     /// The variable that a stand-in is for, as far as we know yet. Any other variable is itself.
     pub(crate) fn target(&self, binder: BinderId) -> BinderId {
-        match self.globals.is_defined(binder) {
-            false if let Earlier::Imported(other) = self.earlier(binder) => other,
-            _ => binder,
+        if !self.globals.is_defined(binder)
+            && let Earlier::Imported(other) = self.earlier(binder)
+        {
+            other
+        } else {
+            binder
         }
     }
 

@@ -208,7 +208,8 @@ impl Expander<'_> {
     }
 
     fn mark_foreign(&mut self, binder: BinderId) {
-        if !std::mem::replace(&mut self.tree.binders[binder].foreign, true) {
+        if !self.tree.binders[binder].foreign {
+            self.tree.binders[binder].foreign = true;
             self.assume(
                 AssumptionKind::UndefinedName,
                 self.tree.binder_name(binder).to_owned(),

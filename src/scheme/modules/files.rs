@@ -335,12 +335,11 @@ impl Expander<'_> {
     }
 
     fn load_once(&mut self, path: PathBuf, form: DatumId) -> Fallible<Forms> {
-        match self.loads.done.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
-            true => Ok(self.read_file(Found { path, is_installed: false }, false, form)?.into()),
-            false => {
-                self.loads.is_repeated = true;
-                Ok(Forms::new())
-            }
+        if self.loads.done.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            Ok(self.read_file(Found { path, is_installed: false }, false, form)?.into())
+        } else {
+            self.loads.is_repeated = true;
+            Ok(Forms::new())
         }
     }
 

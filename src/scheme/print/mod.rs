@@ -343,7 +343,9 @@ impl<'a> Unparser<'a> {
                     Expr::Let { definitions: next, body: inner }
                         if definitions.len() == 1 && tree.list(next).len() == 1 =>
                     {
-                        (head, definitions, body) = ("let*", tree.list(next), inner);
+                        head = "let*";
+                        definitions = tree.list(next);
+                        body = inner;
                     }
                     _ => return (head, [vec![this.list(&pairs)], this.body(body)].concat()),
                 }

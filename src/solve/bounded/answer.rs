@@ -94,7 +94,8 @@ impl Solver<'_> {
         for (node, (state, mask)) in (0..).zip(nodes.iter_mut().zip(&atoms.masks)) {
             if let Some(class) = state.held.class().map(|class| classes.find(class)) {
                 let summary = &mut summaries[class as usize];
-                (state.held, *summary) = (Held::large(class), (summary.0 | mask, summary.1.min(node)));
+                state.held = Held::large(class);
+                *summary = (summary.0 | mask, summary.1.min(node));
             }
         }
         let mut members: Vec<_> = std::mem::take(&mut classes.members)

@@ -140,9 +140,10 @@ impl<'a> Solver<'a> {
     fn run(mut self, watch: &mut Watch) -> Result<Self, Error> {
         for (id, row) in self.constraints.rows.iter() {
             watch.tick(|| self.bytes())?;
-            match self.alive[row.region.index()] {
-                true => self.apply(id, row.rule),
-                false => self.waiting.add(row.region, id),
+            if self.alive[row.region.index()] {
+                self.apply(id, row.rule);
+            } else {
+                self.waiting.add(row.region, id);
             }
             self.settle();
         }
@@ -310,7 +311,8 @@ impl<'a> Solver<'a> {
 
     #[inline]
     fn wake(&mut self, region: Region) {
-        if !std::mem::replace(&mut self.alive[region.index()], true) {
+        if !self.alive[region.index()] {
+            self.alive[region.index()] = true;
             self.woken.extend(self.waiting.rows(region));
         }
     }

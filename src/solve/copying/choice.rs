@@ -23,7 +23,8 @@ pub(super) fn choose(layout: &Layout, budget: &CopyBudget) -> Choice {
         let middle = u32::midpoint(steps.start, steps.end);
         let choice = Choice::up_to(limit(middle), layout);
         if budget.allows(choice.cost(layout)) {
-            (best, steps.start) = (choice, middle + 1);
+            best = choice;
+            steps.start = middle + 1;
         } else {
             steps.end = middle;
         }

@@ -85,7 +85,8 @@ pub(super) fn expand(constraints: &Constraints, layout: &Layout, choice: &Choice
         let mut outer = next;
         for entry in around[..=level(group as u32)].iter_mut().rev() {
             let Instance { parent, number, first_variable, .. } = instances.all[outer];
-            (*entry, outer) = ((outer, number, first_variable), parent);
+            *entry = (outer, number, first_variable);
+            outer = parent;
         }
         let x = |own: Variable| {
             let Home { group, position } = layout.homes[own.index()];
@@ -98,7 +99,9 @@ pub(super) fn expand(constraints: &Constraints, layout: &Layout, choice: &Choice
             let Row { rule: Rule::Copy { from, to }, region } = constraints.rows[row] else { continue };
             let parent = around[level(used) - 1].0;
             let mut copy = instances.all[parent].first_inner + ranks[used as usize];
-            if std::mem::replace(&mut instances.all[copy].is_used, true) && choice.is_copied[used as usize] {
+            let is_taken = instances.all[copy].is_used;
+            instances.all[copy].is_used = true;
+            if is_taken && choice.is_copied[used as usize] {
                 copy = instances.add(used as usize, parent);
             }
             let from = match layout.homes[from.index()] {

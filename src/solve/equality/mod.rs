@@ -361,23 +361,23 @@ impl<R: Relations> Unifier<R> {
     fn merge(&mut self, cell: u32, new: Content) {
         let old = self.cells[cell as usize].content;
         let (has_slot, is_used) = (old.has_slot || new.has_slot, old.is_used || new.is_used);
-        let variables = match !self.is_conditional || (has_slot && is_used) {
-            true => {
-                let mut kept = NONE;
-                for bag in [old.variables, new.variables] {
-                    drain(&self.pairs, bag, |variable| match kept {
-                        NONE => kept = variable,
-                        _ => self.equations.push((kept, variable)),
-                    });
-                }
-                Bag(kept)
+        let variables = if !self.is_conditional || (has_slot && is_used) {
+            let mut kept = NONE;
+            for bag in [old.variables, new.variables] {
+                drain(&self.pairs, bag, |variable| match kept {
+                    NONE => kept = variable,
+                    _ => self.equations.push((kept, variable)),
+                });
             }
-            false => self.join(old.variables, new.variables),
+            Bag(kept)
+        } else {
+            self.join(old.variables, new.variables)
         };
         let mut regions = self.join(old.regions, new.regions);
         if is_used {
             drain(&self.pairs, std::mem::replace(&mut regions, Bag::EMPTY), |region| {
-                if !std::mem::replace(&mut self.alive[region as usize], true) {
+                if !self.alive[region as usize] {
+                    self.alive[region as usize] = true;
                     self.history.record(|| Change::Woke(Region::from_u32(region)));
                     self.woken.extend(self.waiting.rows(Region::from_u32(region)));
                 }

@@ -29,7 +29,8 @@ impl Graph {
             });
             size += successors.len();
             let state = &mut self.states[node as usize];
-            (state.successors, state.rank) = (successors, rank);
+            state.successors = successors;
+            state.rank = rank;
             if state.is_changed {
                 self.large.insert(rank);
             }
@@ -37,7 +38,9 @@ impl Graph {
         // A search that found little is not worth repeating soon.
         let patience = if 50 * (members.len() - order.len()) > members.len() { 1 } else { 4 };
         self.credit = patience * size.max(self.states.len() / 8);
-        (self.by_rank, self.sweep, self.has_new_edges) = (order, 0, false);
+        self.by_rank = order;
+        self.sweep = 0;
+        self.has_new_edges = false;
     }
 
     fn merge(&mut self, component: &[Node]) -> Node {
@@ -60,8 +63,9 @@ impl Graph {
             self.take_arrivals(arrival, &mut sets);
         }
         let state = &mut self.states[root as usize];
-        (state.set, state.visited_with, state.is_changed) =
-            (self.sets.union_of(&mut sets), SetId::EMPTY, true);
+        state.set = self.sets.union_of(&mut sets);
+        state.visited_with = SetId::EMPTY;
+        state.is_changed = true;
         root
     }
 

@@ -188,8 +188,8 @@ impl Graph {
         let arrival = std::mem::replace(&mut self.states[node as usize].arrival, NONE);
         self.take_arrivals(arrival, &mut sets);
         let arrived = self.sets.union_of(&mut sets);
-        (self.states[node as usize].set, self.scratch) =
-            (self.union(self.states[node as usize].set, arrived), sets);
+        self.states[node as usize].set = self.union(self.states[node as usize].set, arrived);
+        self.scratch = sets;
     }
 
     #[inline]
@@ -221,7 +221,8 @@ impl Graph {
         let state = &mut self.states[from as usize];
         if from != to && state.successors.last() != Some(&to) {
             state.successors.push(to);
-            (self.has_new_edges, self.edge_count) = (true, self.edge_count + 1);
+            self.has_new_edges = true;
+            self.edge_count += 1;
             self.credit = self.credit.saturating_sub(1);
             // A changed node will send its set anyway.
             if state.is_changed {
@@ -284,7 +285,8 @@ impl Graph {
                 let node = self.by_rank[rank as usize];
                 self.settle(node);
                 let state = &mut self.states[node as usize];
-                if std::mem::replace(&mut state.visited_with, state.set) != state.set {
+                if state.visited_with != state.set {
+                    state.visited_with = state.set;
                     break node;
                 }
                 state.is_changed = false;
@@ -299,7 +301,8 @@ impl Graph {
         let set = state.set;
         if state.successors.len() <= MAX_LIGHT_DEGREE || self.sets.len(set) <= MAX_SMALL_SET {
             self.propagate(node);
-        } else if !std::mem::replace(&mut state.is_postponed, true) {
+        } else if !state.is_postponed {
+            state.is_postponed = true;
             self.postponed.push(node);
         }
         Some((node, set))

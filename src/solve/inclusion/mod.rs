@@ -46,9 +46,10 @@ pub(super) fn solve(
         woken: Vec::new(),
     };
     for (id, row) in constraints.rows.iter() {
-        match solver.alive[row.region.index()] {
-            true => solver.apply(row.rule),
-            false => solver.waiting.add(row.region, id),
+        if solver.alive[row.region.index()] {
+            solver.apply(row.rule);
+        } else {
+            solver.waiting.add(row.region, id);
         }
     }
     solver.run(watch)?;
@@ -185,7 +186,8 @@ impl Solver<'_> {
     #[inline]
     fn enter(&mut self, value: Value, field: Field) {
         for region in self.constraints.entries.get(value, field) {
-            if !std::mem::replace(&mut self.alive[region.index()], true) {
+            if !self.alive[region.index()] {
+                self.alive[region.index()] = true;
                 self.woken.extend(self.waiting.rows(region));
             }
         }

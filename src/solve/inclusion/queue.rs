@@ -34,7 +34,8 @@ impl Queue {
                 position += later.trailing_zeros() as usize;
                 break;
             }
-            (position, height) = (position / 64 + 1, height + 1);
+            position = position / 64 + 1;
+            height += 1;
         }
         for level in self.levels[..height].iter().rev() {
             position = position * 64 + level[position].trailing_zeros() as usize;

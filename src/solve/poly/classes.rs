@@ -110,7 +110,8 @@ impl Classes {
     }
 
     fn mark_wide(&mut self, class: Node) {
-        if !std::mem::replace(&mut self.is_wide[class as usize], true) {
+        if !self.is_wide[class as usize] {
+            self.is_wide[class as usize] = true;
             self.changes += 1;
             self.fields[class as usize].retain(|&mut (field, target)| {
                 let slot = look_up(&self.wide_slots, field);
@@ -137,7 +138,8 @@ impl Classes {
         let mut next = Some(node);
         while let Some(class) = next.map(|node| self.find(node) as usize) {
             if self.levels[class] > level {
-                (self.levels[class], self.changes) = (level, self.changes + 1);
+                self.levels[class] = level;
+                self.changes += 1;
                 self.lowering.extend(self.fields[class].iter().map(|&(_, target)| target));
             }
             next = self.lowering.pop();

@@ -37,14 +37,16 @@ impl Iterator for Members<'_> {
         self.remaining = self.remaining.checked_sub(1)?;
         while self.bits == 0 {
             if let [word, rest @ ..] = self.words {
-                (self.first, self.bits, self.words) = (self.first.wrapping_add(64), *word, rest);
+                self.first = self.first.wrapping_add(64);
+                self.bits = *word;
+                self.words = rest;
                 continue;
             }
             self.depth -= 1;
             let node = &self.sets.nodes[self.pending[self.depth].0 as usize];
             if node.is_leaf() {
-                (self.first, self.words) =
-                    ((node.first_word() * 64).wrapping_sub(64), node.words(&self.sets.words));
+                self.first = (node.first_word() * 64).wrapping_sub(64);
+                self.words = node.words(&self.sets.words);
             } else {
                 (self.pending[self.depth + 1], self.pending[self.depth]) = node.children();
                 self.depth += 2;

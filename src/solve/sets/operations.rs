@@ -69,10 +69,12 @@ impl Sets {
 
     #[inline]
     pub(crate) fn difference(&mut self, a: SetId, b: SetId) -> SetId {
-        match a == b {
-            true => SetId::EMPTY,
-            false if a.is_empty() || b.is_empty() => a,
-            false => self.combine(Operation::Difference, a, b),
+        if a == b {
+            SetId::EMPTY
+        } else if a.is_empty() || b.is_empty() {
+            a
+        } else {
+            self.combine(Operation::Difference, a, b)
         }
     }
 

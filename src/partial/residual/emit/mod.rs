@@ -39,8 +39,9 @@ struct Emitter<'a> {
 /// `entry` is the name of a Scheme program's entry.
 pub(in crate::partial) fn to_tree(source: &Tree, data: Data, code: &Code, entry: Option<Symbol>) -> Tree {
     let (mut tree, (binders, functions, numbers)) = (Tree::new(source.language), Default::default());
-    (tree.data, tree.foreign_imports, tree.imports_standard) =
-        (data, source.foreign_imports.clone(), source.imports_standard);
+    tree.data = data;
+    tree.foreign_imports = source.foreign_imports.clone();
+    tree.imports_standard = source.imports_standard;
     tree.dialect = source.dialect;
     tree.has_own_names = true;
     let plan = Plan::new(code);

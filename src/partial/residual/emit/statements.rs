@@ -143,7 +143,8 @@ impl<'a> Emitter<'a> {
         let Expr::Abstraction(id) = self.tree.get(function) else {
             unreachable!("a method is made in place")
         };
-        (self.tree.abstractions[id].is_method, self.tree.abstractions[id].name) = (true, Some(name));
+        self.tree.abstractions[id].is_method = true;
+        self.tree.abstractions[id].name = Some(name);
         function
     }
 }

@@ -112,14 +112,16 @@ impl<'c, 'a> Tree<'c, 'a> {
             nodes.get(next).filter(|node| is_rooted && node.1 < self.calls.depth)
         {
             let callees = self.calls.reader.sets.iter(own.callees);
-            let onward = match is_upward {
-                true => Vec::from_iter(own.caller),
-                false => callees.take(if self.is_whole { usize::MAX } else { NAMED }).collect(),
+            let onward = if is_upward {
+                Vec::from_iter(own.caller)
+            } else {
+                callees.take(if self.is_whole { usize::MAX } else { NAMED }).collect()
             };
             let (start, room) =
                 (nodes.len(), if self.is_whole { most } else { (most - nodes.len()).min(NAMED) });
             nodes.extend(self.below(&onward).into_iter().take(room).map(|own| (own, level + 1, 0..0)));
-            (nodes[next].2, next) = (start..nodes.len(), next + 1);
+            nodes[next].2 = start..nodes.len();
+            next += 1;
         }
         while let Some((index, is_ambiguous)) = pending.pop() {
             let (own, level, below) = nodes[index].clone();

@@ -13,7 +13,7 @@ use std::io::Write;
 use self::body::body;
 use self::fast_only::FastOnly;
 use self::summary::{exactness, outlook, replacement, summary_rows, unknown_code};
-use crate::compare::Comparison;
+use crate::compare::{Comparison, StageTimes};
 use crate::program::{AnalyzeOptions, analyze};
 use crate::report::formats::text::Page;
 use crate::report::formats::{dot, json};
@@ -24,7 +24,7 @@ use crate::source::Error;
 /// Writes where the fast analysis over-reports.
 pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Write) -> Result<(), Error> {
     let program = comparison.reader.program;
-    let [fast, precise, compare, causes] = comparison.times;
+    let StageTimes { fast, precise, compare, causes } = comparison.times;
     let times = [("fast", fast), ("precise", precise), ("compare", compare), ("causes", causes)];
     match style.format {
         Format::Json if let (Some(precise), Some(stop)) = (comparison.replaced, comparison.stopped()) => {

@@ -126,7 +126,7 @@ fn plot(comparison: &Comparison<'_>) -> Markup {
     comparison
         .answers
         .iter()
-        .for_each(|&(_, fast, precise)| *points.entry((len(precise), len(fast))).or_default() += 1);
+        .for_each(|own| *points.entry((len(own.precise), len(own.fast))).or_default() += 1);
     let (fast, precise) = (comparison.fast.analysis(), comparison.precise.analysis());
     let dot = |(&(x, y), &number): (&(u32, u32), &u64)| Dot {
         x: x.into(),

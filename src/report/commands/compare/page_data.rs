@@ -210,11 +210,10 @@ impl<'a> Data<'a> {
         let shown =
             FxHashSet::from_iter(self.steps.iter().map(|step| step.at).chain(of_causes).map(|at| at[0]));
         for (index, file) in (0..).zip(program.sources.files()) {
-            self.files.push(match program.sources.is_left_out(file.span()) && !shown.contains(&index) {
-                true => File { name: "", text: "" },
-                false => {
-                    File { name: file.name.strip_prefix(self.folder).unwrap_or(&file.name), text: &file.text }
-                }
+            self.files.push(if program.sources.is_left_out(file.span()) && !shown.contains(&index) {
+                File { name: "", text: "" }
+            } else {
+                File { name: file.name.strip_prefix(self.folder).unwrap_or(&file.name), text: &file.text }
             });
         }
     }
@@ -258,11 +257,10 @@ impl<'a> Data<'a> {
             None => {
                 let values =
                     Vec::from_iter(sets.iter(set).map(|value| i64::from(self.value(program, value))));
-                match values.len() > MAX_LISTED {
-                    true => {
-                        values.chunk_by(|a, b| a / 64 == b / 64).map(|run| -(self.run(run) as i64)).collect()
-                    }
-                    false => values,
+                if values.len() > MAX_LISTED {
+                    values.chunk_by(|a, b| a / 64 == b / 64).map(|run| -(self.run(run) as i64)).collect()
+                } else {
+                    values
                 }
             }
         };

@@ -24,9 +24,10 @@ pub(super) fn write(comparison: &Comparison<'_>, causes_shown: usize, page: &mut
         (EXCERPTS - causes_shown, NAMED_VALUES)
     };
     let total = count(differences.len() as u64, "place");
-    page.heading(&match shown < differences.len() {
-        true => format!("The worst {shown} of {total} that differ (--all lists them)"),
-        false => format!("The answers differ at {total}"),
+    page.heading(&if shown < differences.len() {
+        format!("The worst {shown} of {total} that differ (--all lists them)")
+    } else {
+        format!("The answers differ at {total}")
     })?;
     for &(index, is_live) in comparison.ranked.iter().take(shown) {
         let Difference { point, fast, precise, extra, missing } = differences[index];
