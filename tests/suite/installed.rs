@@ -49,6 +49,16 @@ fn a_step_in_a_library_is_shown_at_the_users_call() {
 
 #[test]
 #[ignore = "needs guile"]
+fn a_copy_runs_with_the_modules_that_are_tied_to_guiles_own_code() {
+    for module in ["(ice-9 atomic)", "(ice-9 readline)", "(system foreign)"] {
+        let folder =
+            Folder::with(&[("p.scm", &format!("(use-modules {module}) (define (f) 1) (display (f))"))]);
+        assert!(folder.text("check p.scm --original").contains("The original printed the same"), "{module}");
+    }
+}
+
+#[test]
+#[ignore = "needs guile"]
 fn what_a_library_calls_back_is_no_missed_edge() {
     assert!(run("check p.scm --original").contains("The original printed the same"));
 }

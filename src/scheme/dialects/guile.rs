@@ -104,6 +104,8 @@ pub(super) const INCLUDE_FILTERED: Native = Native::Definition(|expander, form, 
 /// Whether the run-time part of an installed module is so tied to Guile's own code that it stays unknown.
 fn is_left_to_system(name: &[String]) -> bool {
     matches!(name[0].as_str(), "oop" | "system")
+        || name == ["language", "tree-il", "primitives"]
+        || name == ["ice-9", "readline"]
 }
 
 pub(super) fn spelling(data: &mut Data, name: Symbol, home: Home, span: Span) -> Option<DatumId> {

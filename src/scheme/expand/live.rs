@@ -131,7 +131,8 @@ impl Expander<'_> {
     }
 
     fn is_defined_global(&self, binder: BinderId) -> bool {
-        self.globals.table[self.target(binder)].is_some_and(|global| global.defined)
+        self.globals.table[self.target(binder)]
+            .is_some_and(|global| global.defined && !self.modules.all[global.module].is_left_to_system)
     }
 
     /// Whether working out a definition's value calls a function of the program's, or changes something.
