@@ -35,6 +35,9 @@ pub(crate) struct ProgramFlags {
     /// Assume that outside code uses the exports of every module, even of one that an input imports
     #[arg(long)]
     all_exports: bool,
+    /// Assume that `eval` and reflection read and assign every top-level variable, private ones too
+    #[arg(long)]
+    reflective: bool,
     /// Make a `cond-expand` feature true
     #[arg(long = "feature", value_name = "NAME")]
     features: Vec<String>,
@@ -97,6 +100,7 @@ impl ProgramFlags {
         options.entries.clone_from(&self.entries);
         options.open = self.open;
         options.all_exports = self.all_exports;
+        options.reflective = self.reflective;
         options.fold_case = self.fold_case;
         options.dialect = self.dialect.map(Dialect::from);
         options.keep_going = self.keep_going;

@@ -35,6 +35,12 @@ pub(super) fn fingerprint(program: &Program, options: &Options) -> String {
     if let Some(dialect) = options.dialect {
         hash.update(format!("{dialect:?}\n").as_bytes());
     }
+    // Only those that are set count, so that a baseline from before they existed keeps its hash.
+    for (name, is_set) in [("all-exports", options.all_exports), ("reflective", options.reflective)] {
+        if is_set {
+            hash.update(name.as_bytes());
+        }
+    }
     for file in program.sources.files().iter().filter(|file| !file.is_installed || file.identity.is_some()) {
         let bare = match program.language() {
             Language::Scheme => scheme::without_layout(&program.sources, file.span()),

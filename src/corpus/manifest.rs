@@ -51,6 +51,8 @@ struct Listed {
     #[serde(default)]
     all_exports: bool,
     #[serde(default)]
+    reflective: bool,
+    #[serde(default)]
     fold_case: bool,
     dialect: Option<DialectName>,
     #[serde(default)]
@@ -149,6 +151,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<Entry>, Error> {
             features: listed.features,
             open: listed.open,
             all_exports: listed.all_exports,
+            reflective: listed.reflective,
             fold_case: listed.fold_case,
             dialect: listed.dialect.or(manifest.dialect).map(dialect),
             keep_going: listed.keep_going,

@@ -347,7 +347,8 @@
 ;; What `catch` makes of an exception: what was thrown, the parts of an error, or the object itself.
 (define (%%as-thrown exception)
   (let ((irritants (onto (error-object-message exception) (error-object-irritants exception))))
-    (either (%thrown exception) (list 'key (some-atom) "" irritants (list-of 0)) (list '%exception exception))))
+    (either (%thrown exception) (list 'key (some-atom) "" irritants (either irritants (list-of 0)))
+            (list '%exception exception))))
 
 (define (exception-kind exception) (car (%%as-thrown exception)))
 (define (exception-args exception) (cdr (%%as-thrown exception)))

@@ -23,6 +23,8 @@ pub struct Options {
     pub open: bool,
     /// Whether outside code may use the exports of every input module, and not just of those that nothing imports.
     pub all_exports: bool,
+    /// Whether `eval` and other unknown code may read and assign every top-level variable, a module's private ones too.
+    pub reflective: bool,
     /// Whether to read Scheme identifiers in lower case, as older systems do.
     pub fold_case: bool,
     /// The dialect of the Scheme files that do not show their own.
@@ -46,6 +48,7 @@ impl Options {
             features: self.features.clone(),
             open: self.open,
             all_exports: self.all_exports,
+            reflective: self.reflective,
             fold_case: self.fold_case,
             dialect: self.dialect,
             keep_going: self.keep_going,

@@ -111,7 +111,13 @@ impl Program {
         if let Some(&first) = tree.exports.first() {
             let (mut cost, mut handovers) = new(None, tree.span(first));
             cost.uses = tree.exports.len() as u64;
-            handovers.extend(tree.exports.iter().filter_map(|&own| Some((tree.span(own), variable(own)?))));
+            for export in &tree.exports {
+                let given = match tree.get(*export) {
+                    Expr::Opaque { variables, .. } => tree.list(variables),
+                    _ => std::slice::from_ref(export),
+                };
+                handovers.extend(given.iter().filter_map(|&own| Some((tree.span(*export), variable(own)?))));
+            }
             sources.push((cost, handovers));
         }
         sources

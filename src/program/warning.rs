@@ -84,6 +84,9 @@ pub(super) fn about_unknown_code(program: &Program) -> Option<String> {
             AssumptionKind::UnexpandedMacro => {
                 "macros not expanded, which may read and set each variable they name"
             }
+            AssumptionKind::Evaluation if program.options.reflective => {
+                "evaluation, which may name any top-level variable"
+            }
             AssumptionKind::Evaluation => "evaluation, assumed not to name the program's variables",
             AssumptionKind::Extended => "procedures of the system's that have methods added",
             AssumptionKind::Declaration => "library declarations that are not standard",

@@ -2,6 +2,7 @@
 //!
 //! Those marked `#[ignore]` need system packages or the outside corpus; `.ci/run` runs them too.
 
+mod assumptions;
 mod binding_times;
 mod bounded;
 mod calculus;

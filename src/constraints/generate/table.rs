@@ -125,7 +125,10 @@ static MODELS: &[Model] = &[
         New(Kind::Promise, &[(Promised, Any(&[
             Get(Itself { kind: Kind::Promise, is: false }, &FIRST), SOME_ATOM, InGuile(&FIRST)]))])])),
     row("eval load", 1..=2, Unknown),
-    row("exit emergency-exit", 0..=MANY, Any(&[])),
+    // Guile throws the arguments with the key `quit`, and Chez gives them to a handler that the program may set.
+    row("exit", 0..=MANY,
+        Raise { object: &New(Kind::ErrorObject, &[(Thrown, Onto(&SYMBOL, &ListFrom(0)))]), continuable: false }),
+    row("emergency-exit", 0..=MANY, Any(&[])),
 
     // Exceptions
     // Guile's options let a handler's result be that of the whole call, or of a `raise`.

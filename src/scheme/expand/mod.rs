@@ -66,6 +66,7 @@ pub(crate) struct Settings {
     pub(crate) keep_going: bool,
     pub(crate) no_installed: bool,
     pub(crate) all_exports: bool,
+    pub(crate) reflective: bool,
     pub(crate) models: Vec<PathBuf>,
 }
 
@@ -193,6 +194,9 @@ impl Expander<'_> {
         self.finish_loads()?;
         if self.settings.open {
             self.in_module(self.program, Self::export_top_level)?;
+        }
+        if self.settings.reflective {
+            self.expose_every_variable();
         }
         self.link()?;
         self.note_guessed_models();

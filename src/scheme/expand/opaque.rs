@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::globals::Global;
 use super::scopes::{Environment, Meaning};
 use super::{Expander, Note};
 use crate::ast::{AssumptionKind, DatumId, Dialect, Expr, ExprId};
@@ -76,6 +77,20 @@ impl Expander<'_> {
         self.top.has_dead_code = true;
         self.failures.insert(form, Some(fault));
         Ok(())
+    }
+
+    /// Lets outside code read and assign each top-level variable that the user's own files define.
+    pub(super) fn expose_every_variable(&mut self) {
+        let is_own = |global: Global| global.defined && !self.modules.all[global.module].is_installed;
+        let own = self.globals.table.iter().filter(|(_, global)| global.is_some_and(is_own));
+        for binder in Vec::from_iter(own.map(|(binder, _)| binder)) {
+            let (name, span) = (self.tree.binder_name(binder).to_owned(), self.tree.binders[binder].span);
+            let form = self.tree.data.symbol(&name, span);
+            let mention = self.mention(binder, form);
+            let variables = self.tree.store(&[mention]);
+            let export = self.add(Expr::Opaque { form, variables }, form);
+            self.tree.exports.push(export);
+        }
     }
 
     /// Unknown code that has every variable named in `form`, in a macro that it names, or in what the
