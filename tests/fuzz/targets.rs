@@ -6,7 +6,7 @@ use std::io::sink;
 use std::sync::LazyLock;
 
 use flowgap::report::{self, Style};
-use flowgap::{Input, Options, Program};
+use flowgap::{Dialect, Input, Options, Program};
 
 static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_TARGET").expect("run scripts/fuzz"));
 
@@ -27,7 +27,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
 });
 
 fn load(input: Input) -> Option<Program> {
+    load_as(input, None)
+}
+
+fn load_as(input: Input, dialect: Option<Dialect>) -> Option<Program> {
     let mut options = Options::default();
+    options.dialect = dialect;
     options.no_installed = true;
     let program = Program::load(&[input], &options);
     program.inspect_err(|error| report::error(error, &Style::default(), &mut sink()).unwrap()).ok()
@@ -50,7 +55,14 @@ fn read(bytes: &[u8]) {
     // A tail that is shared through a label is printed as a copy.
     let is_data = !text.contains("#0=") && program.constraints().variables().count() < 5;
     if is_data && text.starts_with('\'') && program.warnings().is_empty() {
-        assert_eq!(load(Input::text("q.scm", text.clone())).expect(&text).expansion().unwrap(), text);
+        // A directive such as `#!r6rs` chooses how the data are printed, and is not printed itself.
+        let dialects = [None, Some(Dialect::R6rs), Some(Dialect::Chez), Some(Dialect::Guile)];
+        let count = if bytes.windows(2).any(|pair| pair == b"#!") { dialects.len() } else { 1 };
+        let reads_back = |&dialect| {
+            load_as(Input::text("q.scm", text.clone()), dialect)
+                .is_some_and(|own| own.expansion().unwrap() == text)
+        };
+        assert!(dialects[..count].iter().any(reads_back), "{text}");
     }
 }
 
