@@ -18,7 +18,9 @@ use crate::stack::deeper;
 
 /// A static argument up to this size is taken for the number of turns of a loop.
 const MAX_BOUND: usize = 1024;
-/// A value with more parts, counted as in a tree, is not copied as a literal.
+/// A value with so few parts, counted as in a tree, may always be copied as a literal.
+const MAX_SMALL: usize = 64;
+/// The larger ones that are copied may have so many parts together.
 const MAX_COPIED: usize = 10_000;
 
 impl Machine<'_> {
@@ -167,10 +169,14 @@ impl Machine<'_> {
             count += 1;
         }
         self.spend(count)?;
-        match if count <= MAX_COPIED { self.quote(value)? } else { None } {
-            Some(datum) => Ok(Atom::Literal(datum)),
-            None => self.lift(value),
+        let cost = if count <= MAX_SMALL { 0 } else { count };
+        if self.attempt.copied + cost <= MAX_COPIED
+            && let Some(datum) = self.quote(value)?
+        {
+            self.attempt.copied += cost;
+            return Ok(Atom::Literal(datum));
         }
+        self.lift(value)
     }
 
     /// The datum that a value is, if it is one. It must have no cycle.

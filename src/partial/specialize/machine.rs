@@ -119,6 +119,8 @@ pub(super) struct Attempt {
     /// The record types whose instances can be static, each with the name of the type.
     pub(super) records: FxHashMap<RecordId, Name>,
     pub(super) remarks: Vec<(BlockId, Remark)>,
+    /// How many parts the large values have that were copied as literals.
+    pub(super) copied: usize,
     pub(super) steps: usize,
 }
 

@@ -137,6 +137,15 @@ fn shared_data_stays_shared() {
 }
 
 #[test]
+fn a_large_value_that_is_printed_often_is_not_copied_each_time() {
+    let source =
+        "(define (f n d) (let ((all (make-list n 'item))) (do ((i 0 (+ i 1))) ((= i n) d) (write all))))";
+    let residual = try_specialize(source, "f", &[("n", "500")], Analysis::Bounded).unwrap();
+    assert_eq!(residual.matches("(write ").count(), 500);
+    assert!(residual.matches("item").count() < 20 * 500);
+}
+
+#[test]
 fn many_choices_in_a_row_make_a_program_of_about_their_size() {
     let (names, count) = ("a b c e f g h i j k l m n o p q", 16);
     let each = |text: &str| String::from_iter(names.split(' ').map(|name| text.replace('@', name)));
