@@ -1,11 +1,9 @@
 //! Snapshots: trying rows out, and taking them back.
 
-use ena::unify::{InPlace, Snapshot as TableSnapshot};
-
-use super::{Cell, Key, Relations, Unifier};
+use super::{Cell, Relations, Unifier, forest};
 use crate::constraints::{Field, Region, Variable};
 
-/// A change that `ena`'s own log does not cover.
+/// A change that the forest's own trail does not cover.
 pub(super) enum Change {
     Cell(u32, Cell),
     Indexed(u32, Field),
@@ -45,7 +43,7 @@ impl History {
 /// A state to come back to. Snapshots end in the opposite order to that in which they began.
 #[must_use]
 pub(crate) struct Snapshot {
-    classes: TableSnapshot<InPlace<Key>>,
+    classes: forest::Snapshot,
     changes: usize,
     cells: usize,
     pairs: usize,
@@ -72,7 +70,7 @@ impl<R: Relations> Unifier<R> {
     }
 
     pub(crate) fn roll_back(&mut self, snapshot: Snapshot) {
-        self.classes.rollback_to(snapshot.classes);
+        self.classes.roll_back(snapshot.classes);
         for change in self.history.changes.drain(snapshot.changes..).rev() {
             match change {
                 Change::Cell(cell, old) => self.cells[cell as usize] = old,
@@ -88,8 +86,8 @@ impl<R: Relations> Unifier<R> {
     }
 
     /// Keeps what was added since the snapshot. An older snapshot can still take it back.
-    pub(crate) fn commit(&mut self, snapshot: Snapshot) {
-        self.classes.commit(snapshot.classes);
+    pub(crate) fn commit(&mut self, _: Snapshot) {
+        self.classes.commit();
         self.history.open -= 1;
         if !self.history.is_kept() {
             self.history = History::default();

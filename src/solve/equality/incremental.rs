@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 
-use super::{Cells, Key, NONE, Relations, Snapshot, Unifier, drain};
+use super::{NONE, Relations, Snapshot, Unifier, drain};
 use crate::constraints::{Builder, Field, Region, Row, RowId, Rule, Value, Variable};
 use crate::solve::Analysis;
 use crate::source::Error;
@@ -82,7 +82,7 @@ impl Incremental {
 
     /// As [`Builder::new_variable`].
     pub fn new_variable(&mut self) -> Variable {
-        Variable::from_u32(self.unifier.classes.new_key(Cells(NONE)).0)
+        Variable::from_u32(self.unifier.classes.add(NONE))
     }
 
     /// As [`Builder::new_value`].
@@ -177,8 +177,7 @@ impl Incremental {
 
     /// The values of a variable, in increasing order.
     pub fn values(&mut self, variable: Variable) -> Vec<Value> {
-        let (Cells(first), mut values) =
-            (self.unifier.classes.probe_value(Key(variable.as_u32())), Vec::new());
+        let (first, mut values) = (self.unifier.classes.find(variable.as_u32()).first, Vec::new());
         if let Some(cell) = self.unifier.find_cell(first, Field::SPARE) {
             drain(&self.unifier.pairs, self.unifier.cells[cell as usize].content.regions, |value| {
                 values.push(Value::from_u32(value))

@@ -4,15 +4,16 @@
 //! soon as the analysis says they are. Joining two classes moves the cells of the one with fewer, so n rows
 //! cost O(n α(n)) when values have few fields, and O(n log n) at worst. Nothing here recurses.
 
+mod forest;
 mod history;
 mod incremental;
 mod relations;
 mod solution;
 
 use cranelift_entity::EntityRef;
-use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use rustc_hash::FxHashMap;
 
+use self::forest::{Class, Forest};
 use self::history::{Change, History};
 pub(crate) use self::history::{Snapshot, Union};
 pub use self::incremental::Incremental;
@@ -53,7 +54,10 @@ fn unify_all<'a>(
     for (id, row) in constraints.rows.iter() {
         match row.rule {
             Rule::Copy { from, to } if unifier.is_alive(row.region) => {
-                unifier.classes.union(Key(from.as_u32()), Key(to.as_u32()))
+                let [a, b] = [from, to].map(|own| unifier.classes.find(own.as_u32()));
+                if a.root != b.root {
+                    unifier.classes.join(a, b);
+                }
             }
             Rule::Value { .. } => {}
             _ => accesses.push(id),
@@ -66,38 +70,6 @@ fn unify_all<'a>(
         unifier.add(row);
     }
     Ok(unifier)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Key(u32);
-
-/// The first cell of a class, or `NONE`.
-#[derive(Clone, Copy, Debug)]
-struct Cells(u32);
-
-impl UnifyKey for Key {
-    type Value = Cells;
-
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Key(index)
-    }
-
-    fn tag() -> &'static str {
-        "class"
-    }
-}
-
-impl UnifyValue for Cells {
-    type Error = NoError;
-
-    /// The second survives. The solver moves the cells of the first itself.
-    fn unify_values(_: &Self, second: &Self) -> Result<Self, NoError> {
-        Ok(*second)
-    }
 }
 
 /// A bag of ids that joins in constant time: nothing, one id, or the index of a pair of bags.
@@ -146,7 +118,7 @@ pub(crate) struct Unifier<R> {
     relations: R,
     is_conditional: bool,
     wide: Option<Value>,
-    classes: InPlaceUnificationTable<Key>,
+    classes: Forest,
     cells: Vec<Cell>,
     /// The cells of large classes, by the class's first cell and the field.
     index: FxHashMap<(u32, Field), u32>,
@@ -167,16 +139,11 @@ impl<'a> Unifier<&'a Constraints> {
 impl<R: Relations> Unifier<R> {
     /// It starts with the variables and the regions of `constraints`.
     fn over(relations: R, constraints: &Constraints, analysis: Analysis) -> Self {
-        let mut classes = InPlaceUnificationTable::new();
-        classes.reserve(constraints.variable_count);
-        for _ in 0..constraints.variable_count {
-            classes.new_key(Cells(NONE));
-        }
         Self {
             wide: relations.wide_value(),
             relations,
             is_conditional: analysis.method() == Method::Conditional,
-            classes,
+            classes: Forest::new(constraints.variable_count, NONE),
             cells: Vec::with_capacity(constraints.slots.len()),
             index: FxHashMap::default(),
             pairs: Vec::new(),
@@ -191,7 +158,7 @@ impl<R: Relations> Unifier<R> {
     /// The variable that now stands for this one's class.
     #[inline]
     pub(crate) fn class(&mut self, variable: Variable) -> Variable {
-        Variable::from_u32(self.classes.find(Key(variable.as_u32())).0)
+        Variable::from_u32(self.classes.find(variable.as_u32()).root)
     }
 
     pub(crate) fn is_alive(&self, region: Region) -> bool {
@@ -226,7 +193,7 @@ impl<R: Relations> Unifier<R> {
         match rule {
             Rule::Copy { from, to } => self.unify(from.as_u32(), to.as_u32()),
             Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
-                let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(base.as_u32()));
+                let Class { root, first } = self.classes.find(base.as_u32());
                 self.attach(
                     root,
                     first,
@@ -237,7 +204,7 @@ impl<R: Relations> Unifier<R> {
             Rule::Value { value, variable } => {
                 let (slots, entries) = self.relations.parts(value);
                 if Some(value) == self.wide {
-                    let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+                    let Class { root, first } = self.classes.find(variable.as_u32());
                     let first = self.attach(root, first, slots[0].0, Content::slot(slots[0].1));
                     self.widen(first);
                     self.attach_value(variable, &[], &entries);
@@ -245,7 +212,7 @@ impl<R: Relations> Unifier<R> {
                     self.attach_value(variable, &slots, &entries);
                 }
                 if let Some(members) = R::MEMBERS {
-                    let (root, Cells(first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+                    let Class { root, first } = self.classes.find(variable.as_u32());
                     self.attach(
                         root,
                         first,
@@ -258,7 +225,7 @@ impl<R: Relations> Unifier<R> {
     }
 
     fn attach_value(&mut self, variable: Variable, slots: &[(Field, Variable)], entries: &[(Field, Region)]) {
-        let (root, Cells(mut first)) = self.classes.inlined_probe_key_value(Key(variable.as_u32()));
+        let Class { root, mut first } = self.classes.find(variable.as_u32());
         let is_fresh = first == NONE && !slots.is_empty() && slots.is_sorted_by(|a, b| a.0 < b.0);
         if is_fresh {
             // No search is needed: the cells are the slots, in a row.
@@ -273,7 +240,7 @@ impl<R: Relations> Unifier<R> {
                 content: Content::slot(slot),
             };
             self.cells.extend((first + 1..first + count).chain([NONE]).zip(slots).map(cell));
-            self.classes.union_value(root, Cells(first));
+            self.classes.set_first(root, first);
         } else {
             first = slots
                 .iter()
@@ -292,7 +259,7 @@ impl<R: Relations> Unifier<R> {
 
     /// Adds to a field of the class with this root and first cell. Returns its first cell afterwards.
     #[inline]
-    fn attach(&mut self, root: Key, first: u32, field: Field, content: Content) -> u32 {
+    fn attach(&mut self, root: u32, first: u32, field: Field, content: Content) -> u32 {
         if let Some(cell) = self.find_cell(first, field) {
             self.merge(cell, content);
             return first;
@@ -300,7 +267,7 @@ impl<R: Relations> Unifier<R> {
         let cell = self.cells.len() as u32;
         self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, is_wide: false, content });
         if first == NONE {
-            self.classes.union_value(root, Cells(cell));
+            self.classes.set_first(root, cell);
             return cell;
         }
         self.link(first, cell);
@@ -330,20 +297,18 @@ impl<R: Relations> Unifier<R> {
 
     /// Henglein's second rule: an equation makes two classes one.
     fn unify(&mut self, a: u32, b: u32) {
-        let (a, b) =
-            (self.classes.inlined_probe_key_value(Key(a)), self.classes.inlined_probe_key_value(Key(b)));
-        if a.0 == b.0 {
+        let (a, b) = (self.classes.find(a), self.classes.find(b));
+        if a.root == b.root {
             return;
         }
-        let count = |Cells(first)| self.cells.get(first as usize).map_or(0, |cell| cell.count);
-        let ((small, Cells(mut moved)), (large, Cells(first))) =
-            if count(a.1) <= count(b.1) { (a, b) } else { (b, a) };
-        self.classes.union(small, large);
+        let count = |class: Class| self.cells.get(class.first as usize).map_or(0, |cell| cell.count);
+        let (small, large) = if count(a) <= count(b) { (a, b) } else { (b, a) };
+        let root = Variable::from_u32(self.classes.join(small, large));
         if self.history.is_kept() {
-            let parts = [small, large].map(|key| Variable::from_u32(key.0));
-            let root = self.class(parts[0]);
+            let parts = [small, large].map(|class| Variable::from_u32(class.root));
             self.history.unions.push(Union { parts, root });
         }
+        let (mut moved, first) = (small.first, large.first);
         if self.cells.get(moved as usize).is_some_and(|cell| cell.is_wide) {
             self.widen(first);
         }
@@ -441,8 +406,7 @@ impl<R: Relations> Unifier<R> {
     }
 
     fn bytes(&self) -> usize {
-        // `ena` keeps a parent, a rank and a value for each key.
-        12 * self.classes.len()
+        self.classes.bytes()
             + reserved(&self.cells)
             + reserved_by_table(&self.index)
             + reserved(&self.pairs)
