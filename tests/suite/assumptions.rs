@@ -1,8 +1,6 @@
 //! What docs/assumptions.md advises brings the flow back, and the systems agree that it is one.
 
-use crate::support::{Folder, Report};
-
-const FUNCTIONS: &str = "(define (hit) 1) (define (miss) 2)";
+use crate::support::{FUNCTIONS, Folder, Report};
 
 /// Programs that call `hit` through `got`: what comes before the functions, what comes after, and the flags.
 const CASES: &[(&str, &str, &str)] = &[

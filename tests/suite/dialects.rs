@@ -4,9 +4,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::support::{Folder, Outcome, Report};
-
-const FUNCTIONS: &str = "(define (hit) 'hit) (define (miss) 'miss)";
+use crate::support::{FUNCTIONS, Folder, Outcome, Report};
 
 /// A program that leaves `hit` in `got`. In the file of cases `;;;; PATH` starts a further file of it, and `DEFS`
 /// stands for the two functions if they do not come first.

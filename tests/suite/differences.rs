@@ -4,9 +4,7 @@ use std::process::Command;
 
 use flowgap::Analysis;
 
-use crate::support::{Folder, Report, scheme, try_load};
-
-const FUNCTIONS: &str = "(define (hit) 'hit) (define (miss) 'miss)\n";
+use crate::support::{FUNCTIONS, Folder, Report, scheme, try_load};
 
 /// Programs with no imports, each of which leaves `hit` in `got` in the system that is named.
 const UNDECIDED: &[(&str, &str)] = &[

@@ -1,6 +1,6 @@
 //! Programs of several files: libraries, `include` and `load`.
 
-use crate::support::{Folder, Report};
+use crate::support::{FUNCTIONS, Folder, Report};
 
 const LIBRARY: &str = "(define-library (util pick)
   (export (rename first pick) wrap map)
@@ -8,7 +8,6 @@ const LIBRARY: &str = "(define-library (util pick)
   (include \"body.scm\")
   (begin (define (map f x) (f x)) (define-syntax wrap (syntax-rules () ((_ x) (hidden x))))))";
 const BODY: &str = "(define (first a b) a) (define (hidden h) h)";
-const FUNCTIONS: &str = "(define (hit) 1) (define (miss) 2)";
 
 fn got(folder: &Folder, arguments: &str) -> Vec<String> {
     let report = Report(folder.json(&format!("analyze {arguments}")));

@@ -8,6 +8,9 @@ use flowgap::{Analysis, AnalyzeOptions, Error, Input, Options, Program};
 use serde_json::Value as Json;
 use tempfile::TempDir;
 
+/// A test's flow should carry the first of these, and not the second.
+pub(crate) const FUNCTIONS: &str = "(define (hit) 'hit) (define (miss) 'miss)";
+
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
