@@ -3,6 +3,8 @@
 //! The folder named after a release holds files as that release wrote them. Nothing in it is ever rewritten.
 
 mod a470048_client;
+#[path = "79e04fe_client.rs"]
+mod second_client;
 
 use std::path::PathBuf;
 
@@ -11,23 +13,27 @@ use serde_json::Value as Json;
 
 use crate::support::{Outcome, root};
 
-fn stored(name: &str) -> PathBuf {
-    root().join("tests/suite/released/a470048").join(name)
+const RELEASES: [&str; 2] = ["a470048", "79e04fe"];
+/// The baseline of a program with unknown code.
+const OPEN: (&str, &str) = ("79e04fe", "open-baseline.json");
+
+fn stored(release: &str, name: &str) -> PathBuf {
+    root().join("tests/suite/released").join(release).join(name)
 }
 
-fn stored_text(name: &str) -> String {
-    std::fs::read_to_string(stored(name)).unwrap()
+fn stored_text(release: &str, name: &str) -> String {
+    std::fs::read_to_string(stored(release, name)).unwrap()
 }
 
-fn run(arguments: &str) -> String {
+fn run(release: &str, arguments: &str) -> String {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_flowgap"));
-    let outcome = Outcome::of(command.current_dir(stored("")).args(arguments.split(' ')));
+    let outcome = Outcome::of(command.current_dir(stored(release, "")).args(arguments.split(' ')));
     assert_eq!(outcome.code, 0, "{arguments}: {}{}", outcome.out, outcome.err);
     outcome.out
 }
 
-/// Sentences may be reworded, and the number of constraints is the generator's own affair.
-const FREE_TO_CHANGE: &[&str] = &["text", "what", "error", "size"];
+/// Sentences may be reworded, versions move on, and the number of constraints is the generator's own affair.
+const FREE_TO_CHANGE: &[&str] = &["text", "what", "error", "size", "flowgap_version", "remarks"];
 
 /// Asserts that `new` has all that `old` has. It may have more fields.
 fn assert_keeps(old: &Json, new: &Json, path: &str) {
@@ -59,29 +65,39 @@ fn assert_keeps_text(old: &str, new: &str, name: &str) {
 
 #[test]
 fn the_reports_keep_their_fields_and_their_answers() {
-    let analyses = "inclusion+reach,conditional+reach,conditional,equality+reach,equality,equality+poly,equality+polyrec";
-    for line in stored_text("reports.txt").lines() {
-        let (name, arguments) = line.split_once(' ').unwrap();
-        let chosen = if name == "corpus" { format!(" --analyses {analyses}") } else { String::new() };
-        let report = run(&format!("{arguments}{chosen} --format json"));
-        assert_keeps_text(&stored_text(&format!("reports/{name}.json")), &report, name);
+    for release in RELEASES {
+        // Later releases run further analyses by default.
+        let baseline: Json = serde_json::from_str(&stored_text(release, "baseline.json")).unwrap();
+        let analyses = baseline["analyses"].as_array().unwrap().iter().filter_map(Json::as_str);
+        let analyses = Vec::from_iter(analyses).join(",");
+        for line in stored_text(release, "reports.txt").lines() {
+            let (name, arguments) = line.split_once(' ').unwrap();
+            let chosen = if name == "corpus" { format!(" --analyses {analyses}") } else { String::new() };
+            let report = run(release, &format!("{arguments}{chosen} --format json"));
+            let path = format!("{release} {name}");
+            assert_keeps_text(&stored_text(release, &format!("reports/{name}.json")), &report, &path);
+        }
     }
 }
 
 #[test]
-fn the_baseline_opens_whole() {
-    let mut saved = Vec::new();
-    Results::open(&stored("baseline.json")).unwrap().save(false, &mut saved).unwrap();
-    assert_keeps_text(&stored_text("baseline.json"), &String::from_utf8(saved).unwrap(), "baseline");
+fn the_baselines_open_whole() {
+    for (release, name) in RELEASES.map(|release| (release, "baseline.json")).into_iter().chain([OPEN]) {
+        let mut saved = Vec::new();
+        Results::open(&stored(release, name)).unwrap().save(false, &mut saved).unwrap();
+        assert_keeps_text(&stored_text(release, name), &String::from_utf8(saved).unwrap(), name);
+    }
 }
 
 #[test]
 fn the_flags_are_still_offered() {
-    for line in stored_text("flags.txt").lines() {
-        let (command, flags) = line.split_once(' ').unwrap();
-        let help = run(&format!("{command} --help"));
-        for flag in flags.split(' ') {
-            assert!(help.split([' ', ',', '\n']).any(|word| word == flag), "{command} {flag}");
+    for release in RELEASES {
+        for line in stored_text(release, "flags.txt").lines() {
+            let (command, flags) = line.split_once(' ').unwrap();
+            let help = run(release, &format!("{command} --help"));
+            for flag in flags.split(' ') {
+                assert!(help.split([' ', ',', '\n']).any(|word| word == flag), "{command} {flag}");
+            }
         }
     }
 }

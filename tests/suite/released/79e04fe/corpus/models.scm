@@ -1,0 +1,1 @@
+(define (measure f shape) (f shape))

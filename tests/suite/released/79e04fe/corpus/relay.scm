@@ -1,0 +1,6 @@
+(define (drop x) #f)
+(define (up n) (+ n 1))
+(define (down n) (- n 1))
+(drop up)
+(drop down)
+(for-each down (list (up 1)))
