@@ -7,7 +7,7 @@ mod parts;
 mod records;
 mod rewriting;
 
-use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+use cranelift_entity::{EntityList, EntitySet, ListPool, PrimaryMap};
 use rustc_hash::FxHashMap;
 
 pub(crate) use arguments::Misfit;
@@ -147,7 +147,7 @@ pub(crate) enum Expr {
         object: ExprId,
         method: ExprId,
     },
-    /// Code that could not be expanded. It may read and assign the `variables`.
+    /// Code that could not be expanded. It may read the `variables`, and assign those in `assigned_mentions`.
     Opaque {
         form: DatumId,
         variables: Exprs,
@@ -294,6 +294,8 @@ pub(crate) struct Tree {
     pub(crate) forms: Vec<ExprId>,
     /// What code outside the program can use. These expressions are never run.
     pub(crate) exports: Vec<ExprId>,
+    /// The variables of each `Opaque` that it may assign.
+    pub(crate) assigned_mentions: EntitySet<ExprId>,
     /// The top-level variables that transformers have needed, and the definition of each macro.
     pub(crate) used_by_macros: Vec<BinderId>,
     pub(crate) macro_definitions: Vec<DatumId>,

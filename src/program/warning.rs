@@ -82,7 +82,7 @@ pub(super) fn about_unknown_code(program: &Program) -> Option<String> {
             AssumptionKind::UndefinedName => "undefined names, assumed not to be macros",
             AssumptionKind::MissingLibrary => "libraries not found (see -L)",
             AssumptionKind::UnexpandedMacro => {
-                "macros not expanded, which may read and set each variable they name"
+                "macros not expanded, which may read, and perhaps set, the variables they name"
             }
             AssumptionKind::Evaluation if program.options.reflective => {
                 "evaluation, which may name any top-level variable"

@@ -20,6 +20,7 @@ mod graphs;
 mod imports;
 mod installed;
 mod limits;
+mod macro_assignments;
 mod manual;
 mod mistakes;
 mod models;

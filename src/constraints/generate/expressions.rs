@@ -207,7 +207,7 @@ impl Generator<'_> {
             Expr::Select { object, name } => self.fill(|this, result| this.select(object, name, result)),
             Expr::Opaque { variables, .. } => {
                 for &named in self.tree.list(variables) {
-                    self.hand_to_unknown(named);
+                    self.hand_to_unknown(named, self.tree.assigned_mentions.contains(named));
                 }
                 self.escaped()
             }
@@ -231,18 +231,23 @@ impl Generator<'_> {
         self.call_back(parameter, &[old], ignored);
     }
 
-    /// Lets unknown code read and assign what an identifier in unexpanded code names.
-    fn hand_to_unknown(&mut self, named: ExprId) {
+    /// Lets unknown code read what an identifier in unexpanded code names, and perhaps assign it.
+    fn hand_to_unknown(&mut self, named: ExprId, may_assign: bool) {
         if let Expr::Variable(binder) | Expr::Redefined { binder, .. } = self.tree.get(named) {
             let variable = self.occurrence(binder);
-            self.share_with_unknown(variable);
+            if may_assign {
+                debug_assert!(!self.is_function[binder], "an assignment must reach the binder itself");
+                self.share_with_unknown(variable);
+            } else {
+                self.escape(variable);
+            }
         }
         if self.has_models(named) {
             let value = self.expression(named);
             self.escape(value);
         }
         if let Expr::Redefined { earlier, .. } = self.tree.get(named) {
-            self.hand_to_unknown(earlier);
+            self.hand_to_unknown(earlier, may_assign);
         }
     }
 

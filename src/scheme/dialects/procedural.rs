@@ -18,7 +18,9 @@ pub(crate) static COMMON: Builtin = Builtin {
         ),
         (
             "define-syntax-parameter",
-            Native::Definition(|expander, form, _| expander.define_syntax(form).map(|()| Forms::new())),
+            Native::Definition(|expander, form, _| {
+                expander.define_syntax_parameter(form).map(|()| Forms::new())
+            }),
         ),
         ("syntax-parameterize", Native::Expression(|expander, form| expander.syntax_parameterize(form))),
         ("eval-when", Native::Definition(eval_when)),

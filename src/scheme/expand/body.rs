@@ -76,8 +76,14 @@ impl Expander<'_> {
         let items = self.scan(forms, context)?;
         let defines =
             context == Context::Body && items.iter().any(|item| !matches!(item, Item::Expression { .. }));
-        let exprs =
-            items.into_iter().map(|item| self.finish(item)).collect::<Fallible<SmallVec<[_; 8]>>>()?;
+        let (count, mut exprs) = (items.len(), SmallVec::<[_; 8]>::new());
+        for item in items {
+            self.situation.definition_place = match item {
+                Item::Expression { form, .. } if exprs.len() + 1 < count => Some(form),
+                _ => None,
+            };
+            exprs.push(self.finish(item)?);
+        }
         let span = self.span(form);
         Ok(if defines { self.tree.body(&exprs, span) } else { self.tree.sequence(&exprs, span) })
     }

@@ -6,6 +6,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::body::{Context, Item};
+use super::immutable::User;
 use super::scopes::{Environment, Lookup, Meaning, ModuleId};
 use super::{Expander, Resolved};
 use crate::ast::{BinderId, DatumId, Dialect, Expr, ExprId, Identifier, Symbol};
@@ -233,10 +234,15 @@ impl Expander<'_> {
         self.access(Expr::Variable(binder), binder, Access::Read, form)
     }
 
-    /// A variable that unexpanded code names, and so may assign.
-    pub(crate) fn mention(&mut self, binder: BinderId, form: DatumId) -> ExprId {
-        self.tree.binders[binder].writes += u32::from(self.globals.table[binder].is_none());
-        self.access(Expr::Variable(binder), binder, Access::Mention, form)
+    /// A variable that unexpanded code names, and so may read.
+    pub(crate) fn mention(&mut self, binder: BinderId, may_assign: bool, form: DatumId) -> ExprId {
+        let mention = self.access(Expr::Variable(binder), binder, Access::Mention, form);
+        if may_assign {
+            self.tree.assigned_mentions.insert(mention);
+            // Which top-level variable is meant is settled by linking.
+            self.tree.binders[binder].writes += u32::from(self.globals.table[binder].is_none());
+        }
+        mention
     }
 
     fn access(&mut self, expr: Expr, binder: BinderId, access: Access, form: DatumId) -> ExprId {
@@ -331,7 +337,7 @@ impl Expander<'_> {
     /// Hands the meaning of `name` to code outside the program.
     pub(crate) fn export_outside(&mut self, name: DatumId) -> Fallible<()> {
         let export = match self.meaning(name) {
-            Some(Meaning::Macro(_)) => self.opaque(name)?,
+            Some(Meaning::Macro(_)) => self.opaque(name, User::Outside)?,
             Some(Meaning::Keyword(_) | Meaning::Module(_)) => return Ok(()),
             _ => self.reference(name)?,
         };

@@ -81,7 +81,8 @@ impl Expander<'_> {
             // Another module sees only the definition.
             reference.is_imported = true;
         }
-        self.tree.binders[reference.binder].writes += u32::from(reference.access == Access::Mention);
+        self.tree.binders[reference.binder].writes +=
+            u32::from(self.tree.assigned_mentions.contains(reference.expr));
     }
 
     fn link_reference(
@@ -160,7 +161,11 @@ impl Expander<'_> {
 
     fn replace_by(&mut self, expr: ExprId, earlier: Earlier, reference: Reference) {
         let (linked, name, home) = match earlier {
-            Earlier::Imported(other) => return self.tree.replace(expr, Expr::Variable(other)),
+            Earlier::Imported(other) => {
+                self.tree.binders[other].writes +=
+                    u32::from(self.tree.assigned_mentions.contains(reference.expr));
+                return self.tree.replace(expr, Expr::Variable(other));
+            }
             Earlier::Standard(name, home) => (Expr::Standard(name), name, home),
             Earlier::Nothing(name, home) => (Expr::Undefined(name), name, home),
         };

@@ -48,6 +48,8 @@ pub(crate) struct Macro {
     pub(crate) home: Environment,
     /// The macro that had its name at top level before.
     pub(crate) replaces: Option<MacroId>,
+    /// Whether it is a syntax parameter, to which the code around a use may give any transformer.
+    pub(crate) is_parameter: bool,
 }
 
 impl Macro {
@@ -68,7 +70,13 @@ impl Expander<'_> {
         home: Environment,
     ) -> Meaning {
         self.tree.macro_definitions.extend(definition);
-        Meaning::Macro(self.macros.push(Rc::new(Macro { kind, definition, home, replaces: None })))
+        Meaning::Macro(self.macros.push(Rc::new(Macro {
+            kind,
+            definition,
+            home,
+            replaces: None,
+            is_parameter: false,
+        })))
     }
 
     pub(crate) fn native(&self, meaning: Option<Meaning>) -> Option<Native> {
@@ -236,6 +244,17 @@ impl Expander<'_> {
             None => self.transformer(transformer, self.scopes.here(), false)?,
         };
         self.bind_macro(name, meaning)
+    }
+
+    pub(crate) fn define_syntax_parameter(&mut self, form: DatumId) -> Fallible<()> {
+        let id = self.macros.next_key();
+        self.define_syntax(form)?;
+        if let Some(defined) = self.macros.last_mut().filter(|&(last, _)| last >= id)
+            && let Some(defined) = Rc::get_mut(defined.1)
+        {
+            defined.is_parameter = true;
+        }
+        Ok(())
     }
 
     fn replacement(&self, name: DatumId) -> Option<Native> {

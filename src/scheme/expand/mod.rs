@@ -3,6 +3,7 @@
 //! A body, or the top level, is expanded in two passes. The first expands just enough of each form to
 //! find the definitions, so that the second can resolve every name.
 
+mod assignable;
 mod bindings;
 mod body;
 mod budget;
@@ -11,6 +12,7 @@ mod embedded;
 mod expression;
 mod globals;
 mod guess;
+mod immutable;
 mod link;
 mod live;
 mod macros;

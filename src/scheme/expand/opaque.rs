@@ -1,20 +1,36 @@
 //! Uses of macros that cannot be expanded. They are unknown code that has the variables they name.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::globals::Global;
-use super::scopes::{Environment, Meaning};
-use super::{Expander, Note};
-use crate::ast::{AssumptionKind, DatumId, Dialect, Expr, ExprId};
+use super::immutable::User;
+use super::scopes::{Environment, MacroId, Meaning};
+use super::{Expander, Note, assignable};
+use crate::ast::{AssumptionKind, BinderId, DatumId, Dialect, Expr, ExprId};
 use crate::source::{Fallible, Fault};
 
 /// A text to search for names, and where they are looked up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Text {
     /// Code that ends up in the expansion.
-    Code(DatumId, Environment),
+    Code(DatumId, Environment, Source),
     /// A function that a macro may run: only what it quotes ends up there.
     Helper(DatumId, Environment),
+}
+
+/// Whose text some code is.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Source {
+    Form,
+    Macro(MacroId),
+    Helper,
+}
+
+/// An identifier that means a variable.
+struct Name {
+    binder: BinderId,
+    at: DatumId,
+    source: Source,
 }
 
 impl Expander<'_> {
@@ -32,7 +48,7 @@ impl Expander<'_> {
         {
             self.assigned_variable(subject)?;
         }
-        let expr = self.opaque(form)?;
+        let expr = self.opaque(form, User::Form { form, subject })?;
         // What a declaration stands for has been reported as that.
         if !matches!(self.failures.get(&form), Some(None)) {
             self.unexpanded.push((expr, name));
@@ -86,7 +102,7 @@ impl Expander<'_> {
         for binder in Vec::from_iter(own.map(|(binder, _)| binder)) {
             let (name, span) = (self.tree.binder_name(binder).to_owned(), self.tree.binders[binder].span);
             let form = self.tree.data.symbol(&name, span);
-            let mention = self.mention(binder, form);
+            let mention = self.mention(binder, true, form);
             let variables = self.tree.store(&[mention]);
             let export = self.add(Expr::Opaque { form, variables }, form);
             self.tree.exports.push(export);
@@ -95,13 +111,36 @@ impl Expander<'_> {
 
     /// Unknown code that has every variable named in `form`, in a macro that it names, or in what the
     /// functions of a procedural macro quote.
-    pub(crate) fn opaque(&mut self, form: DatumId) -> Fallible<ExprId> {
+    pub(crate) fn opaque(&mut self, form: DatumId, user: User) -> Fallible<ExprId> {
+        let (names, macros) = self.names_near(form)?;
+        let targets = assignable::targets(self, &macros);
+        let (mut order, mut is_assigned) = (Vec::new(), FxHashMap::default());
+        for Name { binder, at, source } in names {
+            let is_target = match (source, self.tree.data.identifier(at)) {
+                (Source::Macro(id), Some(name)) => targets[&id].contains(&name.symbol),
+                _ => true,
+            };
+            let is_assigned = is_assigned.entry(binder).or_insert_with(|| {
+                order.push((binder, at));
+                false
+            });
+            *is_assigned =
+                *is_assigned || is_target && !self.is_immutable(binder, user, source == Source::Form);
+        }
+        let variables: Vec<_> =
+            order.into_iter().map(|(binder, at)| self.mention(binder, is_assigned[&binder], at)).collect();
+        let variables = self.tree.store(&variables);
+        Ok(self.add(Expr::Opaque { form, variables }, form))
+    }
+
+    /// Each occurrence of those variables, and the macros that lead to them.
+    fn names_near(&mut self, form: DatumId) -> Fallible<(Vec<Name>, Vec<MacroId>)> {
         let here = self.scopes.here();
-        let mut pending = vec![(Text::Code(form, here), false)];
-        let (mut texts_seen, mut binders_seen, mut variables) =
-            (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        let mut pending = vec![(Text::Code(form, here, Source::Form), false)];
+        let (mut texts_seen, mut macros_seen) = (FxHashSet::default(), FxHashSet::default());
+        let (mut names, mut macros) = (Vec::new(), Vec::new());
         while let Some((text, is_run)) = pending.pop() {
-            let (Text::Code(datum, environment) | Text::Helper(datum, environment)) = text;
+            let (Text::Code(datum, environment, _) | Text::Helper(datum, environment)) = text;
             if !texts_seen.insert(text) {
                 continue;
             }
@@ -115,13 +154,15 @@ impl Expander<'_> {
                         Some("quote" | "quasiquote" | "syntax" | "quasisyntax")
                     )
                 {
-                    pending.extend([environment, here].map(|place| (Text::Code(part, place), false)));
+                    pending.extend(
+                        [environment, here].map(|place| (Text::Code(part, place, Source::Helper), false)),
+                    );
                 }
                 let Some(identifier) = self.tree.data.identifier(part) else { continue };
                 match self.meaning_in(identifier, environment, part) {
                     Meaning::Variable(binder) => {
-                        if is_code && binders_seen.insert(binder) {
-                            variables.push(self.mention(binder, part));
+                        if let Text::Code(_, _, source) = text {
+                            names.push(Name { binder, at: part, source });
                         }
                         // Following calls into other files would soon take in every symbol that the program quotes.
                         let is_beside = |&&(definition, _): &&(DatumId, _)| {
@@ -135,22 +176,22 @@ impl Expander<'_> {
                         );
                     }
                     Meaning::Macro(id) if is_code => {
-                        for used in std::iter::successors(Some(&self.macros[id]), |used| {
-                            Some(&self.macros[used.replaces?])
-                        }) {
+                        for id in std::iter::successors(Some(id), |&id| self.macros[id].replaces) {
+                            let used = &self.macros[id];
                             let Some(definition) = used.definition else { continue };
+                            macros.extend(macros_seen.insert(id).then_some(id));
                             // A macro without hygiene means its names where it is used.
                             let is_procedural = !used.has_rules()
                                 && self.tree.data.head_spelling(definition) != Some("syntax-rules");
-                            pending.extend(is_procedural.then_some((Text::Code(definition, here), true)));
-                            pending.push((Text::Code(definition, used.home), is_procedural));
+                            let code = |place| Text::Code(definition, place, Source::Macro(id));
+                            pending.extend(is_procedural.then_some((code(here), true)));
+                            pending.push((code(used.home), is_procedural));
                         }
                     }
                     _ => {}
                 }
             }
         }
-        let variables = self.tree.store(&variables);
-        Ok(self.add(Expr::Opaque { form, variables }, form))
+        Ok((names, macros))
     }
 }

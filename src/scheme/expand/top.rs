@@ -55,6 +55,8 @@ pub(crate) struct Situation {
     pub(crate) ellipsis: Option<crate::ast::Identifier>,
     /// In the first pass over a top level: the position of the first form that may be unfinished.
     pub(crate) unfinished_from: Option<usize>,
+    /// The form at hand of a body, if a definition there would be in scope in later forms.
+    pub(crate) definition_place: Option<DatumId>,
     pub(crate) deadline: Option<u32>,
     pub(crate) is_for_expansion: bool,
 }
