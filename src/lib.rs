@@ -27,7 +27,7 @@
 //! | Learn what a call invokes or a variable holds | [`Program::solve`], [`Analysis`] | [`Call`], [`NamedVariable`], [`NamedValue`] |
 //! | Find callers, callees or a chain of calls | [`calls`] | [`Edge`] |
 //! | Find dead functions | [`dead`] | [`DeadFunction`] |
-//! | See where the fast analysis says too much, and why | [`compare`] | [`Tally`], [`Cause`], [`RankedPlace`] |
+//! | See where the fast analysis says too much, and why | [`compare`] | [`Tally`], [`PlanStep`], [`Cause`], [`RankedPlace`] |
 //! | Trace one flow | [`explain`] | [`WitnessStep`], [`WitnessMerge`] |
 //! | Hold the analyses to a real run | [`check`] | [`MissedEdge`] |
 //! | Measure many programs, and hold them to a baseline | [`corpus`] | [`CorpusRow`], [`BaselineChange`] |
@@ -56,9 +56,13 @@ mod stack;
 pub use ast::{Dialect, Language};
 pub use calls::{Calls, CallsOptions, Dead, DeadFunction, DeadOptions, Edge, calls, dead};
 pub use check::{CheckOptions, Evidence, MissedEdge, check};
-pub use compare::{CompareOptions, Comparison, Explanation, Question, Tally, Verdict, compare, explain};
-pub use constraints::{Builder, Constraints, Field, Region, Value, Variable};
-pub use corpus::{BaselineChange, Changes, CorpusOptions, CorpusRow, PointChange, Results, corpus};
+pub use compare::{
+    CompareOptions, Comparison, Explanation, OwnTally, Question, Tally, Verdict, compare, explain,
+};
+pub use constraints::{Builder, Constraints, Exposure, Field, Region, Value, Variable};
+pub use corpus::{
+    BaselineChange, Changes, CorpusOptions, CorpusRow, OwnCounts, PointChange, Results, corpus,
+};
 pub use families::{Family, generate};
 pub use partial::{
     BindingTimeOptions, BindingTimes, Residual, Rules, SpecializeOptions, binding_times, specialize,
@@ -66,6 +70,6 @@ pub use partial::{
 pub use program::{
     AnalyzeOptions, Answer, Call, Counted, NamedValue, NamedVariable, Options, Program, analyze,
 };
-pub use report::typed::{Cause, MeetingPoint, PointKind, RankedPlace, WitnessMerge, WitnessStep};
+pub use report::typed::{Cause, MeetingPoint, PlanStep, PointKind, RankedPlace, WitnessMerge, WitnessStep};
 pub use solve::{Analysis, Incremental, Limits, Query, Solution, solve, solve_within};
 pub use source::{Error, Input, Place};

@@ -7,6 +7,7 @@ mod datalog;
 mod floor;
 #[path = "../../tests/suite/specializer/header.rs"]
 mod header;
+mod large;
 mod rows;
 mod whole;
 
@@ -26,9 +27,6 @@ static MEMORY: PeakMemAlloc<MiMalloc> = PeakMemAlloc::new(MiMalloc);
 
 const PEER_LIMIT: Duration = Duration::from_secs(90);
 const MIN_CONSTRAINTS: usize = 5_000;
-/// The outside programs that have over 20,000 lines, with their dialects.
-const LARGE: [(&str, Option<&str>); 4] =
-    [("guile", Some("guile")), ("gnucash", Some("guile")), ("jacal", None), ("chez-srfi", Some("chez"))];
 const GENERATED: [&str; 7] =
     ["cubic:400", "sparse:5000", "chain:5000", "cycle:1000", "nesting:5000", "fan-in:5000", "fan-out:5000"];
 
@@ -151,20 +149,13 @@ fn solvers() {
     );
 }
 
-fn large_program(folder: &Path, dialect: Option<&str>) -> Program {
-    let mut options = Options::default();
-    options.dialect = dialect.map(|name| if name == "chez" { Dialect::Chez } else { Dialect::Guile });
-    options.library_paths.extend(dialect.map(|_| folder.to_owned()));
-    Program::load(&[Input::path(folder)], &options).unwrap()
-}
-
 fn ladder() {
     println!(
         "\n| Input | Constraints | Equality, ms | Bounded ÷ equality: time | memory | Inclusion, ms | With +poly ÷ without |"
     );
     println!("|---|---:|---:|---:|---:|---:|---:|");
-    for (name, dialect) in LARGE {
-        let program = large_program(&corpus().join(name), dialect);
+    for large in large::all() {
+        let (name, program) = (&large.name, large.load());
         let [equality, bounded, inclusion, poly] =
             [Analysis::Equality, Analysis::Bounded, Analysis::Inclusion, Analysis::InclusionPoly]
                 .map(|analysis| measure(|| program.solve(analysis).unwrap()));

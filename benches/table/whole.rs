@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use flowgap::{Family, Input, Options, Program};
+use flowgap::Family;
 
-use crate::{LARGE, corpus, files, large_program, middle};
+use crate::large::{self, Large};
+use crate::{corpus, files, middle};
 
 /// So many copies of GnuCash's modules have a million lines.
 const COPIES: usize = 20;
@@ -41,13 +42,10 @@ struct Run {
     resident_bytes: f64,
 }
 
-fn run(path: &Path, dialect: Option<&str>) -> Run {
+fn run(flowgap: &Path, large: &Large) -> Run {
     let report = tempfile::NamedTempFile::new().unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_flowgap"));
-    command.args(["compare", "--format", "json", "--timings"]).arg(path);
-    if let Some(dialect) = dialect {
-        command.args(["--dialect", dialect, "-L"]).arg(path);
-    }
+    let mut command = Command::new(flowgap);
+    command.args(["compare", "--format", "json", "--timings"]).args(large.arguments());
     let started = Instant::now();
     let mut child = command.stdout(report.reopen().unwrap()).stderr(Stdio::null()).spawn().unwrap();
     let mut resident_bytes = 0.0;
@@ -60,7 +58,7 @@ fn run(path: &Path, dialect: Option<&str>) -> Run {
         std::thread::sleep(Duration::from_millis(5));
     }
     let seconds = started.elapsed().as_secs_f64();
-    assert!(child.wait().unwrap().success(), "{}", path.display());
+    assert!(child.wait().unwrap().success(), "{}", large.name);
     let report: serde_json::Value = serde_json::from_slice(&std::fs::read(report).unwrap()).unwrap();
     let needed =
         ["front_end", "precise"].iter().map(|stage| report["seconds"][stage].as_f64().unwrap()).sum();
@@ -68,46 +66,49 @@ fn run(path: &Path, dialect: Option<&str>) -> Run {
 }
 
 /// Prints a row, and returns its seconds.
-fn row(name: &str, path: &Path, dialect: Option<&str>, program: Program, smaller: Option<f64>) -> f64 {
-    let size = program.constraints().size();
-    drop(program);
-    let runs = Vec::from_iter((0..if smaller.is_some() { 1 } else { 3 }).map(|_| run(path, dialect)));
-    let median = |figure: fn(&Run) -> f64| middle(runs.iter().map(figure).collect());
-    let (seconds, bytes) = (median(|run| run.seconds), median(|run| run.resident_bytes) / size as f64);
+fn row(large: &Large, other: Option<&Path>, smaller: Option<f64>) -> f64 {
+    let (size, ours) = (large.load().constraints().size(), Path::new(env!("CARGO_BIN_EXE_flowgap")));
+    let (runs, others): (Vec<_>, Vec<_>) = (0..if smaller.is_some() { 1 } else { 3 })
+        .map(|_| (run(ours, large), other.map(|other| run(other, large))))
+        .unzip();
+    let others = Vec::from_iter(others.into_iter().flatten());
+    let median = |runs: &[Run], figure: fn(&Run) -> f64| middle(runs.iter().map(figure).collect());
+    let (seconds, bytes) = (median(&runs, |run| run.seconds), median(&runs, |run| run.resident_bytes));
     let growth = smaller.map_or(String::new(), |smaller| format!("{:.1}", seconds / smaller));
+    let against = other.map_or(" | ".to_owned(), |_| {
+        let (time, memory) = (median(&others, |run| run.seconds), median(&others, |run| run.resident_bytes));
+        format!("{:.2} | {:.2}", time / seconds, memory / bytes)
+    });
     println!(
-        "| {name} | {size} | {seconds:.2} | {:.2} | {bytes:.0} | {growth} |",
-        median(|run| run.seconds / run.needed)
+        "| {} | {size} | {seconds:.2} | {:.2} | {:.0} | {growth} | {against} |",
+        large.name,
+        median(&runs, |run| run.seconds / run.needed),
+        bytes / size as f64
     );
     seconds
 }
 
 pub(crate) fn table() {
     println!(
-        "\n| Input | Constraints | Seconds | ÷ front end and inclusion | Bytes each | ÷ a tenth of it |"
+        "\n| Input | Constraints | Seconds | ÷ front end and inclusion | Bytes each | ÷ a tenth of it | Other ÷ ours: time | memory |"
     );
-    println!("|---|---:|---:|---:|---:|---:|");
-    for (name, dialect) in LARGE {
-        row(name, &corpus().join(name), dialect, large_program(&corpus().join(name), dialect), None);
+    println!("|---|---:|---:|---:|---:|---:|---:|---:|");
+    let other = std::env::var_os("FLOWGAP_OTHER").map(PathBuf::from);
+    for large in large::all() {
+        row(&large, other.as_deref(), None);
     }
     let mut smaller = None;
     for copies in [COPIES / 10, COPIES] {
-        let (folder, dialect) = (assemble(copies), Some("guile"));
-        smaller = Some(row(
-            &format!("gnucash, {copies} copies"),
-            &folder,
-            dialect,
-            large_program(&folder, dialect),
-            smaller,
-        ));
+        let large = Large::modules(format!("gnucash, {copies} copies"), assemble(copies));
+        smaller = Some(row(&large, None, smaller));
     }
     for family in [Family::Catalogue, Family::Tangle] {
         let mut smaller = None;
         for size in [4_000, 40_000] {
             let mut file = tempfile::Builder::new().suffix(".scm").tempfile().unwrap();
             flowgap::generate(family, size, 0, &mut std::io::BufWriter::new(&mut file)).unwrap();
-            let program = Program::load(&[Input::path(file.path())], &Options::default()).unwrap();
-            smaller = Some(row(&format!("{}:{size}", family.name()), file.path(), None, program, smaller));
+            let large = Large::file(format!("{}:{size}", family.name()), file.path().to_owned());
+            smaller = Some(row(&large, None, smaller));
         }
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Dead<'a> {
 pub fn dead<'a>(program: &'a Program, options: &DeadOptions) -> Result<Dead<'a>, Error> {
     super::refuse_facts(program)?;
     let (started, solution) = (Instant::now(), program.solve_within(options.analysis, &options.limits)?);
-    let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::new(&solution));
+    let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::own(&solution));
     let in_macros = held_by_macros(&mut reader, &mut source);
     let entered = reader.entered_from(&mut source, in_macros);
     let idle = reader.idle(&entered);

@@ -60,6 +60,8 @@ pub struct Edge<'a> {
     pub is_implicit: bool,
     /// Whether only the coarser of two analyses has it.
     pub is_extra: bool,
+    /// Whether the call gets the procedure only from unknown code, to which that has escaped.
+    pub is_through_unknown_code: bool,
 }
 
 /// A call, and those of its targets that were asked about.
@@ -70,6 +72,8 @@ pub(crate) struct Found {
     pub(crate) callees: SetId,
     /// Those of them that the finer analysis lacks.
     pub(crate) extra: SetId,
+    /// Those of them that it gets only from unknown code.
+    pub(crate) implied: SetId,
     /// How many targets it has in all.
     pub(crate) targets: usize,
     pub(crate) is_implicit: bool,
@@ -86,7 +90,11 @@ pub struct Calls<'a> {
     pub(crate) from: Option<Vec<Value>>,
     pub(crate) to: Option<Vec<Value>>,
     pub(crate) depth: usize,
+    /// In own sets, and in whole ones.
     pub(crate) found: Vec<Found>,
+    whole: Vec<Found>,
+    /// How many further calls could reach `to` only through unknown code.
+    pub(crate) through_unknown_code: usize,
     pub(crate) escapes: bool,
     pub(crate) time: Duration,
     warnings: Vec<String>,
@@ -94,21 +102,34 @@ pub struct Calls<'a> {
 
 impl<'a> Calls<'a> {
     /// The edges: a chain in its order, and otherwise the nearest first and then in the order of the source.
+    ///
+    /// A call that may invoke unknown code has an edge to each procedure that has escaped.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'a>> {
+        self.edges_of(&self.whole)
+    }
+
+    /// The same from own sets, in which `unknown` stands for the procedures that have escaped.
+    pub fn own_edges(&self) -> impl Iterator<Item = Edge<'a>> {
+        self.edges_of(&self.found)
+    }
+
+    fn edges_of(&self, found: &[Found]) -> impl Iterator<Item = Edge<'a>> {
         let (program, sets) = (self.reader.program, &self.reader.sets);
-        self.found.iter().filter(|own| !own.is_left_out).flat_map(move |own| {
+        found.iter().filter(|own| !own.is_left_out).flat_map(move |own| {
             sets.iter(own.callees).map(move |callee| Edge {
                 caller: own.caller.map(|caller| program.named_value(caller)),
                 callee: program.named_value(callee),
                 place: own.at.map(|span| program.sources.place(span)),
                 is_implicit: own.is_implicit,
                 is_extra: sets.contains(own.extra, callee),
+                is_through_unknown_code: sets.contains(own.implied, callee),
             })
         })
     }
 
-    pub(crate) fn left_out(&self) -> usize {
-        self.found.iter().filter(|own| own.is_left_out).count()
+    /// How many calls are left out of the own edges, and of the whole ones.
+    pub(crate) fn left_out(&self) -> [usize; 2] {
+        [&self.found, &self.whole].map(|found| found.iter().filter(|call| call.is_left_out).count())
     }
 
     /// Whether unknown code, or outside code that uses the exports, may call the function whose callers these are.
@@ -146,23 +167,37 @@ pub fn calls<'a>(program: &'a Program, options: &CallsOptions) -> Result<Calls<'
     };
     let solve = |analysis| program.solve_within(analysis, &options.limits);
     let (solution, finer_solution) = (solve(analysis)?, finer.map(solve).transpose()?);
-    let mut finder = Finder::new(program, &solution, finer_solution.as_ref());
-    let found = match (&from, &to) {
-        (Some(from), Some(to)) => finder.chain(from, to),
-        (Some(from), None) => finder.callees(from, options.depth),
-        (None, Some(to)) => finder.callers(to, options.depth),
-        (None, None) => (0..finder.sites.len()).filter_map(|site| finder.edges(site, None)).collect(),
+    let mut reader = Reader::new(program, Counted::Callable);
+    let mut find = |source| {
+        let mut finder = Finder::new(&mut reader, source, finer_solution.as_ref());
+        match (&from, &to) {
+            (Some(from), Some(to)) => finder.chain(from, to),
+            (Some(from), None) => finder.callees(from, options.depth),
+            (None, Some(to)) => finder.callers(to, options.depth),
+            (None, None) => (0..finder.sites.len()).filter_map(|site| finder.edges(site, None)).collect(),
+        }
     };
-    let escapes = |escaped| to.iter().flatten().any(|&function| solution.contains(escaped, function));
-    let (escapes, mut warnings) = (program.labels.escaped.is_some_and(escapes), Warnings::new(program));
+    let found = find(Source::own(&solution));
+    let whole =
+        if program.constraints.unknown.is_some() { find(Source::whole(&solution)) } else { found.clone() };
+    let asked = reader.sets.collect(to.as_deref().filter(|_| from.is_none()).unwrap_or_default());
+    let is_only_implied = |call: &&Found| {
+        let reached = reader.sets.common(call.callees, asked);
+        !call.is_left_out && reached > 0 && reader.sets.common(call.implied, asked) == reached
+    };
+    let through_unknown_code = whole.iter().filter(is_only_implied).count();
+    let escapes = to.iter().flatten().any(|&function| solution.has_escaped(function));
+    let mut warnings = Warnings::new(program);
     warnings.add_solutions(std::iter::once(&solution).chain(&finer_solution));
     Ok(Calls {
-        reader: finder.reader,
+        reader,
         analysis,
         from,
         to,
         depth: options.depth,
         found,
+        whole,
+        through_unknown_code,
         escapes,
         time: started.elapsed(),
         warnings: warnings.finish(),
@@ -179,18 +214,18 @@ fn refuse_facts(program: &Program) -> Result<(), Error> {
 }
 
 struct Finder<'a, 's> {
-    reader: Reader<'a>,
+    reader: &'s mut Reader<'a>,
     source: Source<'s>,
+    own: Source<'s>,
     finer: Option<Source<'s>>,
     /// In the order of the source, each with whether it is implicit and with its targets.
     sites: Vec<(&'a Site, bool, SetId)>,
 }
 
 impl<'a, 's> Finder<'a, 's> {
-    fn new(program: &'a Program, solution: &'s Solution, finer: Option<&'s Solution>) -> Self {
-        let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::new(solution));
-        let sites = reader.sites(&mut source);
-        Self { reader, source, finer: finer.map(Source::new), sites }
+    fn new(reader: &'s mut Reader<'a>, mut source: Source<'s>, finer: Option<&'s Solution>) -> Self {
+        let (sites, own) = (reader.sites(&mut source), Source::own(source.solution));
+        Self { reader, source, own, finer: finer.map(Source::whole), sites }
     }
 
     /// A site's edges, or only those to the `wanted` functions if it has any.
@@ -201,11 +236,21 @@ impl<'a, 's> Finder<'a, 's> {
             return None;
         }
         let kept = self.finer.as_mut().map_or(callees, |finer| self.reader.targets(finer, site));
+        let own = self.reader.targets(&mut self.own, site);
         let Reader { program, sets, .. } = &mut self.reader;
         let span = program.tree.span(site.at);
         let (extra, targets) = (sets.difference(callees, kept), sets.len(targets));
-        let is_left_out = program.sources.is_left_out(span);
-        Some(Found { caller: site.caller, at: Some(span), callees, extra, targets, is_implicit, is_left_out })
+        let (implied, is_left_out) = (sets.difference(callees, own), program.sources.is_left_out(span));
+        Some(Found {
+            caller: site.caller,
+            at: Some(span),
+            callees,
+            extra,
+            implied,
+            targets,
+            is_implicit,
+            is_left_out,
+        })
     }
 
     /// Goes on from some functions, level by level. `step` gives the calls for a level, and the functions they lead to.
@@ -254,8 +299,7 @@ impl<'a, 's> Finder<'a, 's> {
     }
 
     fn chain(&mut self, from: &[Value], to: &[Value]) -> Vec<Found> {
-        let links =
-            chain::shortest(&mut self.reader, &mut self.source, from, &FxHashSet::from_iter(to.to_vec()));
+        let links = chain::shortest(self.reader, &mut self.source, from, &FxHashSet::from_iter(to.to_vec()));
         let found = |chain::Link { caller, at, callee }| {
             let callees = self.reader.sets.singleton(callee);
             let fits = |&(site, _, targets): &(&Site, bool, SetId)| {
@@ -268,6 +312,7 @@ impl<'a, 's> Finder<'a, 's> {
                 at,
                 callees,
                 extra: SetId::EMPTY,
+                implied: SetId::EMPTY,
                 targets: 1,
                 is_implicit: true,
                 is_left_out: false,

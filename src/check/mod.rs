@@ -238,7 +238,7 @@ fn check_solutions<'a>(
     let (mut reader, mut edges, mut missed) =
         (Reader::new(program, Counted::Callable), Vec::new(), Vec::new());
     for solution in solutions {
-        let (mut source, analysis) = (Source::new(solution), solution.analysis());
+        let (mut source, analysis) = (Source::whole(solution), solution.analysis());
         let sites = program
             .points()
             .filter_map(|point| Some((matches!(point, Point::Callback(_)), program.site(point)?.at, point)));

@@ -23,6 +23,9 @@ pub(crate) struct Analyze {
     /// Also show the classes of points that the analysis makes equal
     #[arg(long)]
     classes: bool,
+    /// In JSON too, list own sets: `unknown` stands for all that has escaped
+    #[arg(long)]
+    own: bool,
     /// Which values to show
     #[arg(long, default_value = "all")]
     values: Values,
@@ -47,6 +50,7 @@ impl Analyze {
         options.counted = self.values.into();
         options.at = self.at.clone();
         options.classes = self.classes;
+        options.own = self.own;
         options.limits = self.limits.limits(program);
         let answer = flowgap::analyze(program, &options)?;
         *warnings = answer.warnings().to_vec();

@@ -1,7 +1,7 @@
 //! Where the many targets of a call come together.
 
 use super::Meeting;
-use super::witness::Witnesses;
+use super::witness::{Route, Witnesses};
 use crate::constraints::Variable;
 use crate::program::{Reader, Source};
 use crate::solve::SetId;
@@ -31,7 +31,7 @@ impl Confluence {
         let count = Some(reader.sets.len(targets)).filter(|&count| count >= Self::FEWEST)?;
         let mut found = Vec::new();
         for value in Vec::from_iter(reader.sets.iter(targets).step_by(count.div_ceil(SAMPLES))) {
-            found.extend(witnesses.chain(value, goals).into_iter().flatten().find_map(|link| {
+            found.extend(witnesses.chain(value, goals, Route::Own).into_iter().flatten().find_map(|link| {
                 let held = reader.values(source, link.to);
                 let held = reader.sets.intersection(held, targets);
                 let (meeting, targets) =

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::confluence::Confluence;
 use super::emptiness::{self, Emptiness};
-use super::witness::{Link, Merge, Witnesses};
+use super::witness::{Link, Merge, Route, Witnesses};
 use super::{CompareOptions, passes};
 use crate::constraints::{Region, Rule, Value, Variable};
 use crate::program::{Located, Point, Program, Reader, Source, Warnings};
@@ -69,9 +69,10 @@ impl Witness {
         witnesses: &mut Witnesses<'_>,
         value: Value,
         goals: &[Variable],
+        route: Route,
     ) -> Result<Self, Error> {
         let links = witnesses
-            .chain(value, goals)
+            .chain(value, goals, route)
             .ok_or_else(|| Error::new("internal error: a flow has no witness"))?;
         let merges_in = |links: &[Link]| links.iter().rev().filter_map(Link::merge).collect::<Vec<_>>();
         let (mut pending, mut merges, mut seen) =
@@ -94,8 +95,11 @@ pub struct Explanation<'a> {
     pub(crate) located: Located,
     /// The call, if this is about a call's targets.
     pub(crate) call: Option<Point>,
-    /// The point's values in the fast answer, in the precise one, and in the fast one only.
-    pub(crate) sets: [SetId; 3],
+    /// The point's own sets in the fast answer and the precise one, and its whole sets.
+    pub(crate) sets: [SetId; 2],
+    pub(crate) whole_sets: [SetId; 2],
+    /// Whether the value gets there only by way of unknown code.
+    pub(crate) is_through_unknown_code: bool,
     pub(crate) value: Option<Value>,
     /// Whether the question named it.
     pub(crate) is_value_asked: bool,
@@ -129,22 +133,22 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     let (started, located) = (Instant::now(), program.locate(&question.at)?);
     let asked = question.value.as_deref().map(|place| program.locate_value(place)).transpose()?;
     let solutions = passes::both(program, &question.comparison)?;
-    let mut reader = Reader::new(program, question.comparison.counted);
-    if let Some(asked) = &asked {
-        reader.count_too(asked);
-    }
-    let mut sources = solutions.each_ref().map(Source::new);
+    let mut reader =
+        Reader::counting_too(program, question.comparison.counted, asked.as_deref().unwrap_or_default());
     let calls: Vec<_> = program
         .points()
         .filter(|&point| program.site(point).is_some() && program.is_at(point, &located))
         .collect();
-    let results = sources.each_mut().map(|source| reader.held(source, &located.holders));
-    let targets = sources.each_mut().map(|source| {
-        calls.iter().fold(SetId::EMPTY, |all, &call| {
-            let own = reader.read(source, call);
-            reader.sets.union(all, own)
-        })
-    });
+    let [mut sources, mut whole_sources] =
+        [Source::own, Source::whole].map(|source| solutions.each_ref().map(source));
+    let mut read = |sources: &mut [Source<'_>; 2]| {
+        let targets = sources.each_mut().map(|source| {
+            let mut each = Vec::from_iter(calls.iter().map(|&call| reader.read(source, call)));
+            reader.sets.union_of(&mut each)
+        });
+        (sources.each_mut().map(|source| reader.held(source, &located.holders)), targets)
+    };
+    let ((own_results, own_targets), (results, targets)) = (read(&mut sources), read(&mut whole_sources));
 
     // A call has targets and a result. The value decides which is meant, and without one the targets are.
     let has = |sets: [SetId; 2], values: &[Value]| {
@@ -161,7 +165,8 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     let is_result_notable = !(calls.is_empty() || question.result || question.targets)
         && (!is_about_targets || (targets[0] == targets[1] && results[0] != results[1]));
 
-    let [fast, precise] = if is_about_targets { targets } else { results };
+    let (sets, [fast, precise]) =
+        if is_about_targets { (own_targets, targets) } else { (own_results, results) };
     let sites = calls.iter().filter_map(|&call| program.site(call)).flat_map(|site| &site.targets);
     let holders: Vec<_> = if is_about_targets {
         sites.clone().map(|own| (own.operator, own.region)).collect()
@@ -169,7 +174,7 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         located.holders.clone()
     };
 
-    let (extra, missing) = (reader.sets.difference(fast, precise), reader.sets.difference(precise, fast));
+    let (extra, missing) = (reader.sets.difference(sets[0], precise), reader.sets.difference(sets[1], fast));
     let verdict = |value| match (reader.sets.contains(fast, value), reader.sets.contains(precise, value)) {
         (true, true) => Verdict::Both,
         (true, false) => Verdict::FastOnly,
@@ -178,7 +183,13 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     };
     let value = match &asked {
         Some(values) => values.iter().copied().min_by_key(|&value| verdict(value)),
-        None => [extra, missing, precise].into_iter().find_map(|set| reader.sets.iter(set).next()),
+        None => [extra, missing, sets[1]].into_iter().find_map(|set| {
+            // The way of a function says more than that of `unknown`.
+            let mut values = reader.sets.iter(set);
+            values
+                .find(|&value| Some(value) != program.constraints.unknown())
+                .or(reader.sets.iter(set).next())
+        }),
     };
     let verdict = value.map_or(Verdict::Neither, verdict);
     let is_instantiated = verdict == Verdict::Both && solutions[0].analysis().is_polymorphic();
@@ -187,14 +198,15 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
     } else {
         [&solutions[1], &solutions[0]]
     };
-    let (mut witness, mut confluence) = (Witness::default(), None);
+    let (mut witness, mut confluence, mut route) = (Witness::default(), None, Route::Own);
     if let Some(value) = value.filter(|_| verdict != Verdict::Neither) {
         let goals: Vec<_> =
             holders.iter().filter(|&&(_, region)| own.is_alive(region)).map(|&(holder, _)| holder).collect();
         let mut witnesses = Witnesses::new(program, own, other)?;
-        witness = Witness::new(&mut witnesses, value, &goals)?;
+        route = Route::of(own, value, &goals);
+        witness = Witness::new(&mut witnesses, value, &goals, route)?;
         if is_about_targets {
-            confluence = Confluence::find(&mut reader, &mut sources[1], &mut witnesses, precise, &goals);
+            confluence = Confluence::find(&mut reader, &mut sources[1], &mut witnesses, sets[1], &goals);
         }
     }
     let contested = program
@@ -219,7 +231,9 @@ pub fn explain<'a>(program: &'a Program, question: &Question) -> Result<Explanat
         analyses,
         located,
         call,
-        sets: [fast, precise, extra],
+        sets,
+        whole_sets: [fast, precise],
+        is_through_unknown_code: route == Route::ThroughUnknownCode,
         value,
         is_value_asked: asked.is_some(),
         verdict,

@@ -8,18 +8,22 @@ mod explain;
 mod passes;
 mod ranking;
 #[cfg(test)]
+mod reference;
+#[cfg(test)]
 mod samples;
 mod witness;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use causes::{Cause, Causes, Meeting};
+pub(crate) use causes::{Cause, Causes, Meeting, Step};
 pub(crate) use confluence::Confluence;
-pub use counts::Tally;
-pub(crate) use counts::{Difference, Outlook, PointSets};
+pub(crate) use counts::{Difference, Outlook, PointSets, Size};
+pub use counts::{OwnTally, Tally};
 pub(crate) use emptiness::Emptiness;
 pub(crate) use explain::Witness;
 pub use explain::{Explanation, Question, Verdict, explain};
+pub(crate) use ranking::Liveness;
+use witness::Route;
 use witness::Witnesses;
 pub(crate) use witness::{Forest, Link, Mention, Merge, Reason};
 
@@ -68,16 +72,15 @@ pub struct Comparison<'a> {
     pub(crate) reader: Reader<'a>,
     pub(crate) fast: Solution,
     pub(crate) precise: Solution,
-    variables: Tally,
-    calls: Tally,
-    callbacks: Tally,
-    /// The worst first.
+    /// For the variables, the calls and the callbacks.
+    tallies: [Tally; 3],
+    /// Between whole sets, in the order of the points.
+    pub(crate) whole_differences: Vec<Difference>,
+    /// Between own sets, the worst first.
     pub(crate) differences: Vec<Difference>,
     /// Positions among those, the most useful to look at first, each with whether it is in code that can run.
     pub(crate) ranked: Vec<(usize, bool)>,
     pub(crate) answers: Vec<PointSets>,
-    /// The precise answer's flows to the variables that may hold a value of unknown code's.
-    pub(crate) from_unknown_code: u64,
     pub(crate) bounded: Option<Outlook>,
     /// The precise analysis that `bounded` stands in for.
     pub(crate) replaced: Option<Analysis>,
@@ -112,28 +115,31 @@ impl<'a> Comparison<'a> {
         deadline: Deadline,
     ) -> Result<Self, Error> {
         let (started, progress) = (Instant::now(), options.progress.unwrap_or(|_| {}));
-        let Passes { fast, precise, fast_time, precise_time, bounded, poly, replaced } = passes;
+        let Passes { fast, precise, fast_time, precise_time, bounded, poly, roles, replaced } = passes;
         progress("comparing");
         let mut reader = Reader::new(program, options.counted);
-        let mut sources = [Source::new(&fast), Source::new(&precise)];
+        let mut sources = [Source::own(&fast), Source::own(&precise)];
         let has_causes = options.causes && causes::applies(fast.analysis(), precise.analysis());
         let count = || {
             check_containment(program, [&fast, &precise])?;
             let counts = Counts::new(&mut reader, &mut sources);
-            let is_coarse = counts.differences.iter().any(|own| !own.extra.is_empty());
-            let outlook = bounded.as_ref().filter(|_| is_coarse).map(|own| Outlook::of(own, &mut reader));
+            let is_coarse = counts.whole_differences.iter().any(|difference| !difference.extra.is_empty());
+            let outlook =
+                bounded.as_ref().filter(|_| is_coarse).map(|bounded| Outlook::of(bounded, &mut reader));
             let ranked = ranking::rank(program, &precise, &reader.sets, &counts.differences);
             Ok::<_, Error>((counts, outlook, ranked, started.elapsed()))
         };
-        let (counted, groundwork) = passes::side_by_side(program, count, || {
-            has_causes.then(|| causes::Groundwork::new(program, [&fast, &precise]))
+        let roles = roles.as_ref().filter(|_| has_causes);
+        let (counted, meetings) = passes::side_by_side(program, count, || {
+            roles.map(|roles| causes::meetings(program, &precise, roles))
         });
-        let (counts, outlook, ranked, compared) = counted?;
-        let Counts { variables, calls, callbacks, differences, answers, from_unknown_code } = counts;
-        let causes = groundwork.map_or_else(Causes::default, |groundwork| {
+        let (Counts { tallies, differences, whole_differences, answers }, outlook, ranked, compared) =
+            counted?;
+        let causes = roles.zip(meetings.as_ref()).map_or_else(Causes::default, |(roles, meetings)| {
             progress("seeking causes");
-            let found = (&answers[..], &differences[..]);
-            causes::find(&mut reader, &mut sources, groundwork, found, [bounded, poly], deadline)
+            let (answers, differences, remedies) = (&answers[..], &differences[..], [bounded, poly]);
+            let groundwork = causes::Groundwork { roles, meetings, answers, differences, remedies };
+            causes::find(&mut reader, &mut sources, groundwork, deadline)
         });
         let times = StageTimes {
             fast: fast_time,
@@ -151,13 +157,11 @@ impl<'a> Comparison<'a> {
             reader,
             fast,
             precise,
-            variables,
-            calls,
-            callbacks,
+            tallies,
+            whole_differences,
             differences,
             ranked,
             answers,
-            from_unknown_code,
             bounded: outlook,
             replaced,
             counted: options.counted,
@@ -169,6 +173,13 @@ impl<'a> Comparison<'a> {
         })
     }
 
+    /// At a point whose whole sets differ, the sizes of its two own sets, and how much of the first is over-reported.
+    pub(crate) fn own_sizes(&self, whole: &Difference) -> [usize; 3] {
+        let answer = self.answers[self.answers.partition_point(|answer| answer.point < whole.point)];
+        let sets = &self.reader.sets;
+        [sets.len(answer.fast), sets.len(answer.precise), sets.common(answer.fast, whole.extra)]
+    }
+
     /// For each cause, a witness of one flow that vanishes without it.
     pub(crate) fn examples(&self, causes: &[&Cause]) -> Result<Vec<Witness>, Error> {
         let program = self.reader.program;
@@ -178,6 +189,7 @@ impl<'a> Comparison<'a> {
                 &mut witnesses,
                 cause.example.1,
                 &[program.labels.variables[cause.example.0].variable],
+                Route::Own,
             )
         };
         causes.iter().map(example).collect()
@@ -185,17 +197,17 @@ impl<'a> Comparison<'a> {
 
     /// The counts over the variables that the user wrote.
     pub fn variables(&self) -> Tally {
-        self.variables
+        self.tallies[0]
     }
 
     /// The counts over calls, without the direct calls of standard procedures.
     pub fn calls(&self) -> Tally {
-        self.calls
+        self.tallies[1]
     }
 
     /// The counts over the calls that standard procedures make, as `map` does.
     pub fn callbacks(&self) -> Tally {
-        self.callbacks
+        self.tallies[2]
     }
 
     /// The fast analysis's answer.

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::CompareOptions;
-use crate::program::Program;
+use crate::program::{Program, Roles};
 use crate::solve::{self, Analysis, Limits, Solution};
 use crate::source::Error;
 
@@ -17,6 +17,8 @@ pub(super) struct Passes {
     /// The analyses that may mend what one that unifies over-reports.
     pub(super) bounded: Option<Solution>,
     pub(super) poly: Option<Solution>,
+    /// For the search for causes.
+    pub(super) roles: Option<Roles>,
     /// The precise analysis that `bounded` stands in for, and why.
     pub(super) replaced: Option<(Analysis, Error)>,
 }
@@ -57,9 +59,16 @@ pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes,
         let fast = fast_pass(program, options);
         let bounded = unifies.then(|| timed(program, options.fast.bounded(), &Limits::default()));
         let poly = || solve::solve_within(&program.constraints, Analysis::EqualityPoly, &options.limits).ok();
-        (fast, bounded, (unifies && options.causes).then(poly).flatten())
+        // The warnings will ask for this, and `bounded` need not run again for them.
+        program.unknown_code_under(bounded.as_ref().and_then(|bounded| Some(&bounded.as_ref().ok()?.0)));
+        (
+            fast,
+            bounded,
+            (unifies && options.causes).then(poly).flatten(),
+            options.causes.then(|| Roles::new(program)),
+        )
     };
-    let (precise, (fast, bounded, poly)) =
+    let (precise, (fast, bounded, poly, roles)) =
         side_by_side(program, || timed(program, options.precise, &options.limits), quick);
     let ((fast, fast_time), mut bounded) = (fast?, bounded.transpose()?);
     let ((precise, precise_time), replaced) = match precise {
@@ -73,5 +82,5 @@ pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes,
         other => (other?, None),
     };
     let bounded = bounded.map(|(solution, _)| solution);
-    Ok(Passes { fast, precise, fast_time, precise_time, bounded, poly, replaced })
+    Ok(Passes { fast, precise, fast_time, precise_time, bounded, poly, roles, replaced })
 }

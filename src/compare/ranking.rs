@@ -1,5 +1,6 @@
 //! Which of the places that differ are worth a look: live calls first, and no two alike while there are others.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
 use super::Difference;
@@ -9,6 +10,34 @@ use crate::solve::{SetId, Sets, Solution};
 
 /// Sets of more values than this look alike if they have one size.
 const MAX_TOLD_APART: usize = 8;
+
+/// Which points a chain of calls reaches.
+pub(crate) struct Liveness<'a> {
+    program: &'a Program,
+    entered: SecondaryMap<Region, bool>,
+}
+
+impl<'a> Liveness<'a> {
+    pub(crate) fn new(program: &'a Program, solution: &Solution) -> Self {
+        Self {
+            program,
+            entered: Reader::new(program, Counted::Callable).entered(&mut Source::own(solution), true),
+        }
+    }
+
+    pub(crate) fn has(&self, point: Point) -> bool {
+        let Self { program, entered } = self;
+        match point {
+            Point::Variable(index) => {
+                let binder = program.labels.variables[index].binder;
+                entered[binder.and_then(|binder| program.labels.homes[binder]).unwrap_or(Region::ROOT)]
+            }
+            _ => program
+                .site(point)
+                .is_some_and(|site| site.targets.iter().any(|targets| entered[targets.region])),
+        }
+    }
+}
 
 /// Positions among the differences, which are the largest first, each with whether it is in code that can run.
 pub(super) fn rank(
@@ -20,16 +49,9 @@ pub(super) fn rank(
     if differences.is_empty() {
         return Vec::new();
     }
-    let entered = Reader::new(program, Counted::Callable).entered(&mut Source::new(precise), true);
-    let is_live = |point| match point {
-        Point::Variable(index) => {
-            let binder = program.labels.variables[index].binder;
-            entered[binder.and_then(|own| program.labels.homes[own]).unwrap_or(Region::ROOT)]
-        }
-        _ => program.site(point).is_some_and(|site| site.targets.iter().any(|own| entered[own.region])),
-    };
+    let liveness = Liveness::new(program, precise);
     let key = |(index, own): (usize, &Difference)| {
-        (!is_live(own.point), own.precise.is_empty(), matches!(own.point, Point::Variable(_)), index)
+        (!liveness.has(own.point), own.precise.is_empty(), matches!(own.point, Point::Variable(_)), index)
     };
     let mut ranked = Vec::from_iter(differences.iter().enumerate().map(key));
     ranked.sort_unstable();

@@ -20,8 +20,10 @@ pub(super) fn bundled() -> impl Iterator<Item = Program> {
 }
 
 pub(super) fn outside() -> impl Iterator<Item = Program> {
-    let jacal = Input::path(Path::new(env!("CARGO_MANIFEST_DIR")).join("outside-corpus/jacal"));
-    folder("outside-corpus/stalin").chain(std::iter::once_with(|| load(jacal)))
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("outside-corpus");
+    let larger =
+        ["jacal", "artanis/artanis"].into_iter().map(move |name| load(Input::path(corpus.join(name))));
+    folder("outside-corpus/stalin").chain(larger)
 }
 
 /// Seeded programs with shared helpers, and with sets that are large for `bounded`.
@@ -29,6 +31,32 @@ pub(super) fn crowded() -> impl Iterator<Item = Program> {
     (0..80).map(|seed| {
         let mut text = Vec::new();
         crate::generate(crate::Family::Mixed, 6, seed, &mut text).unwrap();
+        // Tables that are too large to keep apart meet small ones, and some of each go to unknown code.
+        let mut rng = Rng::with_seed(seed);
+        for table in 0..5 {
+            let wrap =
+                rng.choice(["(lambda (x) x)", "(lambda (x) (x x))", "(cons (lambda (x) x) '())"]).unwrap();
+            let size = rng.choice([1, 2, 35]).unwrap();
+            let entries = format!("{wrap} ").repeat(size);
+            text.extend(format!("(define t{table} (vector-ref (vector {entries}) 0))\n").bytes());
+        }
+        for line in 0..6 {
+            let shape = rng.choice([
+                "(if (read) A B)",
+                "(if (read) A B)",
+                "(A B)",
+                "((car A) B)",
+                "(outside A)",
+                "(if (read) A (outside))",
+            ]);
+            let [a, b] = [(); 2].map(|()| match rng.usize(..5 + line) {
+                table @ ..5 => format!("t{table}"),
+                earlier => format!("u{}", earlier - 5),
+            });
+            text.extend(
+                format!("(define u{line} {})\n", shape.unwrap().replace('A', &a).replace('B', &b)).bytes(),
+            );
+        }
         load(Input::text("p.scm", text))
     })
 }
@@ -51,6 +79,9 @@ pub(super) fn random() -> impl Iterator<Item = Program> {
         "(map _ _)",
         "(set! c _)",
         "(call/cc _)",
+        "(outside _)",
+        "(values _ _)",
+        "(call-with-values (lambda () _) _)",
     ];
     fn expression(rng: &mut Rng, depth: u32) -> String {
         if depth == 0 || rng.usize(..4) == 0 {
@@ -63,7 +94,7 @@ pub(super) fn random() -> impl Iterator<Item = Program> {
                 .collect()
         }
     }
-    (0..200).map(|seed| {
+    (0..300).map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let functions = (0..6).map(|index| format!("(define (f{index} a) {})\n", expression(&mut rng, 2)));
         load(Input::text(

@@ -2,7 +2,9 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
-use super::{ByValue, Constraints, Field, Region, Row, RowId, Rule, Value, Variable};
+use super::{
+    ByValue, Constraints, Exposure, Field, Habits, Region, Row, RowId, Rule, UnknownCode, Value, Variable,
+};
 
 /// Collects rows of the six relations, for a front end of your own.
 ///
@@ -29,13 +31,14 @@ use super::{ByValue, Constraints, Field, Region, Row, RowId, Rule, Value, Variab
 /// ```
 #[derive(Clone, Debug)]
 pub struct Builder {
-    variable_count: usize,
+    pub(super) variable_count: usize,
     value_count: usize,
     field_count: usize,
     is_body: PrimaryMap<Region, bool>,
     rows: PrimaryMap<RowId, Row>,
     slots: Vec<(Value, Field, Variable)>,
     entries: Vec<(Value, Field, Region)>,
+    pub(crate) unknown: Option<UnknownCode>,
 }
 
 impl Default for Builder {
@@ -61,6 +64,7 @@ impl Builder {
             rows,
             slots,
             entries,
+            unknown: None,
         }
     }
 
@@ -123,15 +127,84 @@ impl Builder {
         self.entries.push((value, field, region));
     }
 
+    /// A new field that unknown code uses too. It does not touch those from [`new_field`](Self::new_field).
+    ///
+    /// The first use of this, [`escape`](Self::escape) or [`receive_unknown`](Self::receive_unknown) makes two
+    /// values and two variables of unknown code's own.
+    ///
+    /// ```
+    /// use flowgap::{Analysis, Builder, Exposure, Region};
+    ///
+    /// // An exported function, which unknown code may call with anything that it has.
+    /// let mut builder = Builder::new();
+    /// let argument = builder.new_exposed_field(Exposure::Written);
+    /// let (function, name, x) = (builder.new_value(), builder.new_variable(), builder.new_variable());
+    /// builder.value(function, name, Region::ROOT);
+    /// builder.slot(function, argument, x);
+    /// builder.escape(name, Region::ROOT);
+    ///
+    /// let constraints = builder.finish();
+    /// let solution = flowgap::solve(&constraints, Analysis::Equality)?;
+    /// assert!(solution.own_values(x).eq(constraints.unknown()));
+    /// assert!(solution.has_escaped(function) && solution.contains(x, function));
+    /// # Ok::<(), flowgap::Error>(())
+    /// ```
+    pub fn new_exposed_field(&mut self, exposure: Exposure) -> Field {
+        let (field, UnknownCode { value, escaped, .. }) = (self.new_field(), self.unknown_code());
+        self.slot(value, field, escaped);
+        exposure.rules(field, escaped).for_each(|rule| _ = self.row(rule, Region::ROOT));
+        field
+    }
+
+    /// The values of `variable` escape to unknown code.
+    pub fn escape(&mut self, variable: Variable, region: Region) {
+        let escaped = self.unknown_code().escaped;
+        self.copy(variable, escaped, region);
+    }
+
+    /// Unknown code writes `variable`. Its own set gets `unknown`, and its whole set all that has escaped.
+    pub fn receive_unknown(&mut self, variable: Variable, region: Region) {
+        let escaped = self.unknown_code().escaped;
+        self.copy(escaped, variable, region);
+    }
+
+    fn unknown_code(&mut self) -> UnknownCode {
+        self.unknown.unwrap_or_else(|| {
+            let ([value, others], [escaped, spread]) =
+                ([(); 2].map(|()| self.new_value()), [(); 2].map(|()| self.new_variable()));
+            let unknown = *self.unknown.insert(UnknownCode { value, others, escaped, spread });
+            unknown.rules().for_each(|rule| _ = self.row(rule, Region::ROOT));
+            unknown
+        })
+    }
+
     pub(crate) fn row(&mut self, rule: Rule, region: Region) -> RowId {
         self.rows.push(Row { rule, region })
     }
 
     /// The constraints, indexed for solving.
     pub fn finish(self) -> Constraints {
-        let Self { variable_count, value_count, field_count, is_body, rows, slots, entries } = self;
+        let Self { variable_count, value_count, field_count, is_body, rows, slots, entries, unknown } = self;
         let (slots, entries) = (ByValue::new(value_count, slots), ByValue::new(value_count, entries));
-        Constraints { variable_count, value_count, field_count, is_body, rows, slots, entries, schemes: None }
+        let mut habits = Habits::default();
+        if let Some(unknown) = &unknown {
+            rows.values().for_each(|row| habits.learn(unknown, row.rule));
+            slots.of(unknown.value).iter().for_each(|&(field, slot)| habits.learn_slot(unknown, field, slot));
+            entries.of(unknown.value).iter().for_each(|&(field, region)| habits.learn_entry(field, region));
+        }
+        Constraints {
+            variable_count,
+            value_count,
+            field_count,
+            is_body,
+            rows,
+            slots,
+            entries,
+            schemes: None,
+            is_callable: None,
+            unknown,
+            habits,
+        }
     }
 
     /// For rows whose ids were made elsewhere: they have the fields and regions of `other`.

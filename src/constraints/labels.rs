@@ -273,6 +273,8 @@ pub(crate) struct Labels {
     /// Each expression's variable, and the region it stands in.
     pub(crate) expressions: SecondaryMap<ExprId, Option<(Variable, Region)>>,
     pub(crate) binders: SecondaryMap<BinderId, Option<Variable>>,
+    /// For each top-level form, how many variables there were at its end.
+    pub(crate) form_ends: Vec<u32>,
     /// The region that each variable is bound in.
     pub(crate) homes: SecondaryMap<BinderId, Option<Region>>,
     /// The first value that each expression makes.
@@ -283,8 +285,8 @@ pub(crate) struct Labels {
     pub(crate) rest_lists: Vec<(Variable, Variable)>,
     /// Only a facts folder names its regions.
     pub(crate) region_names: PrimaryMap<Region, Symbol>,
-    /// All that unknown code may hold.
-    pub(crate) escaped: Option<Variable>,
+    /// All that is raised, which any handler may get.
+    pub(crate) raised: Option<Variable>,
     /// Marks where the irritants of the system's own errors go, since their values are not modelled.
     pub(crate) system_irritant: Option<Value>,
     /// The unknown code that only the models can see, and the mentions of procedures that lead to it.

@@ -6,6 +6,7 @@ pub(crate) mod facts;
 mod generate;
 mod labels;
 mod schemes;
+mod unknown;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
@@ -14,10 +15,10 @@ pub use builder::Builder;
 pub(crate) use generate::{generate, generate_with_inputs};
 pub(crate) use labels::*;
 pub(crate) use schemes::{Definition, DefinitionId, Schemes, Scope};
+pub use unknown::Exposure;
+pub(crate) use unknown::{Habits, Marks, Reading, UnknownCode, Uses};
 
 use crate::id::id;
-
-const MAX_NARROW: usize = 8;
 
 id!(
     /// A set of values, to be found.
@@ -66,6 +67,28 @@ pub(crate) enum Rule {
     Store { base: Variable, field: Field, from: Variable },
 }
 
+impl Rule {
+    /// What a load or a store is.
+    #[inline]
+    pub(crate) fn access(self) -> Option<Access> {
+        match self {
+            Rule::Load { base, field, to } => Some(Access { base, field, other: to, is_store: false }),
+            Rule::Store { base, field, from } => Some(Access { base, field, other: from, is_store: true }),
+            Rule::Value { .. } | Rule::Copy { .. } => None,
+        }
+    }
+}
+
+/// A load or a store.
+#[derive(Clone, Copy)]
+pub(crate) struct Access {
+    pub(crate) base: Variable,
+    pub(crate) field: Field,
+    /// The variable that it moves values to or from.
+    pub(crate) other: Variable,
+    pub(crate) is_store: bool,
+}
+
 /// A finished system of constraints, from a [`Builder`] or a program.
 #[derive(Clone, Debug)]
 pub struct Constraints {
@@ -79,6 +102,10 @@ pub struct Constraints {
     pub(crate) entries: ByValue<Region>,
     /// Only constraints that come from a program have these.
     pub(crate) schemes: Option<Schemes>,
+    /// Whether each value can be called. Only constraints that come from a program say.
+    pub(crate) is_callable: Option<Vec<bool>>,
+    pub(crate) unknown: Option<UnknownCode>,
+    pub(crate) habits: Habits,
 }
 
 impl Constraints {
@@ -96,15 +123,31 @@ impl Constraints {
             entries,
             rows: rows.iter().map(|&row| self.rows[row]).collect(),
             schemes: None,
+            habits: self.habits.clone(),
+            is_callable: self.is_callable.clone(),
             ..*self
         }
     }
 
-    /// A value with many slots, each for another field. Unknown code is one, and is made all over.
-    pub(crate) fn wide_value(&self) -> Option<Value> {
-        let widest = (0..self.value_count).map(Value::new).max_by_key(|&own| self.slots.of(own).len())?;
-        let slots = self.slots.of(widest);
-        (slots.len() > MAX_NARROW && slots.is_sorted_by(|a, b| a.0 < b.0)).then_some(widest)
+    /// The value `unknown`, if there is any unknown code.
+    pub fn unknown(&self) -> Option<Value> {
+        self.unknown.map(|unknown| unknown.value)
+    }
+
+    /// The variable of all that has escaped.
+    pub(crate) fn escaped(&self) -> Option<Variable> {
+        self.unknown.map(|unknown| unknown.escaped)
+    }
+
+    /// Whether a variable is one of unknown code's own.
+    #[inline]
+    pub(crate) fn is_sink(&self, variable: Variable) -> bool {
+        self.unknown.is_some_and(|unknown| !unknown.mark_of(variable).is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn read(&self, rule: Rule) -> Reading {
+        self.unknown.map_or(Reading::Ordinary, |unknown| unknown.read(rule))
     }
 
     /// Every variable, in the order they were made.

@@ -27,6 +27,8 @@ pub(crate) struct Coverage {
     pub(crate) programs: usize,
     /// The analyses that were run, but that the baseline lacks.
     pub(crate) uncompared_analyses: Vec<String>,
+    /// Whether flows have vanished since a baseline that has no own figures.
+    pub(crate) is_outdated: bool,
     pub(crate) baseline_version: Option<String>,
     pub(crate) own_version: Option<String>,
 }
@@ -88,6 +90,14 @@ impl Results {
         let coverage = Coverage {
             programs,
             uncompared_analyses: uncompared.cloned().collect(),
+            is_outdated: list
+                .iter()
+                .any(|change| [findings::CORRECTED, findings::VANISHED].contains(&change.kind))
+                && baseline
+                    .programs
+                    .values()
+                    .flat_map(|row| row.results.values())
+                    .any(|figures| figures.own.is_none()),
             baseline_version: baseline.version.clone(),
             own_version: self.version.clone(),
         };

@@ -5,17 +5,20 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::change::{Change, ChangedPoint, Severity};
-use super::keys::{self, CALL, UNKNOWN};
-use super::stored::{Figures, Results, Row, SetKey};
+use super::keys::{self, CALL};
+use super::stored::{Figures, Results, Row, SetKey, UNKNOWN};
 use crate::solve::Analysis;
 
 /// A slowdown of less than this is noise, whatever the tolerance.
 const NOISE_SECONDS: f64 = 0.001;
 const NAMED_VALUES: usize = 4;
+pub(super) const CORRECTED: &str = "corrected";
+pub(super) const VANISHED: &str = "flow-vanished";
 
 /// One analysis of a program on one side: its row, and the positions of its sets and of inclusion's.
 #[derive(Clone, Copy)]
 struct Side<'a> {
+    analysis: &'a str,
     row: &'a Row,
     figures: Figures,
     own: usize,
@@ -23,9 +26,10 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new((results, row): (&'a Results, &'a Row), analysis: &str) -> Option<Self> {
+    fn new((results, row): (&'a Results, &'a Row), analysis: &'a str) -> Option<Self> {
         let position = |name: &str| results.analyses.iter().position(|own| own == name);
         Some(Self {
+            analysis,
             row,
             figures: *row.results.get(analysis)?,
             own: position(analysis)?,
@@ -114,12 +118,21 @@ fn on_same_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
     // Someone may have edited the figures alone.
     let is_explained = !(vanished.is_empty() && appeared.is_empty());
     let mut findings = vec![
-        (
-            Severity::Alarm,
-            "flow-vanished",
-            "FLOWS VANISHED on unchanged source, which may be UNSOUND".to_owned(),
-            vanished,
-        ),
+        if is_corrected(old, new, &vanished) {
+            (
+                Severity::Note,
+                CORRECTED,
+                "has fewer false flows, which is a corrected result".to_owned(),
+                vanished,
+            )
+        } else {
+            (
+                Severity::Alarm,
+                VANISHED,
+                "FLOWS VANISHED on unchanged source, which may be UNSOUND".to_owned(),
+                vanished,
+            )
+        },
         (Severity::Regression, "set-changed", "has new flows on unchanged source".to_owned(), appeared),
     ];
     findings.retain(|(.., points)| !points.is_empty());
@@ -127,6 +140,20 @@ fn on_same_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
         over_reporting(old, new).filter(|(severity, ..)| !is_explained && *severity != Severity::Note),
     );
     findings
+}
+
+/// Whether flows have vanished just because the baseline is from before own sets and the sorts of `bounded`. Those
+/// take nothing away that today's `inclusion` has.
+fn is_corrected(old: Side<'_>, new: Side<'_>, vanished: &[(String, String)]) -> bool {
+    let keeps_inclusion = |&(was, is, precise): &(_, _, _)| {
+        let (was, is) = (old.row.members(was), new.row.members(is));
+        new.row.members(precise).iter().all(|value| is.contains(value) || !was.contains(value))
+    };
+    let sets = vanished.iter().map(|(key, _)| (old.set(key), new.set(key), new.row.set(key, new.reference)));
+    let unifies =
+        new.analysis.parse().is_ok_and(|analysis: Analysis| !analysis.is_within(Analysis::Inclusion));
+    let has_cause = new.analysis.starts_with("bounded") || new.row.has_unknown_code();
+    old.figures.own.is_none() && unifies && has_cause && BTreeSet::from_iter(sets).iter().all(keeps_inclusion)
 }
 
 fn on_edited_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
@@ -158,7 +185,10 @@ fn on_edited_source(old: Side<'_>, new: Side<'_>) -> Vec<Finding> {
 }
 
 fn over_reporting(old: Side<'_>, new: Side<'_>) -> Option<Finding> {
-    let [was, is] = [old, new].map(|side| side.figures.over_reported + side.figures.over_reported_edges);
+    // An old baseline is compared on the figures that it has.
+    let counts =
+        old.figures.own.zip(new.figures.own).map_or([old.figures.whole(), new.figures.whole()], Into::into);
+    let [was, is] = counts.map(|counts| counts.over_reported + counts.over_reported_edges);
     let summary = format!("over-reports {is} flows instead of {was}");
     if is <= was {
         return (is < was).then(|| (Severity::Note, "improved", summary, Vec::new()));

@@ -24,7 +24,6 @@ const MAX_FLAT: usize = 16;
 
 pub(super) const VARIABLE: &str = "variable ";
 pub(super) const CALL: &str = "call ";
-pub(super) const UNKNOWN: &str = "(unknown)";
 
 /// A hash of the options and the text, without comments and layout.
 pub(super) fn fingerprint(program: &Program, options: &Options) -> String {

@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 use super::CorpusOptions;
 use super::keys::{self, SetTable};
 use super::manifest::Entry;
-use super::stored::{Figures, Row};
-use crate::constraints::Kind;
+use super::stored::{Counts, Figures, Row};
 use crate::partial::{self, BindingTimeOptions};
 use crate::program::{Counted, Point, Program, Reader, Source};
 use crate::solve::{Analysis, Limits, SetId};
@@ -20,7 +19,7 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
     let program = Program::load(&entry.inputs, &entry.options)?;
     let mut reader = Reader::new(&program, Counted::Callable);
     let applies = |analysis: Analysis| !analysis.is_polymorphic() || program.constraints.schemes.is_some();
-    let mut answers = Vec::new();
+    let (mut answers, mut own_answers) = (Vec::new(), Vec::new());
     for &analysis in analyses {
         let limits = Limits {
             time: Some(options.timeout.saturating_sub(started.elapsed())),
@@ -29,8 +28,11 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         // Facts get no figures for a polymorphic analysis, but each analysis needs a column of sets.
         let solution =
             program.solve_within(if applies(analysis) { analysis } else { Analysis::Equality }, &limits)?;
-        let mut source = Source::new(&solution);
-        answers.push(program.points().map(|point| reader.read(&mut source, point)).collect::<Vec<_>>());
+        for (mut source, all) in
+            [(Source::whole(&solution), &mut answers), (Source::own(&solution), &mut own_answers)]
+        {
+            all.push(Vec::from_iter(program.points().map(|point| reader.read(&mut source, point))));
+        }
     }
 
     let mut row = Row {
@@ -39,27 +41,31 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         unknown_names: Some(program.tree.assumptions.len() as u64),
         ..Row::default()
     };
-    let unknown = program.labels.values.iter().find(|(_, label)| label.kind == Kind::Unknown);
     let reference = analyses
         .iter()
         .position(|&analysis| analysis == Analysis::Inclusion)
         .map_or(&[][..], |index| &answers[index]);
-    for (analysis, sets) in analyses.iter().zip(&answers).filter(|(analysis, _)| applies(**analysis)) {
-        let mut figures =
-            Figures { extra_dynamic: extra_dynamic(&program, entry, *analysis)?, ..Figures::default() };
-        for ((point, &set), &precise) in program.points().zip(sets).zip(reference) {
-            let extra = reader.sets.difference(set, precise);
-            let (all, over) = match point {
-                Point::Variable(_) => (&mut figures.flows, &mut figures.over_reported),
-                _ => (&mut figures.call_edges, &mut figures.over_reported_edges),
-            };
-            *all += reader.sets.len(set) as u64;
-            *over += reader.sets.len(extra) as u64;
-            figures.single_target += u64::from(matches!(point, Point::Call(_)) && reader.is_single(set));
-        }
-        let calls = program.points().zip(sets).filter(|(point, _)| !matches!(point, Point::Variable(_)));
-        let is_unknown = |set| unknown.is_some_and(|(value, _)| reader.sets.contains(set, value));
-        figures.unknown_calls = Some(calls.filter(|&(_, &set)| is_unknown(set)).count() as u64);
+    for (index, &analysis) in analyses.iter().enumerate().filter(|&(_, &analysis)| applies(analysis)) {
+        let [whole, own] = [&answers[index], &own_answers[index]].map(|sets| count(&reader, sets, reference));
+        let calls = || {
+            program
+                .points()
+                .zip(&own_answers[index])
+                .filter(|(point, _)| !matches!(point, Point::Variable(_)))
+        };
+        let is_single =
+            |&(point, &set): &(Point, &SetId)| matches!(point, Point::Call(_)) && reader.is_single(set);
+        let figures = Figures {
+            flows: whole.flows,
+            call_edges: whole.call_edges,
+            single_target: calls().filter(is_single).count() as u64,
+            over_reported: whole.over_reported,
+            over_reported_edges: whole.over_reported_edges,
+            own: Some(own),
+            unknown_calls: Some(calls().filter(|&(_, &set)| reader.has_unknown(set)).count() as u64),
+            extra_dynamic: extra_dynamic(&program, entry, analysis)?,
+            ..Figures::default()
+        };
         row.results.insert(analysis.name().to_owned(), figures);
     }
     if options.points {
@@ -74,6 +80,20 @@ pub(super) fn row(entry: &Entry, analyses: &[Analysis], options: &CorpusOptions)
         row.sets = table.finish();
     }
     Ok(row)
+}
+
+/// Counts the sets at all the points.
+fn count(reader: &Reader<'_>, sets: &[SetId], reference: &[SetId]) -> Counts {
+    let mut counts = Counts::default();
+    for ((point, &set), &precise) in reader.program.points().zip(sets).zip(reference) {
+        let (all, over) = match point {
+            Point::Variable(_) => (&mut counts.flows, &mut counts.over_reported),
+            _ => (&mut counts.call_edges, &mut counts.over_reported_edges),
+        };
+        *all += reader.sets.len(set) as u64;
+        *over += (reader.sets.len(set) - reader.sets.common(set, precise)) as u64;
+    }
+    counts
 }
 
 fn extra_dynamic(program: &Program, entry: &Entry, analysis: Analysis) -> Result<Option<u64>, Error> {

@@ -24,8 +24,8 @@ pub(crate) use self::changes::Coverage;
 #[cfg(test)]
 pub(crate) use self::stored::File as Baseline;
 pub use self::stored::Results;
-pub(crate) use self::stored::{Figures, Row};
-pub use self::typed::{BaselineChange, CorpusRow, PointChange};
+pub(crate) use self::stored::{Counts, Figures, Row};
+pub use self::typed::{BaselineChange, CorpusRow, OwnCounts, PointChange};
 use crate::solve::Analysis;
 use crate::source::Error;
 

@@ -10,6 +10,9 @@ use crate::program::language_of;
 use crate::solve::Analysis;
 use crate::source::{Error, Excerpt, Input, Sources};
 
+/// The name of `unknown` in a stored set.
+pub(super) const UNKNOWN: &str = "(unknown)";
+
 const FORMAT_VERSION: u64 = 1;
 
 /// The sum of the hashes of a set's values, so equal sets have equal keys however they are split.
@@ -32,7 +35,17 @@ pub(super) fn set_key(members: &[Member]) -> SetKey {
     members.iter().map(hash).fold(0, u64::wrapping_add) % (1 << 53)
 }
 
-/// One analysis of one program. Over-reporting is against `inclusion`.
+/// Flows to variables and to calls. What is over-reported is not in `inclusion`'s whole set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Counts {
+    pub(crate) flows: u64,
+    pub(crate) call_edges: u64,
+    pub(crate) over_reported: u64,
+    pub(crate) over_reported_edges: u64,
+}
+
+/// One analysis of one program. The first figures count whole sets, against `inclusion`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Figures {
@@ -41,6 +54,9 @@ pub(crate) struct Figures {
     pub(crate) single_target: u64,
     pub(crate) over_reported: u64,
     pub(crate) over_reported_edges: u64,
+    /// The same for own sets. Older baselines lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) own: Option<Counts>,
     /// The calls and callbacks that may invoke unknown code. Older baselines lack it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) unknown_calls: Option<u64>,
@@ -51,6 +67,18 @@ pub(crate) struct Figures {
     pub(crate) seconds: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) bytes: Option<u64>,
+}
+
+impl Figures {
+    pub(crate) fn whole(self) -> Counts {
+        let Self { flows, call_edges, over_reported, over_reported_edges, .. } = self;
+        Counts { flows, call_edges, over_reported, over_reported_edges }
+    }
+
+    /// The counts for reports: the own ones, if they are on record.
+    pub(crate) fn shown(self) -> Counts {
+        self.own.unwrap_or(self.whole())
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -91,6 +119,15 @@ impl Row {
             }
         }
         values
+    }
+
+    pub(super) fn has_unknown_code(&self) -> bool {
+        self.unknown_names != Some(0)
+            || self
+                .sets
+                .values()
+                .flatten()
+                .any(|member| matches!(member, Member::Value(name) if name == UNKNOWN))
     }
 
     fn is_whole(&self, analyses: &[String]) -> bool {

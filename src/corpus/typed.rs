@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Changes, Results, Severity};
 use crate::source::Place;
 
-/// The figures of one analysis on one program. What is over-reported is so against `inclusion`.
+/// The figures of one analysis on one program. They count whole sets, and what is over-reported is so against `inclusion`.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct CorpusRow<'a> {
@@ -27,28 +27,50 @@ pub struct CorpusRow<'a> {
     pub over_reported_flows: u64,
     /// How many of the call edges are.
     pub over_reported_edges: u64,
+    /// The same four figures for own sets, unless the results were saved by a release that had none.
+    pub own: Option<OwnCounts>,
     /// The time to solve, if that was measured.
     pub time: Option<Duration>,
     /// The size of the solver's tables, if that was measured.
     pub bytes: Option<u64>,
 }
 
+/// A program's flows under one analysis, counted on own sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OwnCounts {
+    /// The flows to variables.
+    pub flows: u64,
+    /// The flows to calls and callbacks.
+    pub call_edges: u64,
+    /// How many of the flows to variables `inclusion`'s whole sets lack.
+    pub over_reported_flows: u64,
+    /// How many of the call edges they lack.
+    pub over_reported_edges: u64,
+}
+
 impl Results {
     /// A row for each analysis of each program that did not fail, in the order of their names.
     pub fn rows(&self) -> impl Iterator<Item = CorpusRow<'_>> {
         self.programs.iter().flat_map(|(program, row)| {
-            row.results.iter().map(move |(analysis, own)| CorpusRow {
+            row.results.iter().map(move |(analysis, figures)| CorpusRow {
                 program,
                 analysis,
                 constraints: row.size,
                 calls: row.calls,
-                single_targets: own.single_target,
-                flows: own.flows,
-                call_edges: own.call_edges,
-                over_reported_flows: own.over_reported,
-                over_reported_edges: own.over_reported_edges,
-                time: own.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
-                bytes: own.bytes,
+                single_targets: figures.single_target,
+                flows: figures.flows,
+                call_edges: figures.call_edges,
+                over_reported_flows: figures.over_reported,
+                over_reported_edges: figures.over_reported_edges,
+                own: figures.own.map(|counts| OwnCounts {
+                    flows: counts.flows,
+                    call_edges: counts.call_edges,
+                    over_reported_flows: counts.over_reported,
+                    over_reported_edges: counts.over_reported_edges,
+                }),
+                time: figures.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+                bytes: figures.bytes,
             })
         })
     }

@@ -22,6 +22,8 @@ pub struct AnalyzeOptions {
     pub at: Option<String>,
     /// Whether to report the classes of an analysis that unifies.
     pub classes: bool,
+    /// Whether a JSON report lists own sets, and not whole ones. Text and graphs always do.
+    pub own: bool,
     /// When to stop the solver with an error.
     pub limits: Limits,
 }
@@ -33,6 +35,7 @@ impl Default for AnalyzeOptions {
             counted: Counted::All,
             at: None,
             classes: false,
+            own: false,
             limits: Limits::default(),
         }
     }
@@ -44,17 +47,47 @@ pub struct Answer<'a> {
     pub(crate) analysis: Analysis,
     pub(crate) solution: Solution,
     pub(crate) time: Duration,
+    pub(crate) own: Listing,
+    /// `None` if it would be the same, or if own sets were asked for.
+    pub(crate) whole: Option<Listing>,
+    pub(crate) escaped: SetId,
+    pub(crate) never_applied: SetId,
+    pub(crate) unreachable: SetId,
+    warnings: Vec<String>,
+}
+
+/// The sets of a report.
+pub(crate) struct Listing {
     /// The variables, then the calls, then the callbacks.
     pub(crate) points: Vec<(Point, SetId)>,
-    pub(crate) escaped: SetId,
     /// The one place that was asked about, and its values.
     pub(crate) focus: Option<(Located, SetId)>,
     /// What each channel may carry.
     pub(crate) channels: Vec<(Value, SetId)>,
-    pub(crate) never_applied: SetId,
-    pub(crate) unreachable: SetId,
     pub(crate) classes: Option<Vec<Class>>,
-    warnings: Vec<String>,
+}
+
+impl Listing {
+    fn new(
+        reader: &mut Reader<'_>,
+        source: &mut Source<'_>,
+        located: Option<&Located>,
+        has_classes: bool,
+    ) -> Result<Self, Error> {
+        let program = reader.program;
+        let points =
+            program.points().filter(|&point| located.is_none_or(|located| program.is_at(point, located)));
+        let channels = if located.is_none() { reader.channels() } else { Vec::new() };
+        Ok(Self {
+            points: points.map(|point| (point, reader.read(source, point))).collect(),
+            focus: located.map(|located| (located.clone(), reader.held(source, &located.holders))),
+            channels: channels
+                .into_iter()
+                .map(|(channel, carried)| (channel, reader.values(source, carried)))
+                .collect(),
+            classes: has_classes.then(|| classes(reader, source, located)).transpose()?,
+        })
+    }
 }
 
 impl Answer<'_> {
@@ -87,44 +120,22 @@ pub fn analyze<'a>(program: &'a Program, options: &AnalyzeOptions) -> Result<Ans
     let mut warnings = Warnings::new(program);
     warnings.add_solutions([&solution]);
 
-    let (mut reader, mut source) = (Reader::new(program, options.counted), Source::new(&solution));
-    let points = program
-        .points()
-        .filter(|&point| located.as_ref().is_none_or(|located| program.is_at(point, located)));
-    let points = points.map(|point| (point, reader.read(&mut source, point))).collect();
-    let escaped = program.labels.escaped.map_or(SetId::EMPTY, |escaped| reader.values(&mut source, escaped));
-    let classes = options.classes.then(|| classes(&mut reader, &mut source, located.as_ref())).transpose()?;
-    let (mut channels, mut idle) = (Vec::new(), [SetId::EMPTY; 2]);
-    if located.is_none() {
-        channels = reader
-            .channels()
-            .into_iter()
-            .map(|(channel, carried)| (channel, reader.values(&mut source, carried)))
-            .collect();
-        idle = [false, true].map(|from_root| {
+    let (mut reader, mut source) = (Reader::new(program, options.counted), Source::own(&solution));
+    let mut list =
+        |source: &mut Source<'_>| Listing::new(&mut reader, source, located.as_ref(), options.classes);
+    let (own, escaped) = (list(&mut source)?, program.constraints.escaped());
+    let whole =
+        (escaped.is_some() && !options.own).then(|| list(&mut Source::whole(&solution))).transpose()?;
+    let escaped = escaped.map_or(SetId::EMPTY, |escaped| reader.values(&mut source, escaped));
+    let [never_applied, unreachable] = [false, true].map(|from_root| match located {
+        Some(_) => SetId::EMPTY,
+        None => {
             let entered = reader.entered(&mut source, from_root);
             reader.idle(&entered)
-        });
-    }
-    let focus = located.map(|located| {
-        let values = reader.held(&mut source, &located.holders);
-        (located, values)
+        }
     });
-    let [never_applied, unreachable] = idle;
-    Ok(Answer {
-        reader,
-        analysis: options.analysis,
-        solution,
-        time,
-        points,
-        escaped,
-        focus,
-        channels,
-        never_applied,
-        unreachable,
-        classes,
-        warnings: warnings.finish(),
-    })
+    let (analysis, warnings) = (options.analysis, warnings.finish());
+    Ok(Answer { reader, analysis, solution, time, own, whole, escaped, never_applied, unreachable, warnings })
 }
 
 /// Solves just enough for a report on one place.
@@ -138,15 +149,16 @@ fn solve_at(program: &Program, located: &Located, options: &AnalyzeOptions) -> R
     let (mut variables, mut regions): (Vec<_>, Vec<_>) =
         located.holders.iter().copied().chain(operators).unzip();
     // The report says which of its values escape, which can take much of the program to know.
-    let may_escape = |&escaped: &Variable| {
+    let may_escape = |_: &Variable| {
         variables
             .iter()
-            .flat_map(|&own| query.fast().values(own))
-            .any(|value| query.fast().contains(escaped, value))
+            .flat_map(|&variable| query.fast().own_values(variable))
+            .any(|value| query.fast().has_escaped(value))
     };
-    let escaped = program.labels.escaped.filter(may_escape);
+    let escaped = program.constraints.escaped().filter(may_escape);
     variables.extend(escaped);
     for (variable, region) in irritants::deciding(program, query.fast()) {
+        variables.extend(program.constraints.escaped().filter(|_| query.fast().receives_unknown(variable)));
         variables.push(variable);
         regions.push(region);
     }

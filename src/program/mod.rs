@@ -2,6 +2,7 @@
 
 mod analyze;
 mod call_graph;
+mod contents;
 mod embedding;
 mod history;
 mod installed;
@@ -19,8 +20,8 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-pub(crate) use analyze::Class;
 pub use analyze::{AnalyzeOptions, Answer, analyze};
+pub(crate) use analyze::{Class, Listing};
 pub(crate) use call_graph::{CallGraph, Node};
 pub use embedding::{Call, NamedValue, NamedVariable};
 pub(crate) use irritants::IrritantCall;

@@ -18,7 +18,7 @@ impl Program {
 
     /// Whether a load or a store is unknown code's own. Those rows lie among the top level's.
     pub(crate) fn is_by_unknown_code(&self, region: Region, base: Variable, other: Variable) -> bool {
-        region == Region::ROOT && base == other && self.labels.escaped == Some(base)
+        region == Region::ROOT && base == other && self.constraints.escaped() == Some(base)
     }
 
     /// Whether entering a value by this field calls something that the user can see. A call has a result.

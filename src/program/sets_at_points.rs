@@ -22,37 +22,56 @@ pub(crate) struct Reader<'a> {
     pub(crate) program: &'a Program,
     pub(crate) sets: Sets,
     pub(crate) counted: SetId,
-    /// For each field, the values that have it.
+    /// The same, as a bit for each value.
+    is_counted: Vec<u64>,
+    /// For each field, the counted values that have it.
     holders: Vec<SetId>,
 }
 
 /// A solution, and which of its sets a reader has copied.
 pub(crate) struct Source<'a> {
     pub(crate) solution: &'a Solution,
+    is_whole: bool,
     copies: Vec<SetId>,
+    counted_copies: Vec<Option<SetId>>,
 }
 
 impl<'a> Source<'a> {
-    pub(crate) fn new(solution: &'a Solution) -> Self {
-        Self { solution, copies: Vec::new() }
+    /// For reading own sets.
+    pub(crate) fn own(solution: &'a Solution) -> Self {
+        Self { solution, is_whole: false, copies: Vec::new(), counted_copies: Vec::new() }
+    }
+
+    /// For reading whole sets.
+    pub(crate) fn whole(solution: &'a Solution) -> Self {
+        Self { is_whole: true, ..Self::own(solution) }
     }
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(program: &'a Program, counted: Counted) -> Self {
+        Self::counting_too(program, counted, &[])
+    }
+
+    /// Counts some `further` values, whatever their kinds.
+    pub(crate) fn counting_too(program: &'a Program, counted: Counted, further: &[Value]) -> Self {
         let constraints = &program.constraints;
         let counts = |kind: Kind| kind.is_callable() || (counted == Counted::All && kind != Kind::Internal);
-        let values: Vec<_> = program
+        let values = program
             .labels
             .values
             .iter()
-            .filter(|(_, label)| counts(label.kind))
-            .map(|(value, _)| value)
-            .collect();
+            .filter(|(value, label)| counts(label.kind) || further.contains(value));
+        let values = Vec::from_iter(values.map(|(value, _)| value));
+        let (mut is_counted, mut by_field) =
+            (vec![0; constraints.value_count.div_ceil(64)], vec![Vec::new(); constraints.field_count]);
+        for &value in &values {
+            is_counted[value.index() / 64] |= 1 << (value.index() % 64);
+            constraints.slots.of(value).iter().for_each(|&(field, _)| by_field[field.index()].push(value));
+        }
         let mut sets = Sets::new(constraints.value_count);
-        let counted = sets.collect(&values);
-        let holders = sets.holders(&constraints.slots, constraints.field_count);
-        Self { program, sets, counted, holders }
+        let holders = by_field.iter().map(|values| sets.collect(values)).collect();
+        Self { program, counted: sets.collect(&values), sets, is_counted, holders }
     }
 
     /// The counted values of a variable, or the targets of a call.
@@ -79,23 +98,58 @@ impl<'a> Reader<'a> {
 
     /// Every value of a variable, counted or not.
     pub(crate) fn import(&mut self, source: &mut Source<'_>, variable: Variable) -> SetId {
-        self.sets.import(&source.solution.sets, source.solution.set(variable), &mut source.copies)
+        let Source { solution, is_whole, copies, .. } = source;
+        let implied = if *is_whole { solution.implied(variable) } else { SetId::EMPTY };
+        let [own, implied] =
+            [solution.set(variable), implied].map(|set| self.sets.import(&solution.sets, set, copies));
+        self.sets.union(own, implied)
     }
 
     pub(crate) fn values(&mut self, source: &mut Source<'_>, variable: Variable) -> SetId {
-        let all = self.import(source, variable);
-        self.sets.intersection(all, self.counted)
+        let own = self.counted_part(source, source.solution.set(variable));
+        let implied = if source.is_whole {
+            self.counted_part(source, source.solution.implied(variable))
+        } else {
+            SetId::EMPTY
+        };
+        self.sets.union(own, implied)
     }
 
-    /// Those of the values that have a field.
+    /// The counted values in one of a solution's sets. Only those are copied, since data far outnumbers them.
+    fn counted_part(&mut self, source: &mut Source<'_>, set: SetId) -> SetId {
+        self.sets.import_within(&source.solution.sets, set, &self.is_counted, &mut source.counted_copies)
+    }
+
+    /// What the whole set at a point has beside the own one. It is the same at most points that have any.
+    pub(crate) fn implied(&mut self, source: &mut Source<'_>, point: Point) -> SetId {
+        let solution = source.solution;
+        let Some(site) = self.program.site(point) else {
+            let Point::Variable(index) = point else { return SetId::EMPTY };
+            return self
+                .counted_part(source, solution.implied(self.program.labels.variables[index].variable));
+        };
+        site.targets.iter().filter(|targets| solution.is_alive(targets.region)).fold(
+            SetId::EMPTY,
+            |found, targets| {
+                let operators = self.counted_part(source, solution.implied(targets.operator));
+                let fitting = self.holding(operators, targets.result);
+                self.sets.union(found, fitting)
+            },
+        )
+    }
+
+    pub(crate) fn counts(&self, value: Value) -> bool {
+        self.is_counted[value.index() / 64] >> (value.index() % 64) & 1 == 1
+    }
+
+    /// Whether a set has the value `unknown`.
+    pub(crate) fn has_unknown(&self, set: SetId) -> bool {
+        self.program.constraints.unknown().is_some_and(|unknown| self.sets.contains(set, unknown))
+    }
+
+    /// Those of some counted values that have a field.
     pub(crate) fn holding(&mut self, values: SetId, field: Field) -> SetId {
         self.sets.intersection(values, self.holders[field.index()])
-    }
-
-    /// Counts these values too, which are in increasing order.
-    pub(crate) fn count_too(&mut self, values: &[Value]) {
-        let more = self.sets.collect(values);
-        self.counted = self.sets.union(self.counted, more);
     }
 
     /// What a call may invoke: the procedures that reach it and take its arguments.

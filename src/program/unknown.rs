@@ -1,17 +1,19 @@
 //! What each piece of unknown code costs: how many of the program's functions it is given.
 //!
-//! In the program's own solution everything that escapes is one set. So this solves once more, without the rows of
-//! unknown code, and counts what is in each name's operands or in the data that they hold.
+//! A mark does not say by which way a value escaped. So this counts what is in each name's operands, or in the data that
+//! they hold, under `bounded`.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Program;
+use super::contents::Contents;
 use crate::ast::{Expr, ExprId};
-use crate::constraints::{FieldLabel, Kind, Rule, Variable};
-use crate::solve::{self, Analysis, SetId, Solution};
+use crate::constraints::Variable;
+use crate::solve::{self, Analysis, Solution};
 use crate::source::Span;
 
 /// One source of unknown code.
@@ -34,17 +36,44 @@ type Handovers = Vec<(Span, Variable)>;
 impl Program {
     /// The costliest first.
     pub(crate) fn unknown_code(&self) -> &[Cost] {
+        self.unknown_code_under(None)
+    }
+
+    /// The same. A `known` solution spares solving, if it is the one that is needed.
+    pub(crate) fn unknown_code_under(&self, known: Option<&Solution>) -> &[Cost] {
         self.costs.get_or_init(|| {
             let mut sources = self.find_sources();
             if !self.tree.assumptions.is_empty() && sources.iter().any(|(_, handovers)| !handovers.is_empty())
             {
-                let mut counter = Counter::new(self);
-                sources.iter_mut().for_each(|(cost, handovers)| counter.measure(cost, handovers));
+                let solve = || {
+                    solve::solve(&self.constraints, Analysis::Bounded).expect("it has no limits to stop at")
+                };
+                let solution = known
+                    .filter(|known| known.analysis() == Analysis::Bounded)
+                    .map_or_else(|| Cow::Owned(solve()), Cow::Borrowed);
+                let given =
+                    sources.iter().flat_map(|(_, handovers)| handovers).map(|&(_, variable)| variable);
+                let mut contents = Contents::new(self, &solution, given);
+                sources.iter_mut().for_each(|(cost, handovers)| self.measure(cost, handovers, &mut contents));
             }
             let mut costs: Vec<_> = sources.into_iter().map(|(cost, _)| cost).collect();
             costs.sort_by_key(|cost| (Reverse((cost.escaping, cost.uses)), cost.span));
             costs
         })
+    }
+
+    fn measure(&self, cost: &mut Cost, handovers: &Handovers, contents: &mut Contents<'_>) {
+        let (mut all, mut most) = (Vec::new(), 0);
+        for &(span, variable) in handovers {
+            let functions = contents.functions_in(variable);
+            all.push(functions);
+            if contents.sets().len(functions) > most && !self.sources.is_installed(span) {
+                most = contents.sets().len(functions);
+                cost.span = span;
+            }
+        }
+        let all = contents.sets().union_of(&mut all);
+        cost.escaping = contents.sets().len(all) as u64;
     }
 
     /// The position among the assumptions of the unknown code that an expression names.
@@ -121,74 +150,5 @@ impl Program {
             sources.push((cost, handovers));
         }
         sources
-    }
-}
-
-struct Counter<'a> {
-    program: &'a Program,
-    solution: Solution,
-    functions: SetId,
-    /// The sets in the fields of each set's data.
-    parts: FxHashMap<SetId, Vec<SetId>>,
-    reached: FxHashMap<SetId, SetId>,
-}
-
-impl<'a> Counter<'a> {
-    fn new(program: &'a Program) -> Self {
-        let (constraints, labels) = (&program.constraints, &program.labels);
-        let is_known = |rule: Rule| match rule {
-            Rule::Value { value, .. } => labels.values[value].kind != Kind::Unknown,
-            Rule::Copy { from, to } => ![Some(from), Some(to)].contains(&labels.escaped),
-            Rule::Load { base, to: other, .. } | Rule::Store { base, from: other, .. } => {
-                ![Some(base), Some(other)].contains(&labels.escaped)
-            }
-        };
-        let rows: Vec<_> =
-            constraints.rows.iter().filter(|(_, row)| is_known(row.rule)).map(|(id, _)| id).collect();
-        let mut solution = solve::solve(&constraints.with_rows(&rows), Analysis::Bounded)
-            .expect("it has no limits to stop at");
-        let functions = solution.sets.collect(&program.functions());
-        Self { program, solution, functions, parts: FxHashMap::default(), reached: FxHashMap::default() }
-    }
-
-    fn measure(&mut self, cost: &mut Cost, handovers: &Handovers) {
-        let (mut all, mut most) = (SetId::EMPTY, 0);
-        for &(span, variable) in handovers {
-            let functions = self.functions_in(self.solution.set(variable));
-            all = self.solution.sets.union(all, functions);
-            let count = self.solution.sets.len(functions);
-            if count > most && !self.program.sources.is_installed(span) {
-                most = count;
-                cost.span = span;
-            }
-        }
-        cost.escaping = self.solution.sets.len(all) as u64;
-    }
-
-    /// The functions in a set, and in all the data that it leads to.
-    fn functions_in(&mut self, start: SetId) -> SetId {
-        if let Some(&known) = self.reached.get(&start) {
-            return known;
-        }
-        let (mut pending, mut seen, mut found) = (vec![start], FxHashSet::default(), SetId::EMPTY);
-        while let Some(set) = pending.pop() {
-            let own = self.reached.get(&set).copied().unwrap_or_else(|| {
-                pending.extend(self.parts_of(set).iter().filter(|&&part| seen.insert(part)));
-                self.solution.sets.intersection(set, self.functions)
-            });
-            found = self.solution.sets.union(found, own);
-        }
-        self.reached.insert(start, found);
-        found
-    }
-
-    fn parts_of(&mut self, set: SetId) -> &[SetId] {
-        let (program, solution) = (self.program, &self.solution);
-        self.parts.entry(set).or_insert_with(|| {
-            let slots = solution.sets.iter(set).flat_map(|value| program.constraints.slots.of(value));
-            let is_data = |&&(field, _): &&(_, _)| FieldLabel::is_data(program.labels.fields[field]);
-            let parts: FxHashSet<_> = slots.filter(is_data).map(|&(_, slot)| solution.set(slot)).collect();
-            parts.into_iter().collect()
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::words::steps::{Narrator, Step};
 use super::words::{causes, names, story};
-use crate::compare::{Comparison, Explanation};
+use crate::compare::{self, Comparison, Explanation, Meeting};
 use crate::program::{Call, Point};
 use crate::source::Place;
 
@@ -12,7 +12,7 @@ use crate::source::Place;
 pub struct Cause<'a> {
     /// One point, or several that back one another up.
     pub points: Vec<MeetingPoint<'a>>,
-    /// How many over-reported flows to other variables vanish without it.
+    /// How many own over-reported flows to other variables vanish without it.
     pub adds: u64,
     /// How many of those `bounded` does not have, where the fast analysis unifies.
     pub mended_by_bounded: Option<u64>,
@@ -36,6 +36,17 @@ pub struct MeetingPoint<'a> {
     pub description: String,
 }
 
+/// One step of a plan: a meeting point to mend after those before it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlanStep<'a> {
+    /// The point.
+    pub point: MeetingPoint<'a>,
+    /// The [own over-reported flows](crate::OwnTally::over_reported) to variables that are left without this point and
+    /// those before it.
+    pub remaining: u64,
+}
+
 /// The three sorts of point that reports speak of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,7 +59,7 @@ pub enum PointKind {
     Callback,
 }
 
-/// A point where two analyses differ, with the sizes of its sets.
+/// A point where two analyses differ, with the sizes of its whole sets and of its own ones.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RankedPlace<'a> {
@@ -66,18 +77,36 @@ pub struct RankedPlace<'a> {
     pub precise: usize,
     /// How many only the fast answer has.
     pub over_reported: usize,
+    /// How many values the fast own set has.
+    pub own_fast: usize,
+    /// How many the precise own set has.
+    pub own_precise: usize,
+    /// How many values of the fast own set the precise whole set lacks.
+    pub own_over_reported: usize,
 }
 
 impl<'a> Comparison<'a> {
+    fn meeting_point(&self, narrator: &Narrator<'a>, meeting: Meeting) -> MeetingPoint<'a> {
+        let (name, span, description) = narrator.meeting(meeting);
+        MeetingPoint { name, place: span.map(|span| self.reader.program.sources.place(span)), description }
+    }
+
+    /// An order in which to mend meeting points, of up to 1,000 steps. It is short unless the fast analysis unifies.
+    pub fn plan(&self) -> Vec<PlanStep<'a>> {
+        let narrator = Narrator::new(self.reader.program, self.fast.analysis());
+        let step = |step: &compare::Step| PlanStep {
+            point: self.meeting_point(&narrator, step.meeting),
+            remaining: step.remaining,
+        };
+        self.causes.plan.iter().map(step).collect()
+    }
+
     /// The causes of the over-reporting, the largest first.
     pub fn causes(&self) -> Vec<Cause<'a>> {
         let program = self.reader.program;
         let narrator = Narrator::new(program, self.fast.analysis());
-        let point = |&meeting: &_| {
-            let (name, span, description) = narrator.meeting(meeting);
-            MeetingPoint { name, place: span.map(|span| program.sources.place(span)), description }
-        };
-        let causes = causes::ranked(self, true).into_iter().map(|cause| Cause {
+        let point = |&meeting: &_| self.meeting_point(&narrator, meeting);
+        let causes = causes::ranked(self).into_iter().map(|cause| Cause {
             points: cause.meetings.iter().map(point).collect(),
             adds: cause.removes,
             mended_by_bounded: cause.removed_by_bounded,
@@ -89,22 +118,40 @@ impl<'a> Comparison<'a> {
     }
 
     /// The points that differ, as the text report ranks them: live calls first, and no two alike while there are others.
+    /// Those that differ only in what unknown code holds come last.
     pub fn places(&self) -> impl ExactSizeIterator<Item = RankedPlace<'a>> {
         let (program, sets) = (self.reader.program, &self.reader.sets);
-        self.ranked.iter().map(move |&(index, is_live)| {
-            let own = self.differences[index];
+        let (all, mut is_ranked) = (&self.whole_differences, vec![false; self.whole_differences.len()]);
+        let mut places = Vec::from_iter(self.ranked.iter().map(|&(index, is_live)| {
+            let position = all.partition_point(|whole| whole.point < self.differences[index].point);
+            is_ranked[position] = true;
+            (position, is_live)
+        }));
+        let liveness = is_ranked.contains(&false).then(|| compare::Liveness::new(program, &self.precise));
+        let others = (0..all.len()).filter(|&position| !is_ranked[position]);
+        places.extend(
+            others.map(|position| {
+                (position, liveness.as_ref().is_some_and(|live| live.has(all[position].point)))
+            }),
+        );
+        places.into_iter().map(move |(position, is_live)| {
+            let whole = all[position];
+            let [own_fast, own_precise, own_over_reported] = self.own_sizes(&whole);
             RankedPlace {
-                kind: match own.point {
+                kind: match whole.point {
                     Point::Variable(_) => PointKind::Variable,
                     Point::Call(_) => PointKind::Call,
                     Point::Callback(_) => PointKind::Callback,
                 },
-                name: names::full_name(program, own.point),
-                place: program.span(own.point).map(|span| program.sources.place(span)),
+                name: names::full_name(program, whole.point),
+                place: program.span(whole.point).map(|span| program.sources.place(span)),
                 is_live,
-                fast: sets.len(own.fast),
-                precise: sets.len(own.precise),
-                over_reported: sets.len(own.extra),
+                fast: sets.len(whole.fast),
+                precise: sets.len(whole.precise),
+                over_reported: sets.len(whole.extra),
+                own_fast,
+                own_precise,
+                own_over_reported,
             }
         })
     }

@@ -6,6 +6,7 @@ mod copying;
 mod equality;
 mod inclusion;
 mod limits;
+mod marked;
 mod nesting;
 mod poly;
 mod query;
@@ -15,7 +16,7 @@ mod solution;
 
 pub use analysis::Analysis;
 pub use equality::Incremental;
-pub(crate) use equality::{Snapshot, Unifier, Union};
+pub(crate) use equality::{Event, Snapshot, Unifier};
 pub(crate) use limits::Deadline;
 pub use limits::Limits;
 pub use query::Query;

@@ -108,12 +108,19 @@ impl<'a> Query<'a> {
         &self.fast
     }
 
-    /// A variable's values under the precise analysis, in increasing order.
+    /// A variable's whole set under the precise analysis, in increasing order.
     pub fn precise(&self, variable: Variable) -> Result<Vec<Value>, Error> {
-        Ok(self.solve_for(&[variable], &[], &Limits::default())?.values(variable).collect())
+        let escaped = self.constraints.escaped().filter(|_| self.fast.receives_unknown(variable));
+        let needed = Vec::from_iter(escaped.into_iter().chain([variable]));
+        Ok(self.solve_for(&needed, &[], &Limits::default())?.values(variable).collect())
     }
 
-    /// A solution that is right for these variables and regions, and too small elsewhere.
+    /// Its own set. That can need much less of the program, since it does not depend on all that escapes.
+    pub fn precise_own(&self, variable: Variable) -> Result<Vec<Value>, Error> {
+        Ok(self.solve_for(&[variable], &[], &Limits::default())?.own_values(variable).collect())
+    }
+
+    /// A solution that has the right own sets for these variables, is right for these regions, and is too small elsewhere.
     pub(crate) fn solve_for(
         &self,
         variables: &[Variable],
@@ -135,6 +142,8 @@ impl<'a> Query<'a> {
         let (mut seen, mut rows) = (FxHashSet::default(), Vec::new());
         let is_sure = regions::alive_at_first(self.constraints, self.analysis);
         let accesses = |set, field| self.accesses.get(&(set, field)).into_iter().flatten().copied();
+        // What flows out of a sink does not depend on what flows in.
+        let source = |variable| (!self.constraints.is_sink(variable)).then_some(Need::Variable(variable));
         while let Some(need) = pending.pop() {
             match need {
                 _ if !seen.insert(need) => {}
@@ -147,7 +156,7 @@ impl<'a> Query<'a> {
                 Need::Region(region) => pending
                     .extend(self.entrances[region].iter().map(|&(set, field)| Need::Accesses(set, field))),
                 Need::Slots(set, field) => pending
-                    .extend(self.slots.get(&(set, field)).into_iter().flatten().copied().map(Need::Variable)),
+                    .extend(self.slots.get(&(set, field)).into_iter().flatten().copied().filter_map(source)),
                 Need::Stores(set, field) => {
                     pending.extend(
                         accesses(set, field)
@@ -169,11 +178,13 @@ impl<'a> Query<'a> {
                     let row = self.constraints.rows[id];
                     match row.rule {
                         Rule::Value { .. } => {}
-                        Rule::Copy { from, .. } => pending.push(Need::Variable(from)),
+                        Rule::Copy { from, .. } => pending.extend(source(from)),
                         Rule::Load { base, field, .. } => {
                             pending.extend([Need::Variable(base), Need::Slots(self.fast.set(base), field)])
                         }
-                        Rule::Store { base, from, .. } => pending.extend([base, from].map(Need::Variable)),
+                        Rule::Store { base, from, .. } => {
+                            pending.extend(source(from).into_iter().chain([Need::Variable(base)]))
+                        }
                     }
                     pending.push(Need::Region(row.region));
                     rows.push(id);

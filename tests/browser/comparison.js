@@ -68,7 +68,11 @@ await withPage(process.argv[2], async (page) => {
   await page.getByRole("tab", { name: "Files" }).click();
   assert.match(await page.locator("#files li").innerText(), /^p\.scm\s+\d+$/);
   await page.getByRole("tab", { name: "Causes" }).click();
-  await page.getByRole("link", { name: /parameter x of drop/ }).click();
+
+  // A step of the plan leads to what its point adds alone.
+  await page.getByRole("link", { name: /^1\. parameter x of drop/ }).click();
+  await detail.getByRole("link", { name: /adds alone/ }).click();
+  await detail.getByText(/adds \d+ flows/).waitFor();
   await shows(/^parameter x of drop$/);
 
   await page.setViewportSize({ width: 360, height: 700 });

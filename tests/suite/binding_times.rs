@@ -195,7 +195,7 @@ fn a_corpus_counts_the_extra_dynamic_points_of_programs_with_an_entry() {
     assert!(report["programs"][1]["results"][1].get("extra_dynamic").is_none());
     assert!(
         folder.text(command).contains("Extra dynamic")
-            && folder.text(&format!("{command} --format csv")).contains(",2,,,,0,0\n")
+            && folder.text(&format!("{command} --format csv")).contains(",2,,,,0,0,")
     );
     folder.write("c/corpus.toml", manifest.replace("entry = 'main'", ""));
     folder.refuses(command, "need an `entry`");

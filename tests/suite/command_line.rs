@@ -15,7 +15,8 @@ fn compare_counts_flows_at_variables_and_calls() {
     );
     assert_eq!(
         report["variables"],
-        json!({"points": 4, "exact": 2, "fast": 7, "precise": 5, "over_reported": 2, "only_precise": 0})
+        json!({"points": 4, "exact": 2, "fast": 7, "precise": 5, "over_reported": 2, "only_precise": 0,
+            "own": {"fast": 7, "precise": 5, "over_reported": 2}, "through_unknown_code": 0, "with_unknown": 0})
     );
     assert_eq!(report["calls"]["over_reported"], 1);
     assert_eq!(report["calls"]["single_target"], json!({"fast": 2, "precise": 3}));

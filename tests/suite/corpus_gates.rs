@@ -214,7 +214,7 @@ fn each_row_and_total_counts_unknown_code() {
     assert_eq!([&program["unknown_names"], &program["results"][1]["unknown_calls"]], [2, 3]);
     assert_eq!([&total["unknown_names"], &total["unknown_calls"]], [3, 4]);
     for (format, parts) in [
-        ("csv", ["bytes,error,unknown_names,unknown_calls\n", ",,2,3\n"]),
+        ("csv", ["bytes,error,unknown_names,unknown_calls,own_", ",,2,3,"]),
         ("markdown", ["| 2 | 3 |\n", "| 3 | 4 |\n"]),
         ("html", [" 2 3\">", "<td>3</td><td>4</td></tr>"]),
     ] {

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use flowgap::{Analysis, Field, Incremental, Query, Region, Value, Variable};
 
 use crate::naive::{self, Facts};
-use crate::solvers::{build, random_facts};
+use crate::solvers::{EXPOSURES, build, numbers, random_facts};
 use crate::support::{Folder, Report, bundled_programs, load_path, root};
 
 /// What has been given to an incremental solver, with the ids that it gave back.
@@ -29,7 +29,15 @@ impl Given {
         match choice {
             0..=3 => (x.push(solver.new_variable()), facts.variables += 1).0,
             4 => v.push(solver.new_value()),
+            5 if facts.exposed.len() == f.len() && any(4) > 0 => {
+                let (exposure, habit) = EXPOSURES[any(3)];
+                (f.push(solver.new_exposed_field(exposure)), facts.exposed.push(habit)).0
+            }
             5 => f.push(solver.new_field()),
+            20 if any(2) == 0 => (solver.escape(x[a], r[region]), facts.escapes.push([a, region])).0,
+            21 if any(2) == 0 => {
+                (solver.receive_unknown(x[a], r[region]), facts.receives.push([a, region])).0
+            }
             6 => (r.push(solver.new_region()), facts.regions.push(false)).0,
             7 => (r.push(solver.new_body()), facts.regions.push(true)).0,
             8 | 9 => (solver.value(v[value], x[a], r[region]), facts.values.push([value, a, region])).0,
@@ -56,7 +64,7 @@ fn the_incremental_solver_equals_a_fresh_solve_after_every_step() {
         let (fields, steps) = if seed % 30 < 2 { (36, 500) } else { (1, 120) };
         [0, 4].into_iter().chain(vec![5; fields]).for_each(|choice| given.add(&mut solver, choice, &mut rng));
         for step in 0..steps {
-            match rng.usize(..21) {
+            match rng.usize(..22) {
                 16 | 17 => (solver.snapshot(), saved.push(given.clone())).0,
                 18 => assert_eq!(solver.commit().is_ok(), saved.pop().is_some()),
                 19 => {
@@ -68,15 +76,24 @@ fn the_incremental_solver_equals_a_fresh_solve_after_every_step() {
                 0..=3 if fields > 1 && given.x.len() > 8 => given.add(&mut solver, 10, &mut rng),
                 choice => given.add(&mut solver, choice, &mut rng),
             }
-            let fresh = flowgap::solve(&build(&given.facts), analysis).unwrap();
-            for &variable in &given.x {
-                assert_eq!(
-                    solver.values(variable),
-                    Vec::from_iter(fresh.values(variable)),
-                    "seed {seed}, step {step}"
-                );
-                assert_eq!(solver.class(variable), solver.class(fresh.class(variable).unwrap()));
-                flows += fresh.values(variable).len();
+            let constraints = build(&given.facts);
+            let fresh = flowgap::solve(&constraints, analysis).unwrap();
+            // Unknown code's ids lie among the others here, and after them there.
+            let positions = |values: Vec<Value>| {
+                BTreeSet::from_iter(
+                    values.iter().map(|value| given.v.binary_search(value).unwrap_or(naive::UNKNOWN)),
+                )
+            };
+            for (&variable, same) in given.x.iter().zip(constraints.variables()) {
+                let expected = [
+                    numbers(&constraints, fresh.own_values(same)),
+                    numbers(&constraints, fresh.values(same)),
+                ];
+                let found = [solver.own_values(variable), solver.values(variable)].map(positions);
+                assert_eq!(found, expected, "seed {seed}, step {step}");
+                let class = given.x[fresh.class(same).unwrap().as_u32() as usize];
+                assert_eq!(solver.class(variable), solver.class(class));
+                flows += expected[0].len();
             }
             assert!(
                 given.r.iter().all(|&region| solver.is_alive(region) == fresh.is_alive(region)),
@@ -96,7 +113,7 @@ fn a_query_gives_the_set_of_the_full_solver() {
         (0..400).flat_map(|seed| [(seed, Analysis::Inclusion), (seed, Analysis::InclusionReach)])
     {
         let facts = random_facts(seed);
-        let (constraints, (sets, _)) = (build(&facts), naive::solve(&facts, analysis));
+        let (constraints, expected) = (build(&facts), naive::solve(&facts, analysis));
         let bounded =
             if analysis == Analysis::Inclusion { Analysis::Bounded } else { Analysis::BoundedReach };
         let query = match seed % 3 {
@@ -105,11 +122,12 @@ fn a_query_gives_the_set_of_the_full_solver() {
         };
         let query = query.unwrap();
         assert!(Query::with_fast_pass(&constraints, analysis).is_err());
-        for (variable, expected) in constraints.variables().zip(sets) {
-            let found = query.precise(variable).unwrap();
-            assert!(found.iter().all(|&value| query.fast().contains(variable, value)));
-            assert!(
-                found.iter().map(|value| value.as_u32() as usize).eq(expected),
+        for (variable, sets) in constraints.variables().zip(expected.own.into_iter().zip(expected.whole)) {
+            let (own, whole) = (query.precise_own(variable).unwrap(), query.precise(variable).unwrap());
+            assert!(whole.iter().all(|&value| query.fast().contains(variable, value)));
+            assert_eq!(
+                (numbers(&constraints, own), numbers(&constraints, whole)),
+                sets,
                 "{analysis}, seed {seed}"
             );
         }

@@ -154,5 +154,6 @@ fn merges_that_back_one_another_up_are_a_group() {
         (&report["causes"], &report["groups"][0]["removes"], names),
         (&json!([]), &json!(2), vec![&json!("x"), &json!("y")])
     );
-    assert!(folder.text("compare p.scm").contains("No single point helps among 2 meeting points"));
+    assert!(folder.text("compare p.scm").contains("These 2 places hold 100% of the gap."));
+    assert!(folder.text("compare p.scm --all").contains("No single point helps among 2 meeting points"));
 }

@@ -173,28 +173,24 @@ fn the_printed_models_change_nothing_until_they_are_filled_in() {
 }
 
 #[test]
-fn compare_says_first_when_unknown_code_makes_most_of_the_flows() {
-    let flooded = format!("{LEAKY} (define x (tick)) (define y (tick))");
-    let folder = Folder::with(&[("p.scm", &flooded), ("q.scm", LEAKY)]);
-    let report = folder.text("compare p.scm");
-    let sentence = report.find(
-        "Unknown code accounts for 72% of inclusion's flows to variables. Most escapes through `store`.",
-    );
-    assert!(sentence.is_some() && sentence < report.find("Causes of"), "{report}");
-    assert!(!folder.text("compare q.scm").contains("Unknown code"));
-}
-
-#[test]
-fn exports_are_a_cause_of_their_own() {
+fn compare_says_how_many_calls_may_invoke_unknown_code_and_what_most_escapes_through() {
     let library = "(define-library (kit) (import (scheme base) (scheme eval))
-  (begin (define (seed) (eval 9 (environment '(scheme base)))) (define (one) 1) (define (use f) (f) f) (define (run) (use one)) (define (two) 2))
+  (begin (define (seed) (eval 9 (environment '(scheme base)))) (define (one) 1) (define (run) (one)) (define (two) 2))
   (export run two))";
-    let report = Folder::with(&[("kit.sld", library)]).json("compare kit.sld");
-    let cause = &report["causes"][0];
-    assert_eq!(
-        (&cause["what"], &cause["at"]),
-        (&json!("what outside code has from the exports"), &json!("kit.sld:3:11"))
-    );
+    let folder = Folder::with(&[
+        ("p.scm", &format!("{LEAKY} (a)")),
+        ("kit.sld", library),
+        ("closed.scm", "(define (a) 1) (a)"),
+    ]);
+    for (name, expected) in [
+        ("p.scm", "5 of 6 (83%); most escapes through `store`"),
+        ("kit.sld", "most escapes through the exports"),
+    ] {
+        let report = folder.text(&format!("compare {name}"));
+        let line = report.lines().find(|line| line.starts_with("Calls that may invoke unknown code"));
+        assert!(line.is_some_and(|line| line.ends_with(expected)), "{report}");
+    }
+    assert!(!folder.text("compare closed.scm").contains("unknown code"));
 }
 
 #[test]

@@ -105,7 +105,7 @@ fn a_part_of_a_form_answers_for_what_it_stands_for() {
         ("p.scm --at 6:25", "call of `f`: f@4:1"),
         ("p.scm --at 5:1", "c: pair@5:11"),
         ("p.scm --at 4:36", "vector@4:36"),
-        ("p.scm --at 7:40", "call of `register!`: unknown"),
+        ("p.scm --at 7:40", "call of `register!`: whatever unknown code holds"),
         ("p.scm --at 1:37", "f@4:1"),
         ("f --at copy.facts:1:1", "y: v"),
     ] {

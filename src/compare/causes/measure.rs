@@ -1,19 +1,32 @@
 //! The exact effect of a trial: which over-reported flows are gone.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::trial::{Trial, Weight};
+use super::trial::Trial;
 use crate::compare::{Difference, PointSets};
-use crate::constraints::{Region, Rule, Value, Variable};
+use crate::constraints::{Marks, Reading, Region, Rule, Value, Variable};
 use crate::program::{Point, Program, Reader, Source};
 use crate::solve::{SetId, Sets, Solution};
 
+/// A variable with extra values.
+#[derive(Clone, Copy)]
+pub(super) struct OverReported {
+    /// Its position among the named variables.
+    pub(super) named: usize,
+    pub(super) variable: Variable,
+    pub(super) extra: SetId,
+    /// Its precise whole set, in two parts that share no value. Most variables have one of them in common.
+    pub(super) allowed: [SetId; 2],
+}
+
 pub(super) struct Scale {
-    /// The rows that make counted values.
-    makers: Vec<(Value, Variable, Region)>,
-    /// The variables with extra values, and those values.
-    pub(super) over_reported: Vec<(usize, SetId)>,
+    /// The rows that make counted values other than `unknown`, sorted.
+    pub(super) makers: Vec<(Value, Variable, Region)>,
+    /// In the order of the source.
+    pub(super) over_reported: Vec<OverReported>,
+    /// How many extra values those have in all.
+    pub(super) total: u64,
     /// The calls that have a single target only in the precise answer, and their extra targets.
     lost_calls: Vec<(Point, SetId)>,
 }
@@ -28,69 +41,50 @@ pub(super) struct Effect {
 
 impl Effect {
     /// How many flows vanish under both.
-    pub(super) fn shared(&self, other: &[SetId], sets: &mut Sets) -> u64 {
-        // Neighbours mostly have the same sets.
-        let mut last = ((SetId::EMPTY, SetId::EMPTY), SetId::EMPTY);
-        let both = self.vanished.iter().zip(other).map(|(&own, &other)| {
-            let (pair, both) = &mut last;
-            if *pair != (own, other) {
-                *pair = (own, other);
-                *both = sets.intersection(own, other);
-            }
-            sets.len(*both) as u64
-        });
-        both.sum()
+    pub(super) fn shared(&self, other: &[SetId], sets: &Sets) -> u64 {
+        // Many variables have the same sets.
+        let mut known = FxHashMap::default();
+        let pairs =
+            self.vanished.iter().zip(other).filter(|(ours, theirs)| !ours.is_empty() && !theirs.is_empty());
+        pairs
+            .map(|(&ours, &theirs)| {
+                *known.entry((ours, theirs)).or_insert_with(|| sets.common(ours, theirs) as u64)
+            })
+            .sum()
     }
 }
 
 impl Scale {
-    pub(super) fn new(reader: &Reader<'_>, differences: &[Difference]) -> Self {
-        let makers = reader.program.constraints.rows.values().filter_map(|row| match row.rule {
-            Rule::Value { value, variable } if reader.sets.contains(reader.counted, value) => {
+    pub(super) fn new(reader: &mut Reader<'_>, answers: &[PointSets], differences: &[Difference]) -> Self {
+        let Program { constraints, labels, .. } = reader.program;
+        let makers = constraints.rows.values().filter_map(|row| match row.rule {
+            Rule::Value { value, variable }
+                if reader.counts(value) && constraints.read(row.rule) == Reading::Ordinary =>
+            {
                 Some((value, variable, row.region))
             }
             _ => None,
         });
+        let mut makers = Vec::from_iter(makers);
+        makers.sort_unstable();
         let (mut over_reported, mut lost_calls) = (Vec::new(), Vec::new());
-        for difference in differences.iter().filter(|difference| !difference.extra.is_empty()) {
-            match difference.point {
-                Point::Variable(index) => over_reported.push((index, difference.extra)),
-                Point::Call(_) if reader.is_single(difference.precise) => {
-                    lost_calls.push((difference.point, difference.extra))
+        for &Difference { point, precise, extra, .. } in
+            differences.iter().filter(|difference| !difference.extra.is_empty())
+        {
+            match point {
+                Point::Variable(named) => {
+                    let (variable, implied) = (labels.variables[named].variable, answers[named].implied[1]);
+                    let allowed = [reader.sets.difference(precise, implied), implied];
+                    over_reported.push(OverReported { named, variable, extra, allowed });
                 }
+                Point::Call(_) if reader.is_single(precise) => lost_calls.push((point, extra)),
                 _ => {}
             }
         }
+        over_reported.sort_unstable_by_key(|point| point.named);
         lost_calls.sort_unstable();
-        let mut makers: Vec<_> = makers.collect();
-        makers.sort_unstable();
-        Self { makers, over_reported, lost_calls }
-    }
-
-    /// What variables weigh alone. A value counts once in each class of the fast answer.
-    pub(super) fn weights(
-        &self,
-        reader: &Reader<'_>,
-        fast: &Solution,
-        answers: &[PointSets],
-    ) -> Vec<(Variable, Weight)> {
-        let len = |set| reader.sets.len(set) as u64;
-        let extras = FxHashMap::from_iter(self.over_reported.iter().copied());
-        let named = answers.iter().filter_map(|&PointSets { point, fast, .. }| {
-            let Point::Variable(index) = point else { return None };
-            let true_flows = len(fast) - extras.get(&index).map_or(0, |&extra| len(extra));
-            Some((
-                reader.program.labels.variables[index].variable,
-                Weight { variables: 1, values: 0, true_flows },
-            ))
-        });
-        let mut seen = FxHashSet::default();
-        let made = self.makers.iter().filter(|&&(value, variable, region)| {
-            fast.is_alive(region) && seen.insert((value, fast.class(variable)))
-        });
-        named
-            .chain(made.map(|&(_, variable, _)| (variable, Weight { values: 1, ..Weight::default() })))
-            .collect()
+        let total = over_reported.iter().map(|point| reader.sets.len(point.extra) as u64).sum();
+        Self { makers, over_reported, total, lost_calls }
     }
 
     /// The questions that settle an effect. Variables with one `class` are asked about once.
@@ -102,10 +96,8 @@ impl Scale {
                 distinct.len() as u32 - 1
             })
         };
-        let of_variable = |&(index, extra): &(usize, SetId)| {
-            ask(extra, program.labels.variables[index].variable, Region::ROOT)
-        };
-        let variables = self.over_reported.iter().map(of_variable).collect();
+        let variables =
+            self.over_reported.iter().map(|point| ask(point.extra, point.variable, Region::ROOT)).collect();
         let of_call = |&(call, extra): &(Point, SetId)| {
             let targets = program.site(call).into_iter().flat_map(|site| &site.targets);
             (call, targets.map(|targets| ask(extra, targets.operator, targets.region)).collect())
@@ -132,7 +124,7 @@ impl Scale {
     }
 
     pub(super) fn measure_solution(&self, solution: &Solution, reader: &mut Reader<'_>) -> Effect {
-        let mut source = Source::new(solution);
+        let mut source = Source::own(solution);
         self.questions(reader.program, |own| own).answer(reader, |reader, flows, variable, region| {
             let held = reader.held(&mut source, &[(variable, region)]);
             reader.sets.difference(flows, held)
@@ -183,12 +175,19 @@ impl Gauge {
             }
         }
         // What each class has and what it has lost. One of those is mostly small, which makes an operation quick.
-        let mut known = FxHashMap::default();
+        let (mut known, constraints) = (FxHashMap::default(), &reader.program.constraints);
+        let unknown = reader.sets.of_marks(constraints.unknown, Marks::UNKNOWN);
         self.questions.answer(reader, |Reader { sets, .. }, flows, variable, region| {
             let class = unifier.class(variable);
-            let Some(parts) = members.get(&class).filter(|_| unifier.is_alive(region)) else { return flows };
+            if !unifier.is_alive(region) {
+                return flows;
+            }
             let (held, lost) = *known.entry(class).or_insert_with(|| {
-                let (held, whole) = (sets.union_of(&mut parts.to_vec()), self.wholes[&fast.class(class)]);
+                let mut parts = members.get(&class).map_or(Vec::new(), |parts| parts.to_vec());
+                parts.extend(unifier.marks(class).has(Marks::UNKNOWN).then_some(unknown));
+                let whole =
+                    sets.union(self.wholes.get(&fast.class(class)).copied().unwrap_or_default(), unknown);
+                let held = sets.union_of(&mut parts);
                 (held, (2 * sets.len(held) > sets.len(whole)).then(|| sets.difference(whole, held)))
             });
             match lost {

@@ -1,14 +1,11 @@
 //! Meeting points: the variables that sources with different sets feed, and the rows that feed them.
 
-use std::cmp::Reverse;
-
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
+use crate::constraints::{Constraints, Field, Reading, RowId, Rule, Value, Variable};
 use crate::id::id;
-use crate::program::Roles;
 use crate::solve::{SetId, Sets, Solution};
 
 /// How many pairs of a bundle of stores and a slot are followed. Only programs whose distinct sets are
@@ -24,9 +21,11 @@ id!(
 pub(super) struct MeetingPoint {
     pub(super) variable: Variable,
     pub(super) bundles: SmallVec<[Bundle; 2]>,
+    /// The row that stands for those in reports.
+    pub(super) row: RowId,
 }
 
-pub(super) struct Meetings {
+pub(in crate::compare) struct Meetings {
     pub(super) points: Vec<MeetingPoint>,
     pub(super) bundles: PrimaryMap<Bundle, SmallVec<[RowId; 2]>>,
 }
@@ -37,6 +36,8 @@ enum Sources {
     #[default]
     None,
     Alike(SetId),
+    /// Each has just what unknown code writes.
+    Unknown,
     Different,
 }
 
@@ -69,7 +70,9 @@ impl<'a> Finder<'a> {
     }
 
     fn source(&self, variable: Variable) -> Sources {
-        Sources::Alike(self.precise.set(variable))
+        let set = self.precise.set(variable);
+        let is_unknown = self.precise.sets.len(set) == 2 && self.precise.receives_unknown(variable);
+        if is_unknown || self.constraints.is_sink(variable) { Sources::Unknown } else { Sources::Alike(set) }
     }
 
     /// If the solution has no set of just this value, then wherever it goes it meets another.
@@ -111,24 +114,24 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// The meeting points, in an order in which neighbours share classes. Only the bundles that feed one have rows.
-pub(super) fn find(constraints: &Constraints, [fast, precise]: [&Solution; 2], roles: &Roles) -> Meetings {
-    let Meetings { mut points, mut bundles } = all(constraints, precise);
-    // Points with the same feeds are one, under the best name.
-    points.sort_by_cached_key(|point| roles.rank(point.variable));
-    let mut seen = FxHashSet::default();
-    let mut is_first = Vec::from_iter(points.iter().map(|point| seen.insert(&point.bundles[..]))).into_iter();
-    points.retain(|_| is_first.next() == Some(true));
-    points.sort_by_cached_key(|point| {
-        (fast.class(point.variable), Reverse(point.bundles.len()), point.bundles.last().copied())
-    });
-    let mut is_used = EntitySet::new();
-    points.iter().flat_map(|point| &point.bundles).for_each(|&bundle| _ = is_used.insert(bundle));
-    bundles.iter_mut().filter(|&(bundle, _)| !is_used.contains(bundle)).for_each(|(_, rows)| rows.clear());
-    Meetings { points, bundles }
+impl Meetings {
+    /// Of the points that have the same feeds, keeps only the last. Only the bundles that feed a point keep their rows.
+    pub(super) fn drop_repeats(&mut self) {
+        let Self { points, bundles } = self;
+        let mut seen = FxHashSet::default();
+        let mut is_last = Vec::from_iter(points.iter().rev().map(|point| seen.insert(&point.bundles[..])));
+        points.retain(|_| is_last.pop() == Some(true));
+        let mut is_used = EntitySet::new();
+        points.iter().flat_map(|point| &point.bundles).for_each(|&bundle| _ = is_used.insert(bundle));
+        bundles
+            .iter_mut()
+            .filter(|&(bundle, _)| !is_used.contains(bundle))
+            .for_each(|(_, rows)| rows.clear());
+    }
 }
 
-fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
+/// Unknown code is no meeting point, since what flows to it is only marked.
+pub(super) fn find(constraints: &Constraints, solution: &Solution) -> Meetings {
     let mut finder = Finder::new(constraints, solution);
 
     let mut sources = SecondaryMap::<Variable, Sources>::new();
@@ -137,6 +140,14 @@ fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
         (Vec::<(SetId, Field, Sources, SmallVec<[RowId; 2]>)>::new(), FxHashMap::default());
     for (id, row) in constraints.rows.iter().filter(|(_, row)| solution.is_alive(row.region)) {
         let (target, fed) = match row.rule {
+            // Unknown code's own stores are sources, but no rows to leave out.
+            Rule::Store { base, field, .. } if constraints.is_sink(base) => {
+                let holders = finder.holders(base, field);
+                let slots = finder.sets.iter(holders).flat_map(|value| constraints.slots.get(value, field));
+                slots.for_each(|slot| sources[slot] = sources[slot].and(Sources::Unknown));
+                continue;
+            }
+            rule if constraints.read(rule) == Reading::Implied => continue,
             Rule::Value { value, variable } => {
                 sources[variable] = sources[variable].and(finder.made(value));
                 continue;
@@ -163,7 +174,7 @@ fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
         }
     }
 
-    let (mut bundles, mut budget) = (PrimaryMap::new(), MAX_FEEDS);
+    let (mut bundles, mut budget) = (PrimaryMap::<Bundle, SmallVec<[RowId; 2]>>::new(), MAX_FEEDS);
     let mut feeds = FxHashMap::<Variable, SmallVec<[Bundle; 2]>>::default();
     let (sets, mut unfollowed) = (&mut finder.sets, FxHashMap::<Field, SetId>::default());
     stores.sort_by_key(|&(holders, ..)| sets.len(holders));
@@ -186,6 +197,11 @@ fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
             .flat_map(|value| constraints.slots.get(value, field))
             .for_each(|slot| sources[slot] = Sources::None);
     }
+    constraints
+        .unknown
+        .iter()
+        .flat_map(|unknown| unknown.sinks())
+        .for_each(|(sink, _)| sources[sink] = Sources::None);
     direct.retain(|&(target, _)| sources[target] == Sources::Different);
     direct.sort_unstable();
     let (mut points, mut direct) = (Vec::new(), direct.chunk_by(|a, b| a.0 == b.0).peekable());
@@ -194,7 +210,11 @@ fn all(constraints: &Constraints, solution: &Solution) -> Meetings {
         let rows = direct.next_if(|rows| rows[0].0 == variable);
         own.extend(rows.map(|rows| bundles.push(rows.iter().map(|&(_, row)| row).collect())));
         own.shrink_to_fit();
-        points.extend((!own.is_empty()).then_some(MeetingPoint { variable, bundles: own }));
+        points.extend(own.last().copied().map(|last| MeetingPoint {
+            variable,
+            bundles: own,
+            row: bundles[last][0],
+        }));
     }
     Meetings { points, bundles }
 }

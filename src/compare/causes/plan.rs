@@ -1,65 +1,68 @@
-//! The order of many trials, and where to divide them so that little work is done twice.
+//! The plan: an order in which to mend meeting points.
+//!
+//! In a large program the same values meet in many places, so no one point removes much. So the search starts with
+//! none fed, and feeds the most harmless first. Read backward, that order is the plan.
 
-use std::cmp::Reverse;
-use std::ops::Range;
+use super::remaining::Ledger;
+use super::trial::{Before, Trial};
+use crate::solve::Deadline;
 
-use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
+const MAX_STEPS: usize = 1_000;
+/// The first round allows nothing, and the second this share of the gap. Then each allows so many times what the one
+/// before did. The last few points are worth telling apart.
+const FIRST_SHARE: u64 = 1 << 14;
+const GROWTH: u64 = 8;
+const FINE_GROWTH: u64 = 2;
+const FEW_POINTS: usize = 32;
+/// The estimate may be this far above what is allowed. Up to there the lower bound decides, which is exact in a small
+/// program. That cannot stop a feeding early, since a later union may lower it.
+const LEEWAY: u64 = 64;
 
-use super::meeting::{Bundle, Meetings};
+/// The points that were fed last, in that order, each with the way back to before it.
+pub(super) type Fed = Vec<(usize, Before)>;
 
-/// Trials that share a bundle are kept together once its rows, times their number, come to this.
-const HEAVY: usize = 64;
-
-pub(super) struct Plan {
-    /// For each position, which of the lists is left out there.
-    pub(super) order: Vec<u32>,
-    /// Each bundle with each position that leaves it out, sorted.
-    pub(super) owners: Vec<(Bundle, u32)>,
-    /// What the positions before each cost.
-    costs: Vec<u64>,
-    /// For each position, how many of its heavy bundles the one before it shares.
-    bonds: Vec<u32>,
+/// Feeds the meeting points, which are in the order to try them in. `open` is called before the first one that the
+/// plan has. Returns `None` if the time ran out.
+pub(super) fn feed(
+    trial: &mut Trial<'_>,
+    point_count: usize,
+    gap: u64,
+    open: impl FnOnce(&mut Trial<'_>) -> Ledger,
+    deadline: Deadline,
+) -> Option<(Fed, Ledger)> {
+    let (mut open, mut ledger, mut fed) = (Some(open), None, Fed::new());
+    let (mut unfed, mut left, mut allowed) = (Vec::from_iter(0..point_count), point_count, 0_u64);
+    while left > 0 {
+        for (position, point) in std::mem::take(&mut unfed).into_iter().enumerate() {
+            if position % 64 == 0 && deadline.has_passed() {
+                return None;
+            }
+            if let Some(open) = open.take_if(|_| left <= MAX_STEPS) {
+                ledger = Some(open(trial));
+            }
+            let (before, most) = (trial.mark(), if left == 1 { u64::MAX } else { allowed });
+            if !trial.feed_within(point, most.saturating_add(LEEWAY))
+                || trial.load.least > before.load.least.saturating_add(most)
+            {
+                trial.take_back(before);
+                unfed.push(point);
+                continue;
+            }
+            left -= 1;
+            if ledger.is_some() { fed.push((point, before)) } else { trial.keep(before) }
+        }
+        allowed = allowed
+            .saturating_mul(if left <= FEW_POINTS { FINE_GROWTH } else { GROWTH })
+            .max(gap.div_ceil(FIRST_SHARE));
+    }
+    Some((fed, ledger?))
 }
 
-impl Plan {
-    /// `stir` says about how many unions follow from a list's rows, if that is known.
-    pub(super) fn new(meetings: &Meetings, lists: &[&[Bundle]], stir: impl Fn(usize) -> u64) -> Self {
-        let mut shares = SecondaryMap::<Bundle, u32>::new();
-        lists.iter().flat_map(|list| list.iter()).for_each(|&bundle| shares[bundle] += 1);
-        let rows = |bundle| meetings.bundles[bundle].len();
-        let weight = |bundle| rows(bundle) * (shares[bundle] as usize - 1);
-        let heavy = |list: &&[Bundle]| {
-            let mut heavy =
-                SmallVec::<[_; 4]>::from_iter(list.iter().copied().filter(|&own| weight(own) >= HEAVY));
-            heavy.sort_unstable_by_key(|&own| (Reverse(weight(own)), own));
-            heavy
-        };
-        let heavy = Vec::from_iter(lists.iter().map(heavy));
-        let mut order = Vec::from_iter(0..lists.len() as u32);
-        order.sort_by_key(|&list| &heavy[list as usize]);
-
-        let (mut owners, mut costs, mut bonds, mut before) = (Vec::new(), vec![0], Vec::new(), &[][..]);
-        for (position, list) in (0..).zip(order.iter().map(|&list| list as usize)) {
-            owners.extend(lists[list].iter().map(|&bundle| (bundle, position)));
-            let own: usize = lists[list].iter().map(|&bundle| rows(bundle) / shares[bundle] as usize).sum();
-            costs.push(costs[position as usize] + 1 + own as u64 + stir(list));
-            bonds.push(before.iter().zip(&heavy[list]).take_while(|(a, b)| a == b).count() as u32);
-            before = &heavy[list];
-        }
-        owners.sort_unstable();
-        Self { order, owners, costs, bonds }
-    }
-
-    /// Where to cut two or more positions: at the weakest bond among those near half the cost.
-    pub(super) fn cut(&self, Range { start, end }: Range<u32>) -> u32 {
-        let costs = &self.costs[start as usize..=end as usize];
-        let at_quarter = |quarter| {
-            let cost = costs[0] + (costs[costs.len() - 1] - costs[0]) * quarter / 4;
-            (start + costs.partition_point(|&own| own < cost) as u32).clamp(start + 1, end - 1)
-        };
-        let middle = at_quarter(2);
-        let near = at_quarter(1)..=at_quarter(3);
-        near.min_by_key(|&cut| (self.bonds[cut as usize], cut.abs_diff(middle))).unwrap_or(middle)
-    }
+/// The plan's points, each with the over-reported flows that are left without it and those before it. It ends at
+/// the last step that removes any.
+pub(super) fn steps(points: &[usize], remaining: &[u64], total: u64) -> Vec<(usize, u64)> {
+    let mut steps = Vec::from_iter(points.iter().copied().zip(remaining.iter().copied()).rev());
+    let least = steps.last().map_or(total, |&(_, remaining)| remaining);
+    steps.truncate(steps.partition_point(|&(_, remaining)| remaining > least) + usize::from(least < total));
+    steps
 }

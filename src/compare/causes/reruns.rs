@@ -82,11 +82,12 @@ pub(super) fn without(
     constraints: &Constraints,
     analysis: Analysis,
     meetings: &Meetings,
-    bundles: &[Bundle],
+    points: &[usize],
     deadline: Deadline,
 ) -> Result<Solution, Error> {
     let mut left_out = EntitySet::<RowId>::new();
-    bundles.iter().flat_map(|&bundle| &meetings.bundles[bundle]).for_each(|&row| _ = left_out.insert(row));
+    let bundles = points.iter().flat_map(|&point| &meetings.points[point].bundles);
+    bundles.flat_map(|&bundle| &meetings.bundles[bundle]).for_each(|&row| _ = left_out.insert(row));
     let rows: Vec<_> = constraints.rows.keys().filter(|&row| !left_out.contains(row)).collect();
     solve::solve_within(
         &constraints.with_rows(&rows),

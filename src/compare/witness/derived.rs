@@ -4,11 +4,12 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::exposures::UnknownMentions;
 use super::merges::{Mention, Merge};
 use super::{Graph, Link, Reason};
-use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
+use crate::constraints::{Access, Constraints, Field, RowId, Value, Variable};
 use crate::solve::Solution;
-use crate::solve::bounded::Why;
+use crate::solve::bounded::{Derivation, Sorts, Why};
 
 /// One end of a step: a value's slot, or what a row loads or stores.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,40 +24,49 @@ pub(super) struct Derived<'a> {
     constraints: &'a Constraints,
     truth: Solution,
     reasons: Vec<Why>,
+    pub(super) sorts: Sorts,
     /// There are too many merges to list, so each is numbered when a chain first has it. With it is its latest edge.
     merges: RefCell<Vec<(Merge, usize)>>,
     numbers: RefCell<FxHashMap<(Ends, usize), usize>>,
 }
 
-/// The base, the field and the other variable of a load or a store, and whether it stores.
-fn access(constraints: &Constraints, row: RowId) -> Option<(Variable, Field, Variable, bool)> {
-    match constraints.rows[row].rule {
-        Rule::Load { base, field, to } => Some((base, field, to, false)),
-        Rule::Store { base, field, from } => Some((base, field, from, true)),
-        Rule::Value { .. } | Rule::Copy { .. } => None,
-    }
-}
-
 impl<'a> Derived<'a> {
-    pub(super) fn new(constraints: &'a Constraints, truth: &Solution, reasons: Vec<Why>) -> Self {
+    pub(super) fn new(constraints: &'a Constraints, truth: &Solution, derivation: Derivation) -> Self {
+        let unknown = UnknownMentions::new(constraints);
+        // The solver knows unknown code's own accesses by its habits, and not by their rows.
+        let reason = |(from, _, why)| match why {
+            Why::Exposed(value, field, base)
+                if let Some(unknown) = &unknown
+                    && let Some(access) =
+                        unknown.access(base, field, constraints.is_sink(Variable::from_u32(from))) =>
+            {
+                Why::Met(access.row, value)
+            }
+            _ => why,
+        };
         Self {
             constraints,
             truth: truth.clone(),
-            reasons,
+            reasons: derivation.edges.into_iter().map(reason).collect(),
+            sorts: derivation.sorts,
             merges: RefCell::default(),
             numbers: RefCell::default(),
         }
     }
 
+    fn access(&self, row: RowId) -> Option<Access> {
+        self.constraints.rows[row].rule.access()
+    }
+
     fn truly_meets(&self, row: RowId, value: Value) -> bool {
-        access(self.constraints, row).is_some_and(|(base, ..)| self.truth.contains(base, value))
+        self.access(row).is_some_and(|access| self.truth.contains_own(access.base, value))
     }
 
     /// On the scale of the other steps. A way through hubs has two ends.
     pub(super) fn cost(&self, edge: u32) -> u32 {
         match self.reasons[edge as usize] {
             Why::Met(row, value) if self.truly_meets(row, value) => 8,
-            Why::Met(..) => 40,
+            Why::Met(..) | Why::Exposed(..) => 40,
             Why::Slot(..) | Why::Access(_) => 20,
             Why::Joined => 0,
         }
@@ -78,12 +88,12 @@ impl<'a> Derived<'a> {
         let end = |&(edge, _): &(u32, bool)| match self.reasons[edge as usize] {
             Why::Slot(value, field) => Some(End::Slot(value, field)),
             Why::Access(row) => Some(End::Access(row)),
-            Why::Met(..) | Why::Joined => None,
+            Why::Met(..) | Why::Exposed(..) | Why::Joined => None,
         };
         let (first, is_backward) = *edges.first()?;
         let ends = match self.reasons[first as usize] {
             Why::Met(row, value) => {
-                let (_, field, _, is_store) = access(self.constraints, row)?;
+                let Access { field, is_store, .. } = self.access(row)?;
                 let (slot, access) = (End::Slot(value, field), End::Access(row));
                 if is_store == is_backward { [slot, access] } else { [access, slot] }
             }
@@ -92,7 +102,7 @@ impl<'a> Derived<'a> {
         if let [End::Slot(value, _), End::Access(row)] | [End::Access(row), End::Slot(value, _)] = ends
             && self.truly_meets(row, value)
         {
-            let backward = access(self.constraints, row)?.3 == matches!(ends[0], End::Slot(..));
+            let backward = self.access(row)?.is_store == matches!(ends[0], End::Slot(..));
             return Some(Link { from, to, reason: Reason::Access(row, value), backward });
         }
         let mention = |end, variable| match end {
@@ -101,7 +111,7 @@ impl<'a> Derived<'a> {
                 Some((field, Mention { row, base, variable, value: Some(value) }))
             }
             End::Access(row) => {
-                let (base, field, ..) = access(self.constraints, row)?;
+                let Access { base, field, .. } = self.access(row)?;
                 Some((field, Mention { row, base, variable, value: None }))
             }
         };

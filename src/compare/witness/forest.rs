@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Link, Merge, Witnesses};
+use super::{Link, Merge, Route, Witnesses};
 use crate::compare::{Cause, Comparison};
 use crate::constraints::{Value, Variable};
 use crate::program::Point;
@@ -38,8 +38,8 @@ impl Forest {
         let mut forest = Forest { ends: vec![None; differences.len()], ..Self::default() };
         for (rank, &&Cause { example: (named, value), .. }) in causes.iter().enumerate() {
             let goal = [program.labels.variables[named].variable];
-            let chain =
-                (rank < SURE_CAUSES || witnesses.work < MAX_WORK).then(|| witnesses.chain(value, &goal));
+            let chain = (rank < SURE_CAUSES || witnesses.work < MAX_WORK)
+                .then(|| witnesses.chain(value, &goal, Route::Own));
             let end =
                 chain.flatten().into_iter().flatten().fold(None, |before, link| forest.append(before, link));
             forest.examples.push(end.map(|end| (value, end)));
@@ -51,7 +51,7 @@ impl Forest {
                 .site(point)?
                 .targets
                 .iter()
-                .find(|own| fast.is_alive(own.region) && fast.contains(own.operator, value))
+                .find(|own| fast.is_alive(own.region) && fast.contains_own(own.operator, value))
                 .map(|own| own.operator),
         };
         let first_extra = |index: usize| reader.sets.iter(differences[index].extra).next();

@@ -2,14 +2,15 @@
 //!
 //! A load or store is joined to the slots it meets through hubs, one for each node of the set's trie, so
 //! that calls times callees never become edges. Hubs come in twos, one for each direction: a path cannot
-//! go from slot to slot without passing a row.
+//! go from slot to slot without passing a row. Edges to and from unknown code have no hubs, and never run backward.
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
-use super::merges::{Merge, Merger};
-use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
-use crate::solve::bounded::{self, Derivation, Why};
+use super::exposures;
+use super::merges::{self, Merge, Merger};
+use crate::constraints::{Access, Constraints, Field, Marks, RowId, Rule, Value, Variable};
+use crate::solve::bounded::Derivation;
 use crate::solve::{SetId, Sets, Solution};
 
 /// A hub of more values than this leads to the hubs of their halves.
@@ -24,6 +25,8 @@ pub(super) enum Label {
     /// Between a hub and a slot of this value.
     Slot(Value),
     Hub,
+    /// A load or a store meets a value, and one of the two is unknown code's.
+    Met(RowId, Value),
     Merge(u32),
     /// A position among the edges that `bounded`'s solver made.
     Derived {
@@ -36,9 +39,11 @@ pub(super) enum Label {
 pub(super) struct Edge {
     pub(super) to: u32,
     pub(super) label: Label,
-    /// Whether it runs back into a small set, so that under `bounded` no value takes it.
-    pub(super) is_loose: bool,
+    /// A bit for each sort of value that takes it. Under `bounded`, none runs back into a small set.
+    pub(super) sorts: u8,
 }
+
+pub(super) const EVERY_SORT: u8 = u8::MAX;
 
 pub(super) struct Graph {
     variable_count: u32,
@@ -52,6 +57,8 @@ pub(super) struct Graph {
 struct Builder<'a> {
     constraints: &'a Constraints,
     sets: Sets,
+    /// The set of the value `unknown`.
+    unknown: SetId,
     /// The hub that gathers from the slots. The next node is the one that spreads to them.
     hubs: FxHashMap<(SetId, Field), u32>,
     node_count: u32,
@@ -60,24 +67,78 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn edge(&mut self, from: u32, to: u32, label: Label) {
-        self.edges.push((from, Edge { to, label, is_loose: false }));
+        self.edges.push((from, Edge { to, label, sorts: EVERY_SORT }));
     }
 
-    fn marked_edge(&mut self, from: u32, to: u32, label: Label, is_loose: bool) {
-        self.edges.push((from, Edge { to, label, is_loose }));
+    fn marked_edge(&mut self, from: u32, to: u32, label: Label, sorts: u8) {
+        self.edges.push((from, Edge { to, label, sorts }));
     }
 
-    /// Adds the solver's hubs and edges, and returns the reasons for those.
-    fn add_derivation(&mut self, Derivation { edges, classes }: Derivation) -> Vec<Why> {
+    /// Adds the hubs and the edges of `bounded`'s solver.
+    fn add_derivation(&mut self, Derivation { edges, large, .. }: &Derivation) {
         let (variables, first_hub) = (self.constraints.variable_count as u32, self.node_count);
-        let node = |own: u32| own.checked_sub(variables).map_or(own, |hub| first_hub + hub);
-        self.node_count += classes.len() as u32 - variables;
-        for (edge, &(from, to, _)) in (0..).zip(&edges) {
+        let node = |number: u32| number.checked_sub(variables).map_or(number, |hub| first_hub + hub);
+        self.node_count += large.len() as u32 - variables;
+        for (edge, &(from, to, _)) in (0..).zip(edges) {
             let label = |backward| Label::Derived { edge, backward };
             self.edge(node(from), node(to), label(false));
-            self.marked_edge(node(to), node(from), label(true), classes[from as usize].is_none());
+            if ![from, to].into_iter().any(|end| self.constraints.is_sink(Variable::from_u32(end))) {
+                self.marked_edge(node(to), node(from), label(true), large[from as usize]);
+            }
         }
-        edges.into_iter().map(|(.., why)| why).collect()
+    }
+
+    /// Adds the edges of a load or a store, which truly meets these values with its field.
+    fn add_access(
+        &mut self,
+        row: RowId,
+        Access { base, field, other, is_store }: Access,
+        met: SetId,
+        is_bounded: bool,
+    ) {
+        let direct =
+            if self.constraints.is_sink(base) { met } else { self.sets.intersection(met, self.unknown) };
+        for value in Vec::from_iter(self.sets.iter(direct)) {
+            for slot in self.constraints.slots.get(value, field) {
+                let (from, to) = if is_store { (other, slot) } else { (slot, other) };
+                self.edge(from.as_u32(), to.as_u32(), Label::Met(row, value));
+            }
+        }
+        let met = self.sets.difference(met, direct);
+        if !met.is_empty() {
+            let (hub, label) = (self.hub(met, field), |backward| Label::Row { row, backward });
+            for (from, to, backward) in
+                [(hub, other.as_u32(), is_store), (other.as_u32(), hub + 1, !is_store)]
+            {
+                self.marked_edge(
+                    from,
+                    to,
+                    label(backward),
+                    if is_bounded && backward { 0 } else { EVERY_SORT },
+                );
+            }
+        }
+    }
+
+    /// The false merges of an analysis that unifies, and then its false steps to and from unknown code.
+    fn merges(&self, solution: &Solution, makers: &[(Value, RowId, Variable)]) -> Vec<Merge> {
+        let (constraints, mut merger) =
+            (self.constraints, Merger::new(self.constraints, self.node_count as usize));
+        let bare = makers.iter().filter(|&&(value, ..)| Some(value) == constraints.unknown());
+        let mut known = Vec::from_iter(bare.map(|&(.., variable)| (variable, Marks::UNKNOWN)));
+        let mark_of = |end| constraints.unknown.map_or(Marks::NONE, |unknown| unknown.mark_of(end));
+        for &(from, Edge { to, .. }) in &self.edges {
+            let ends = [from, to].map(Variable::from_u32);
+            match ends.map(mark_of) {
+                [Marks::NONE, Marks::NONE] => merger.assume(from, to),
+                [Marks::NONE, mark] => known.push((ends[0], mark)),
+                _ => known.push((ends[1], Marks::WRITTEN)),
+            }
+        }
+        let cells = merges::conditional_cells(constraints, solution);
+        let mut all = merger.run(solution, cells.as_ref());
+        all.extend(exposures::find(constraints, solution, cells.as_ref(), known));
+        all
     }
 
     fn hub(&mut self, holders: SetId, field: Field) -> u32 {
@@ -108,14 +169,19 @@ impl Builder<'_> {
 
 impl Graph {
     /// `truth` is an inclusion solution within `solution`. It says which values an access truly meets.
-    /// Under `bounded` this also returns the reasons for the derived edges.
-    pub(super) fn new(constraints: &Constraints, solution: &Solution, truth: &Solution) -> (Self, Vec<Why>) {
-        let is_bounded = solution.analysis().is_bounded();
+    pub(super) fn new(
+        constraints: &Constraints,
+        solution: &Solution,
+        truth: &Solution,
+        derivation: Option<&Derivation>,
+    ) -> Self {
+        let is_bounded = derivation.is_some();
         let variable_count = constraints.variable_count as u32;
         let mut sets = Sets::new(constraints.value_count);
         let holders = sets.holders(&constraints.slots, constraints.field_count);
         let mut builder = Builder {
             constraints,
+            unknown: sets.of_marks(constraints.unknown, Marks::UNKNOWN),
             sets,
             hubs: FxHashMap::default(),
             node_count: variable_count,
@@ -134,50 +200,45 @@ impl Graph {
                 Rule::Value { value, variable } => makers.push((value, row, variable)),
                 Rule::Copy { from, to } => {
                     builder.edge(from.as_u32(), to.as_u32(), label(false));
-                    let is_loose = is_bounded && solution.class(from) != solution.class(to);
-                    builder.marked_edge(to.as_u32(), from.as_u32(), label(true), is_loose);
+                    if !constraints.is_sink(from) && !constraints.is_sink(to) {
+                        let sorts =
+                            derivation.map_or(EVERY_SORT, |derivation| derivation.large[from.index()]);
+                        builder.marked_edge(to.as_u32(), from.as_u32(), label(true), sorts);
+                    }
                 }
                 Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
                     let values = builder.sets.import(&truth.sets, truth.set(base), &mut copies);
                     let met = builder.sets.intersection(values, holders[field.index()]);
-                    if !met.is_empty() {
-                        let (hub, is_store) = (builder.hub(met, field), matches!(rule, Rule::Store { .. }));
-                        builder.marked_edge(hub, other.as_u32(), label(is_store), is_bounded && is_store);
-                        builder.marked_edge(
-                            other.as_u32(),
-                            hub + 1,
-                            label(!is_store),
-                            is_bounded && !is_store,
-                        );
-                    }
+                    builder.add_access(
+                        row,
+                        Access { base, field, other, is_store: matches!(rule, Rule::Store { .. }) },
+                        met,
+                        is_bounded,
+                    );
                 }
             }
         }
         makers.sort_unstable();
 
-        let (mut merges, mut reasons) = (Vec::new(), Vec::new());
-        if is_bounded {
-            reasons = builder.add_derivation(bounded::derive(constraints, solution.analysis()));
-        }
-        if solution.analysis().unifies() {
-            let mut merger = Merger::new(constraints, builder.node_count as usize);
-            builder.edges.iter().for_each(|(from, edge)| merger.assume(*from, edge.to));
-            merges = merger.run(solution);
-        }
+        derivation.into_iter().for_each(|derivation| builder.add_derivation(derivation));
+        let merges =
+            if solution.analysis().unifies() { builder.merges(solution, &makers) } else { Vec::new() };
         for (index, Merge { mentions: [first, second], .. }) in (0..).zip(&merges) {
             builder.edge(first.variable.as_u32(), second.variable.as_u32(), Label::Merge(index));
-            builder.edge(second.variable.as_u32(), first.variable.as_u32(), Label::Merge(index));
+            if !constraints.is_sink(first.variable) && !constraints.is_sink(second.variable) {
+                builder.edge(second.variable.as_u32(), first.variable.as_u32(), Label::Merge(index));
+            }
         }
         // A counting sort, which keeps the order of each node's edges.
         let mut starts = vec![0; builder.node_count as usize + 1];
         builder.edges.iter().for_each(|&(from, _)| starts[from as usize] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut edges = vec![Edge { to: 0, label: Label::Hub, is_loose: false }; builder.edges.len()];
+        let mut edges = vec![Edge { to: 0, label: Label::Hub, sorts: EVERY_SORT }; builder.edges.len()];
         for &(from, edge) in builder.edges.iter().rev() {
             starts[from as usize] -= 1;
             edges[starts[from as usize] as usize] = edge;
         }
-        (Self { variable_count, starts, edges, makers, merges }, reasons)
+        Self { variable_count, starts, edges, makers, merges }
     }
 
     pub(super) fn node_count(&self) -> usize {

@@ -6,12 +6,12 @@
 use std::collections::VecDeque;
 
 use cranelift_entity::EntityRef;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use union_find::{QuickUnionUf, UnionBySize, UnionFind};
 
-use crate::constraints::{Constraints, Field, RowId, Rule, Value, Variable};
-use crate::solve::Solution;
+use crate::constraints::{Access, Constraints, Field, Reading, Row, RowId, Rule, Uses, Value, Variable};
+use crate::solve::{Analysis, Solution};
 
 /// Something that names a field of the values in `base`: a load, a store, or a slot of a value made there.
 #[derive(Clone, Copy, Debug)]
@@ -25,24 +25,57 @@ pub(crate) struct Mention {
 }
 
 /// Two mentions of one field whose bases are in one class, so that their variables are too.
+///
+/// If one is unknown code's, the other's base only has a mark, and values go from the first variable to the second.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Merge {
     pub(crate) field: Field,
     pub(crate) mentions: [Mention; 2],
 }
 
-/// What one class says of fields.
-#[derive(Default)]
-struct Table {
-    /// A row that makes the wide value here, and its variable. That stands for the mentions of all its slots.
-    wide: Option<(RowId, Variable)>,
-    /// The first mention of each other field.
-    firsts: SmallVec<[(Field, Mention); 2]>,
+/// The first mention of each field by one class.
+type Table = SmallVec<[(Field, Mention); 2]>;
+
+/// The live slots and accesses of the program's own, each with its field and how it uses that. Slots come first, since
+/// two functions that share a parameter are the easiest to understand.
+pub(super) fn mentions<'a>(
+    constraints: &'a Constraints,
+    solution: &'a Solution,
+) -> impl Iterator<Item = (Field, Uses, Mention)> + Clone + 'a {
+    let is_own = |row: &Row| solution.is_alive(row.region) && constraints.read(row.rule) == Reading::Ordinary;
+    let live = (0..constraints.rows.len()).map(RowId::new).filter(move |&row| is_own(&constraints.rows[row]));
+    let made = live.clone().filter_map(|row| match constraints.rows[row].rule {
+        Rule::Value { value, variable } => Some((row, variable, value)),
+        _ => None,
+    });
+    let slots = made.flat_map(|(row, base, value)| {
+        let mention = move |&(field, variable)| {
+            (field, Uses::SLOT, Mention { row, base, variable, value: Some(value) })
+        };
+        constraints.slots.of(value).iter().map(mention)
+    });
+    slots.chain(live.filter_map(|row| {
+        let Access { base, field, other, is_store } = constraints.rows[row].rule.access()?;
+        Some((field, Uses::access(is_store), Mention { row, base, variable: other, value: None }))
+    }))
 }
+
+/// How each class uses each field, under `conditional`. Under `equality` that does not matter.
+pub(super) fn conditional_cells(constraints: &Constraints, solution: &Solution) -> Option<Cells> {
+    solution.analysis().is_within(Analysis::Conditional).then(|| {
+        let mut cells = Cells::default();
+        for (field, uses, mention) in mentions(constraints, solution) {
+            let all = cells.entry((solution.class(mention.base), field)).or_default();
+            *all = all.and(uses);
+        }
+        cells
+    })
+}
+
+pub(super) type Cells = FxHashMap<(Option<Variable>, Field), Uses>;
 
 pub(super) struct Merger<'a> {
     constraints: &'a Constraints,
-    wide: Option<Value>,
     classes: QuickUnionUf<UnionBySize>,
     tables: FxHashMap<usize, Table>,
     /// First in, first out, so that a merge rests on as few others as possible.
@@ -52,13 +85,7 @@ pub(super) struct Merger<'a> {
 impl<'a> Merger<'a> {
     pub(super) fn new(constraints: &'a Constraints, node_count: usize) -> Self {
         let (tables, pending) = Default::default();
-        Self {
-            constraints,
-            wide: constraints.wide_value(),
-            classes: QuickUnionUf::new(node_count),
-            tables,
-            pending,
-        }
+        Self { constraints, classes: QuickUnionUf::new(node_count), tables, pending }
     }
 
     /// Takes two nodes to be equal for a true reason.
@@ -70,50 +97,13 @@ impl<'a> Merger<'a> {
         self.classes.find(variable.index())
     }
 
-    pub(super) fn run(mut self, solution: &Solution) -> Vec<Merge> {
-        let (constraints, wide) = (self.constraints, self.wide);
-        let live = || constraints.rows.iter().filter(|(_, row)| solution.is_alive(row.region));
-        let made = || {
-            live().filter_map(|(row, own)| match own.rule {
-                Rule::Value { value, variable } => Some((row, variable, value)),
-                _ => None,
-            })
-        };
-        let slots = || {
-            made().filter(|&(.., value)| Some(value) != wide).flat_map(|(row, base, value)| {
-                let mention =
-                    move |&(field, variable)| (field, Mention { row, base, variable, value: Some(value) });
-                constraints.slots.of(value).iter().map(mention)
-            })
-        };
-        let accesses = || {
-            live().filter_map(|(row, own)| match own.rule {
-                Rule::Load { base, field, to: variable } | Rule::Store { base, field, from: variable } => {
-                    Some((field, Mention { row, base, variable, value: None }))
-                }
-                _ => None,
-            })
-        };
-        for (row, base, _) in made().filter(|&(.., value)| Some(value) == wide) {
-            let class = self.class(base);
-            self.tables.entry(class).or_default().wide.get_or_insert((row, base));
-        }
+    pub(super) fn run(mut self, solution: &Solution, cells: Option<&Cells>) -> Vec<Merge> {
         // Under `conditional` a field is shared only where a slot and an access meet.
-        let cell = |(field, mention): (Field, Mention)| (solution.class(mention.base), field);
-        let is_conditional = solution.analysis().is_within(crate::solve::Analysis::Conditional);
-        let cells = is_conditional
-            .then(|| [slots().map(cell).collect(), accesses().map(cell).collect::<FxHashSet<_>>()]);
-        let is_shared = |&own: &(Field, Mention)| {
-            let (field, mention) = own;
-            let is_wide = |wide| {
-                solution.contains(mention.base, wide) && constraints.slots.get(wide, field).next().is_some()
-            };
-            cells.as_ref().is_none_or(|[slots, accesses]| {
-                accesses.contains(&cell(own)) && (slots.contains(&cell(own)) || wide.is_some_and(is_wide))
-            })
+        let is_shared = |&(field, _, mention): &(Field, Uses, Mention)| {
+            let uses = cells.map(|cells| cells[&(solution.class(mention.base), field)]);
+            uses.is_none_or(|uses| uses.has(Uses::SLOT) && uses.has(Uses::ACCESS))
         };
-        // Slots come first, since two functions that share a parameter are the easiest to understand.
-        for (field, mention) in slots().chain(accesses()).filter(is_shared) {
+        for (field, _, mention) in mentions(self.constraints, solution).filter(is_shared) {
             let class = self.class(mention.base);
             self.note(class, field, mention);
         }
@@ -126,24 +116,19 @@ impl<'a> Merger<'a> {
             }
             merges.push(merge);
             let mut tables = [a, b].map(|class| self.tables.remove(&class).unwrap_or_default());
-            tables.sort_by_key(|table| (table.wide.is_some(), table.firsts.len()));
+            tables.sort_by_key(SmallVec::len);
             let ([small, large], class) = (tables, self.classes.find(a));
             self.tables.insert(class, large);
-            small.firsts.into_iter().for_each(|(field, mention)| self.note(class, field, mention));
+            small.into_iter().for_each(|(field, mention)| self.note(class, field, mention));
         }
         merges
     }
 
     fn note(&mut self, class: usize, field: Field, mention: Mention) {
         let table = self.tables.entry(class).or_default();
-        let wide = table.wide.zip(self.wide).and_then(|((row, base), value)| {
-            let variable = self.constraints.slots.get(value, field).next()?;
-            Some(Mention { row, base, variable, value: Some(value) })
-        });
-        let first = match (wide, table.firsts.binary_search_by_key(&field, |&(own, _)| own)) {
-            (Some(first), _) => first,
-            (None, Ok(position)) => table.firsts[position].1,
-            (None, Err(position)) => return table.firsts.insert(position, (field, mention)),
+        let first = match table.binary_search_by_key(&field, |&(field, _)| field) {
+            Ok(position) => table[position].1,
+            Err(position) => return table.insert(position, (field, mention)),
         };
         if self.class(first.variable) != self.class(mention.variable) {
             self.pending.push_back(Merge { field, mentions: [first, mention] });

@@ -4,8 +4,11 @@
 //! record nothing. The graph has the inclusions as edges. For an analysis that unifies, each may also run
 //! backward, and there is an edge for each merge of two fields that no inclusion accounts for. For `bounded`, only
 //! an edge out of a large set may run backward, and the merges are edges of its solver's.
+//!
+//! A value passes through unknown code only if it has no way of its own, and never backward.
 
 mod derived;
+mod exposures;
 mod forest;
 mod graph;
 mod merges;
@@ -17,11 +20,11 @@ use std::collections::BinaryHeap;
 
 use self::derived::Derived;
 pub(crate) use self::forest::Forest;
-use self::graph::{Edge, Graph, Label};
+use self::graph::{EVERY_SORT, Edge, Graph, Label};
 pub(crate) use self::merges::{Mention, Merge};
-use crate::constraints::{RowId, Value, Variable};
+use crate::constraints::{Constraints, RowId, Value, Variable};
 use crate::program::Program;
-use crate::solve::Solution;
+use crate::solve::{Solution, bounded};
 use crate::source::Error;
 
 /// One step of a chain.
@@ -67,11 +70,30 @@ enum Steps {
     Forward,
     /// Backward ones too, and the merges or derived edges before this one.
     Before(usize),
-    /// The loose edges as well.
+    /// The edges that no sort of value takes as well.
     LooseBefore(usize),
 }
 
+/// Whether a value may go to unknown code and come back from it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Route {
+    Own,
+    ThroughUnknownCode,
+}
+
+impl Route {
+    /// The way of a value that some of the goals hold.
+    pub(crate) fn of(solution: &Solution, value: Value, goals: &[Variable]) -> Self {
+        if goals.iter().any(|&goal| solution.contains_own(goal, value)) {
+            Self::Own
+        } else {
+            Self::ThroughUnknownCode
+        }
+    }
+}
+
 pub(crate) struct Witnesses<'a> {
+    constraints: &'a Constraints,
     graph: Graph,
     derived: Option<Derived<'a>>,
     /// The steps of the analysis itself.
@@ -102,15 +124,16 @@ impl<'a> Witnesses<'a> {
                 &solved
             }
         };
-        let (graph, reasons) = Graph::new(&program.constraints, solution, truth);
+        let constraints = &program.constraints;
+        let derivation =
+            solution.analysis().is_bounded().then(|| bounded::derive(constraints, solution.analysis()));
+        let graph = Graph::new(constraints, solution, truth, derivation.as_ref());
         Ok(Self {
+            constraints,
             reached: vec![(0, 0, None); graph.node_count()],
             graph,
             guide: None,
-            derived: solution
-                .analysis()
-                .is_bounded()
-                .then(|| Derived::new(&program.constraints, truth, reasons)),
+            derived: derivation.map(|derivation| Derived::new(constraints, truth, derivation)),
             steps: if solution.analysis() == wanted { Steps::Forward } else { Steps::Before(usize::MAX) },
             searches: 0,
             work: 0,
@@ -129,11 +152,11 @@ impl<'a> Witnesses<'a> {
     }
 
     /// How `value` gets to one of the `goals`: by forward steps alone, if it can.
-    pub(crate) fn chain(&mut self, value: Value, goals: &[Variable]) -> Option<Vec<Link>> {
+    pub(crate) fn chain(&mut self, value: Value, goals: &[Variable], route: Route) -> Option<Vec<Link>> {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
         let goal = self
-            .search(Some(value), &starts, Steps::Forward, goals)
-            .or_else(|| self.search(Some(value), &starts, Steps::Before(usize::MAX), goals))?;
+            .search(Some(value), &starts, Steps::Forward, route, goals)
+            .or_else(|| self.search(Some(value), &starts, Steps::Before(usize::MAX), route, goals))?;
         let mut links = self.path_to(goal);
         links.insert(0, self.made(value, links.first().map_or(goal, |link| link.from))?);
         Some(links)
@@ -145,14 +168,16 @@ impl<'a> Witnesses<'a> {
         let (Merge { mentions: [first, second], .. }, time) = self.merge_with_time(index);
         let (start, end) =
             if first.value.is_some() || second.value.is_none() { (first, second) } else { (second, first) };
-        // Under `bounded` the places that make one value need not be in one class.
-        let [starts, goals] = [start, end].map(|own| match own.value.filter(|_| self.derived.is_some()) {
+        // Under `bounded` the places that make one value need not be in one class, nor need those of `unknown`.
+        let is_scattered =
+            |&value: &Value| self.derived.is_some() || Some(value) == self.constraints.unknown();
+        let [starts, goals] = [start, end].map(|mention| match mention.value.filter(is_scattered) {
             Some(value) => self.graph.makers(value).map(|(_, variable)| variable).collect(),
-            None => vec![own.base],
+            None => vec![mention.base],
         });
         // Two values that go to one class are joined only by going back along the way of one.
         let steps = if end.value.is_some() { Steps::LooseBefore(time) } else { Steps::Before(time) };
-        let Some(goal) = self.search(None, &starts, steps, &goals) else { return Vec::new() };
+        let Some(goal) = self.search(None, &starts, steps, Route::Own, &goals) else { return Vec::new() };
         let links = self.path_to(goal);
         let made =
             start.value.and_then(|value| self.made(value, links.first().map_or(goal, |link| link.from)));
@@ -162,7 +187,7 @@ impl<'a> Witnesses<'a> {
     /// Finds the chains from `value` to everywhere, for `last_link` to read.
     fn spread(&mut self, value: Value) {
         let starts: Vec<_> = self.graph.makers(value).map(|(_, variable)| variable).collect();
-        self.search(Some(value), &starts, self.steps, &[]);
+        self.search(Some(value), &starts, self.steps, Route::Own, &[]);
     }
 
     /// After `spread`, the last link of the chain to a variable.
@@ -182,12 +207,18 @@ impl<'a> Witnesses<'a> {
         value: Option<Value>,
         starts: &[Variable],
         steps: Steps,
+        route: Route,
         goals: &[Variable],
     ) -> Option<Variable> {
         let merges_before = match steps {
             Steps::Forward => None,
             Steps::Before(limit) | Steps::LooseBefore(limit) => Some(limit),
         };
+        let sort = self
+            .derived
+            .as_ref()
+            .zip(value)
+            .map_or(EVERY_SORT, |(derived, value)| 1 << derived.sorts.of(value));
         self.searches += 1;
         let mut queue = BinaryHeap::new();
         for start in starts {
@@ -201,13 +232,17 @@ impl<'a> Witnesses<'a> {
             if goals.contains(&Variable::from_u32(node)) {
                 return Some(Variable::from_u32(node));
             }
+            let is_start = self.reached[node as usize].2.is_none();
+            if route == Route::Own && !is_start && self.constraints.is_sink(Variable::from_u32(node)) {
+                continue;
+            }
             self.work += 1 + self.graph.edges(node).len();
-            for &Edge { to, label, is_loose } in self.graph.edges(node) {
+            for &Edge { to, label, sorts } in self.graph.edges(node) {
                 // Few false steps matter more than a short chain.
                 let step = match (label, merges_before) {
-                    _ if is_loose && !matches!(steps, Steps::LooseBefore(_)) => continue,
+                    _ if sorts & sort == 0 && !matches!(steps, Steps::LooseBefore(_)) => continue,
                     (Label::Hub | Label::Slot(_), _) => 0,
-                    (Label::Row { backward: false, .. }, _) => 1,
+                    (Label::Row { backward: false, .. } | Label::Met(..), _) => 1,
                     (Label::Row { .. }, Some(_)) => 8,
                     (Label::Merge(index), Some(limit)) if (index as usize) < limit => 40,
                     (Label::Derived { edge, .. }, Some(limit))
@@ -247,7 +282,7 @@ impl<'a> Witnesses<'a> {
             match label {
                 Label::Slot(value) => met = Some(value),
                 Label::Hub => {}
-                Label::Row { .. } | Label::Merge(_) => by = Some(label),
+                Label::Row { .. } | Label::Met(..) | Label::Merge(_) => by = Some(label),
                 Label::Derived { edge, backward } => {
                     derived.push((edge, backward));
                     by = Some(label)
@@ -259,6 +294,7 @@ impl<'a> Witnesses<'a> {
             Label::Row { row, backward } => {
                 (met.map_or(Reason::Copy(row), |value| Reason::Access(row, value)), backward)
             }
+            Label::Met(row, value) => (Reason::Access(row, value), false),
             Label::Merge(index) => (Reason::Merge(index as usize), true),
             Label::Derived { .. } => {
                 derived.reverse();

@@ -35,9 +35,13 @@ impl Checker<'_> {
                 Reason::Copy(row) => assert_eq!(self.rule(row), Rule::Copy { from, to }),
                 Reason::Access(row, value) => assert!(match self.rule(row) {
                     Rule::Load { base, field, to: target } =>
-                        self.truth.contains(base, value) && self.is_slot(value, field, from) && target == to,
+                        self.truth.contains_own(base, value)
+                            && self.is_slot(value, field, from)
+                            && target == to,
                     Rule::Store { base, field, from: source } =>
-                        self.truth.contains(base, value) && self.is_slot(value, field, to) && source == from,
+                        self.truth.contains_own(base, value)
+                            && self.is_slot(value, field, to)
+                            && source == from,
                     _ => false,
                 }),
                 Reason::Merge(index) => {
@@ -94,17 +98,33 @@ fn check(programs: impl Iterator<Item = Program>, analyses: &[Analysis], most: u
                 let Some(variable) = rng.choice(&program.labels.variables).map(|named| named.variable) else {
                     break;
                 };
-                let Some(value) = rng.choice(solution.values(variable)) else { continue };
-                let links = checker.witnesses.chain(value, &[variable]).expect("every flow has a witness");
+                let all = if rng.bool() {
+                    rng.choice(solution.values(variable))
+                } else {
+                    rng.choice(solution.own_values(variable))
+                };
+                let Some(value) = all else { continue };
+                let route = Route::of(solution, value, &[variable]);
+                let links =
+                    checker.witnesses.chain(value, &[variable], route).expect("every flow has a witness");
                 assert!(
                     matches!(links[0].reason, Reason::Made(row) if checker.rule(row) == Rule::Value { value, variable: links[0].to })
                 );
                 assert_eq!(checker.chain(&links, usize::MAX).unwrap().1, variable);
-                assert!(links.iter().all(|link| solution.contains(link.to, value)), "{analysis}");
+                let holds = |link: &Link| match route {
+                    Route::Own => solution.contains_own(link.to, value),
+                    Route::ThroughUnknownCode => solution.contains(link.to, value),
+                };
+                assert!(links.iter().all(holds), "{analysis}");
+                let is_true = if route == Route::Own {
+                    truth.contains_own(variable, value)
+                } else {
+                    truth.contains(variable, value)
+                };
                 let is_forward = links.iter().all(|link| !link.backward);
                 // Under `+reach`, unifying can wake a body, whose rows then run forward.
                 assert!(
-                    is_forward == truth.contains(variable, value)
+                    is_forward == is_true
                         || (is_forward && analysis != analysis.inclusion() && checker.wakes_more(&links))
                 );
                 counts[usize::from(!is_forward)] += 1;

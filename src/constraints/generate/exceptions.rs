@@ -23,6 +23,7 @@ impl Generator<'_> {
     fn first_exceptions(&mut self) -> Exceptions {
         let exceptions = Exceptions { raisers: self.fresh(), raised: self.fresh(), resumed: self.fresh() };
         self.exceptions = Some(exceptions);
+        self.labels.raised = Some(exceptions.raised);
         // The errors that the system itself signals.
         self.within(Region::ROOT, |this| {
             this.when_handled(|this, Exceptions { raised, .. }| {

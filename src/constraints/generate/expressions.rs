@@ -138,7 +138,7 @@ impl Generator<'_> {
             Expr::Undefined(_) if self.has_models(expr) => {
                 self.fill(|this, result| this.model_as_value(expr, result))
             }
-            Expr::Undefined(_) => self.escaped(),
+            Expr::Undefined(_) => self.fill(Self::receive_unknown),
             Expr::Redefined { binder, earlier } => {
                 let (new, old) = (self.occurrence(binder), self.expression(earlier));
                 self.either(new, old)
@@ -209,7 +209,7 @@ impl Generator<'_> {
                 for &named in self.tree.list(variables) {
                     self.hand_to_unknown(named, self.tree.assigned_mentions.contains(named));
                 }
-                self.escaped()
+                self.fill(Self::receive_unknown)
             }
         }
     }

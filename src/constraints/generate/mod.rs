@@ -84,7 +84,7 @@ fn generate_all(
         functions: Vec::new(),
         has_listed_calls: [false; 2],
         exceptions: None,
-        unknown: None,
+        first_unknown: Origin { at: ExprId::new(0), model: None },
     };
     for &(function, parameter, is_any) in inputs {
         generator.origin.at = function;
@@ -97,6 +97,7 @@ fn generate_all(
     generator.run_effects_of_models();
     for &form in &tree.forms {
         generator.expression(form);
+        generator.labels.form_ends.push(generator.builder.variable_count as u32);
     }
     for &export in &tree.exports {
         let exported = generator.expression(export);
@@ -142,7 +143,8 @@ struct Generator<'a> {
     /// Whether any call passes a list, for each sort of `Listed`.
     has_listed_calls: [bool; 2],
     exceptions: Option<exceptions::Exceptions>,
-    unknown: Option<unknown::Unknown>,
+    /// The first use of unknown code, which its own rows are said to come from.
+    first_unknown: Origin,
 }
 
 /// Gives the newest id its scope. Growing the table one at a time is slow.
@@ -168,7 +170,8 @@ impl Generator<'_> {
         labels.variables.sort_by_cached_key(|named| named.span);
         labels.calls.sort_by_cached_key(|site| tree.span(site.at));
         labels.callbacks.sort_by_key(|site| tree.span(site.at));
-        (Constraints { schemes: Some(self.schemes), ..self.builder.finish() }, labels)
+        let is_callable = Some(labels.values.values().map(|label| label.kind.is_callable()).collect());
+        (Constraints { schemes: Some(self.schemes), is_callable, ..self.builder.finish() }, labels)
     }
 
     fn fresh(&mut self) -> Variable {

@@ -324,7 +324,9 @@ impl Generator<'_> {
                 self.force(promise, target);
             }
             Term::Raise { object, continuable } => self.when_handled(|this, exceptions| {
-                this.term(object, arguments, exceptions.raised);
+                // By way of a copy, which the search for causes can leave out.
+                let object = this.source(object, arguments);
+                this.copy(object, exceptions.raised);
                 if continuable {
                     this.copy(exceptions.resumed, target);
                 }
@@ -340,8 +342,7 @@ impl Generator<'_> {
             Term::UnknownInModel => self.unknown_call(AssumptionKind::UndefinedName, arguments, target),
             Term::Unknown => {
                 arguments.from(0).into_iter().for_each(|argument| self.escape(argument));
-                let escaped = self.escaped();
-                self.copy(escaped, target);
+                self.receive_unknown(target);
             }
         }
     }

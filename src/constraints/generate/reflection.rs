@@ -11,6 +11,8 @@ pub(super) struct Reflected {
     records: Vec<Made<(Value, Vec<Variable>)>>,
     /// The variables that are to hold the types with a uid, or with any.
     wanted_types: Vec<(Option<Symbol>, Variable)>,
+    /// A token for each type that unknown code can get at.
+    exposed_types: Option<Variable>,
 }
 
 /// Something of a record type's, and where it was made.
@@ -109,12 +111,36 @@ impl Generator<'_> {
                     this.atom(Kind::Port, port);
                     this.call(field, &[record, port], ignored);
                 });
+                self.give_instances_to_unknown(value, instances.get(&id).map_or(&[], Vec::as_slice));
                 let has = |uid: Option<Symbol>| {
                     record.traits.uid.is_some_and(|own| uid.is_none_or(|uid| uid == own))
                 };
                 wanted.iter().filter(|&&(uid, _)| has(uid)).for_each(|&(_, holder)| self.put(value, holder));
             }
         }
+    }
+
+    /// A printer that is set for an unknown type gets the records of any type that unknown code can get at, even
+    /// those that have not escaped. So they escape, once that has happened.
+    fn give_instances_to_unknown(&mut self, type_value: Value, instances: &[Value]) {
+        let Some(unknown) = self.unknown_value().filter(|_| self.is_asked(Reflection::Instances)) else {
+            return;
+        };
+        let tokens = self.reflected.exposed_types.unwrap_or_else(|| {
+            let (tokens, asked) =
+                (self.fresh(), self.entered_by(unknown, FieldLabel::Reflected(Reflection::Instances)));
+            self.within(asked, |this| this.loaded(tokens, FieldLabel::Handled));
+            *self.reflected.exposed_types.insert(tokens)
+        });
+        let exposed = self.entered_by(type_value, FieldLabel::Runs);
+        instances.iter().for_each(|&instance| self.entry(instance, FieldLabel::Runs, exposed));
+        let token = self.within(exposed, |this| this.allocate(Kind::Internal, None, tokens));
+        let both = self.entered_by(token, FieldLabel::Handled);
+        self.within(both, |this| {
+            let all = this.fresh();
+            instances.iter().for_each(|&instance| this.put(instance, all));
+            this.escape(all);
+        });
     }
 
     /// The symbol or the keyword that an argument is, if the text shows it.

@@ -1,46 +1,39 @@
-//! Unknown code. One variable holds all that has escaped, and unknown code may call, read, change,
-//! raise or return any of it.
+//! Unknown code. It may call, read, change, raise or return any value that has escaped.
 
 use super::*;
-
-#[derive(Clone, Copy)]
-pub(super) struct Unknown {
-    /// Stands for everything that unknown code makes.
-    value: Value,
-    escaped: Variable,
-    /// A list of any number of escaped values.
-    arguments: Variable,
-    /// Its first use, which the shared rows are said to come from.
-    origin: Origin,
-}
+use crate::constraints::UnknownCode;
 
 impl Generator<'_> {
-    fn unknown(&mut self) -> Unknown {
-        if self.unknown.is_none() {
-            let (value, escaped, arguments) = self.in_scope(None.into(), |this| {
-                (this.new_value(Kind::Unknown, None, None), this.fresh(), this.fresh())
+    fn unknown(&mut self) -> UnknownCode {
+        self.builder.unknown.unwrap_or_else(|| {
+            self.first_unknown = Origin { model: None, ..self.origin };
+            let unknown = self.in_scope(None.into(), |this| UnknownCode {
+                value: this.new_value(Kind::Unknown, None, None),
+                others: this.new_value(Kind::Internal, None, None),
+                escaped: this.fresh(),
+                spread: this.fresh(),
             });
-            self.labels.escaped = Some(escaped);
-            self.unknown =
-                Some(Unknown { value, escaped, arguments, origin: Origin { model: None, ..self.origin } });
-        }
-        self.unknown.expect("it was just made")
+            *self.builder.unknown.insert(unknown)
+        })
     }
 
     /// `None` if the program has no unknown code.
     pub(super) fn unknown_value(&self) -> Option<Value> {
-        self.unknown.map(|unknown| unknown.value)
+        self.builder.unknown.map(|unknown| unknown.value)
     }
 
-    pub(super) fn escaped(&mut self) -> Variable {
-        self.unknown().escaped
+    /// Gives a variable whatever unknown code holds.
+    pub(super) fn receive_unknown(&mut self, target: Variable) {
+        let escaped = self.unknown().escaped;
+        self.copy(escaped, target);
     }
 
     pub(super) fn escape(&mut self, variable: Variable) {
-        let escaped = self.escaped();
+        let escaped = self.unknown().escaped;
         self.copy(variable, escaped);
     }
 
+    /// Gives a variable `unknown` alone, for a procedure that is known to be none of the program's.
     pub(super) fn put_unknown(&mut self, target: Variable) {
         let value = self.unknown().value;
         self.put(value, target);
@@ -48,20 +41,21 @@ impl Generator<'_> {
 
     /// Lets unknown code read and assign a variable.
     pub(super) fn share_with_unknown(&mut self, variable: Variable) {
-        let escaped = self.escaped();
-        self.copy(variable, escaped);
-        self.copy(escaped, variable);
+        self.escape(variable);
+        self.receive_unknown(variable);
     }
 
     /// What unknown code does with escaped values.
     pub(super) fn connect_unknown_code(&mut self) {
         use FieldLabel::*;
-        let Some(Unknown { value, escaped, arguments, origin }) = self.unknown else { return };
-        self.origin = origin;
-        self.put(value, escaped);
-        let (elements, _) = self.new_list(Kind::Internal, arguments);
-        self.copy(escaped, elements);
-        self.call_listed(escaped, Listed::Spread, arguments, escaped);
+        let Some(unknown @ UnknownCode { escaped, spread, .. }) = self.builder.unknown else { return };
+        self.origin = self.first_unknown;
+        unknown.rules().for_each(|rule| _ = self.row(rule));
+        // Every part of `unknown` is `unknown`, so it serves as its own list of arguments.
+        self.call_listed(escaped, Listed::Spread, escaped, escaped);
+        self.load(escaped, Values, spread);
+        self.load(spread, Cdr, spread);
+        self.load(spread, Car, escaped);
 
         for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
             if label.is_data() {
@@ -71,8 +65,6 @@ impl Generator<'_> {
                 self.store(escaped, label, escaped);
             }
         }
-        let returned = self.loaded(escaped, Values);
-        self.elements(returned, escaped);
 
         self.when_handled(|this, exceptions| {
             this.copy(escaped, exceptions.raised);
@@ -88,7 +80,7 @@ impl Generator<'_> {
                 self.entry(code, Runs, catching);
             }
         }
-        self.loaded(escaped, Runs);
+        self.load(escaped, Runs, escaped);
         self.within(catching, |this| {
             let exceptions = this.install_handler();
             this.copy(exceptions.raised, escaped);
@@ -98,8 +90,8 @@ impl Generator<'_> {
 
     /// What the program's own loads and stores do to an unknown value.
     pub(super) fn give_unknown_every_field(&mut self) {
-        let Some(Unknown { value, escaped, arguments, origin }) = self.unknown else { return };
-        self.origin = origin;
+        let Some(UnknownCode { value, escaped, spread, .. }) = self.builder.unknown else { return };
+        self.origin = self.first_unknown;
         for label in self.labels.fields.values().copied().collect::<Vec<_>>() {
             match label {
                 FieldLabel::Handled
@@ -107,11 +99,7 @@ impl Generator<'_> {
                 | FieldLabel::Target
                 | FieldLabel::Spreads(_)
                 | FieldLabel::MayBeKeyword(_) => {}
-                FieldLabel::Values => self.slot(value, label, arguments),
-                FieldLabel::ArgumentList(_) => {
-                    let list = self.new_slot(value, label);
-                    self.elements(list, escaped);
-                }
+                FieldLabel::ArgumentList(_) => self.slot(value, label, spread),
                 _ => self.slot(value, label, escaped),
             }
         }

@@ -62,7 +62,8 @@ impl<'a> Times<'a> {
             })
             .collect();
         let (constraints, labels) = constraints::generate_with_inputs(tree, &inputs);
-        let solution = solve::solve(&constraints, analysis)?;
+        let mut solution = solve::solve(&constraints, analysis)?;
+        solution.spell_out();
         let irritant_call = IrritantCall::find(tree, &constraints, &labels, &solution);
         let rules::Found { graph, models, inputs } =
             rules::constrain(tree, &constraints, &labels, solution, is_bondorf);

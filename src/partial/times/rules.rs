@@ -114,7 +114,7 @@ impl Rules<'_> {
             Passage::Argument => {
                 self.hubs.graph.imply(is_dynamic, (other, Exposed), because(Reason::Passed, at))
             }
-            Passage::Mutation if Some(base) == self.labels.escaped => {}
+            Passage::Mutation if Some(base) == self.constraints.escaped() => {}
             Passage::Mutation => {
                 self.hubs.graph.assume((node(base), Mutated), because(Reason::Mutated, at));
                 self.hubs.graph.assume((other, Exposed), because(Reason::Stored, at));
@@ -122,7 +122,7 @@ impl Rules<'_> {
         }
         // {l} ⊆ var(E₁)  ⇒  var(E₂) = ⟦ν l⟧, and the body's is ⟦@⟧
         if let Some(hub) =
-            (Some(base) != self.labels.escaped).then(|| self.hubs.hub(base, field, passage)).flatten()
+            (Some(base) != self.constraints.escaped()).then(|| self.hubs.hub(base, field, passage)).flatten()
         {
             self.hubs.pass(other, hub, passage, Some(at));
         }
@@ -180,7 +180,7 @@ impl Rules<'_> {
                 }
             }
         }
-        if let Some(escaped) = self.labels.escaped {
+        if let Some(escaped) = self.constraints.escaped() {
             let unknown = self.labels.values.iter().find(|(_, label)| label.kind == Kind::Unknown);
             self.hubs.graph.assume(
                 (node(escaped), Surrendered),

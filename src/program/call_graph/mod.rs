@@ -42,7 +42,7 @@ impl CallGraph {
         // First what can run. A clause of a `case-lambda` that nothing enters adds no edge to its function.
         graph.grow(&mut search, Node::TopLevel, true, most)?;
         // Unknown code may run at any time, even if no call leads to it.
-        if program.labels.escaped.is_some() && !graph.nodes.contains(&Node::UnknownCode) {
+        if program.constraints.escaped().is_some() && !graph.nodes.contains(&Node::UnknownCode) {
             graph.edges.insert((Node::TopLevel, Node::UnknownCode));
             graph.grow(&mut search, Node::UnknownCode, true, most)?;
         }
@@ -112,7 +112,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(program: &'a Program, solution: &'a Solution) -> Self {
-        let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::new(solution));
+        let (mut reader, mut source) = (Reader::new(program, Counted::Callable), Source::own(solution));
         let mut search = Self {
             entered: reader.entered(&mut source, true),
             reader,

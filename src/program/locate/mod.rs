@@ -137,7 +137,7 @@ impl Program {
     /// The name of a missing library stands for all that unknown code may hold.
     fn unknown_code_at(&self, extent: Extent) -> Option<Located> {
         let assumption = self.tree.assumptions.iter().find(|own| self.fits(own.span, extent))?;
-        let holders = Vec::from_iter(self.labels.escaped.map(|escaped| (escaped, Region::ROOT)));
+        let holders = Vec::from_iter(self.constraints.escaped().map(|escaped| (escaped, Region::ROOT)));
         Some(Located { span: Some(assumption.span), named: Vec::new(), exprs: Vec::new(), holders })
     }
 

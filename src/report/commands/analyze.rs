@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::constraints::{Kind, Value};
-use crate::program::{Answer, CallGraph, Class, Node, Point, Program, Reader};
+use crate::program::{Answer, CallGraph, Class, Listing, Node, Point, Program, Reader};
 use crate::report::formats::text::{Page, listing, number};
 use crate::report::formats::{dot, json};
 use crate::report::words::names;
@@ -28,7 +28,7 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
         Format::Json => json::write(program, answer.warnings(), body(answer)?, &times, style, out),
         Format::Text => {
             if style.all {
-                check_size(&answer.reader, all_sets(answer))?;
+                check_size(&answer.reader, all_sets(&answer.own))?;
             }
             let mut page = Page { out, style };
             text(answer, &mut page)?;
@@ -39,11 +39,11 @@ pub fn analysis(answer: &Answer<'_>, style: &Style, out: &mut dyn Write) -> Resu
     }
 }
 
-fn all_sets<'a>(answer: &'a Answer<'_>) -> impl Iterator<Item = SetId> + 'a {
-    let at_points = answer.points.iter().map(|&(_, set)| set).chain(answer.focus.iter().map(|&(_, set)| set));
+fn all_sets(sets: &Listing) -> impl Iterator<Item = SetId> {
+    let at_points = sets.points.iter().map(|&(_, set)| set).chain(sets.focus.iter().map(|&(_, set)| set));
     at_points
-        .chain(answer.channels.iter().map(|&(_, set)| set))
-        .chain(answer.classes.iter().flatten().map(|class| class.values))
+        .chain(sets.channels.iter().map(|&(_, set)| set))
+        .chain(sets.classes.iter().flatten().map(|class| class.values))
 }
 
 fn check_size(reader: &Reader<'_>, sets: impl Iterator<Item = SetId>) -> Result<(), Error> {
@@ -53,19 +53,20 @@ fn check_size(reader: &Reader<'_>, sets: impl Iterator<Item = SetId>) -> Result<
     }
     let (size, limit) = (number(size as u64), number(MAX_LISTED as u64));
     Err(Error::new(format!(
-        "the answer would list {size} values, and the limit is {limit}: ask about one point with --at"
+        "the answer would list {size} values, and the limit is {limit}: ask about one point with --at, or for own sets with --own"
     )))
 }
 
 fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
     let (reader, program) = (&answer.reader, answer.reader.program);
-    let most = if page.style.all || answer.focus.is_some() { usize::MAX } else { NAMED_VALUES };
+    let most = if page.style.all || answer.own.focus.is_some() { usize::MAX } else { NAMED_VALUES };
     let row = |span: Option<Span>, what: &str, set| {
         let place = span.map_or(String::new(), |span| format!("{:<7} ", names::short_place(program, span)));
         format!("  {place}{what}: {}", names::set(reader, set, most))
     };
     page.line(&format!("Analysis: {}", answer.analysis))?;
-    if let Some((located, values)) = answer.focus.as_ref().filter(|(located, _)| located.named.is_empty()) {
+    if let Some((located, values)) = answer.own.focus.as_ref().filter(|(located, _)| located.named.is_empty())
+    {
         page.heading("Expression")?;
         page.line(&row(
             located.span,
@@ -73,7 +74,8 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
             *values,
         ))?;
     }
-    for section in answer.points.chunk_by(|a, b| std::mem::discriminant(&a.0) == std::mem::discriminant(&b.0))
+    for section in
+        answer.own.points.chunk_by(|a, b| std::mem::discriminant(&a.0) == std::mem::discriminant(&b.0))
     {
         page.heading(match section[0].0 {
             Point::Variable(_) => "Variables",
@@ -85,13 +87,13 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
             page.line(&row(program.span(point), &what.unwrap_or_else(|| names::point(program, point)), set))?;
         }
     }
-    if !answer.channels.is_empty() {
+    if !answer.own.channels.is_empty() {
         page.heading("Channels")?;
     }
-    for &(channel, carried) in &answer.channels {
+    for &(channel, carried) in &answer.own.channels {
         page.line(&row(program.labels.values[channel].span, "carries", carried))?;
     }
-    let escaped = if reader.sets.len(answer.escaped) > 1 && answer.focus.is_none() {
+    let escaped = if reader.sets.len(answer.escaped) > 1 && answer.own.focus.is_none() {
         answer.escaped
     } else {
         SetId::EMPTY
@@ -103,9 +105,9 @@ fn text(answer: &Answer<'_>, page: &mut Page<'_>) -> io::Result<()> {
     ];
     for (heading, set) in lists.into_iter().filter(|(_, set)| !set.is_empty()) {
         page.heading(heading)?;
-        page.line(&format!("  {}", names::set(reader, set, most)))?;
+        page.line(&format!("  {}", names::known_values(reader, set, most)))?;
     }
-    if let Some(classes) = &answer.classes {
+    if let Some(classes) = &answer.own.classes {
         page.heading("Classes")?;
         for class in classes {
             let variables =
@@ -178,9 +180,10 @@ fn extent(program: &Program, span: Option<Span>) -> Extent {
 
 pub(in crate::report) fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error> {
     let (reader, program) = (&answer.reader, answer.reader.program);
+    let sets = answer.whole.as_ref().unwrap_or(&answer.own);
     let mut distinct = vec![SetId::EMPTY];
     let mut numbers = FxHashMap::from_iter([(SetId::EMPTY, 0)]);
-    for set in all_sets(answer) {
+    for set in all_sets(sets) {
         numbers.entry(set).or_insert_with(|| {
             distinct.push(set);
             distinct.len() - 1
@@ -195,7 +198,7 @@ pub(in crate::report) fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error
     for value in reader.sets.iter(reader.counted) {
         let is_code =
             matches!(program.labels.values[value].kind, Kind::Closure | Kind::Method | Kind::Channel);
-        if is_listed[value] || (is_code && answer.focus.is_none()) {
+        if is_listed[value] || (is_code && sets.focus.is_none()) {
             positions[value] = values.len() as u32;
             let mut listed = json::value(program, value);
             listed.escapes = reader.sets.contains(answer.escaped, value);
@@ -212,7 +215,7 @@ pub(in crate::report) fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error
         set: numbers[&class.values],
     };
     let (mut variables, mut calls, mut callbacks) = (Vec::new(), Vec::new(), Vec::new());
-    for &(point, set) in &answer.points {
+    for &(point, set) in &sets.points {
         match point {
             Point::Variable(index) => {
                 variables.push(WithSet { subject: variable(program, index), set: numbers[&set] })
@@ -225,25 +228,25 @@ pub(in crate::report) fn body<'a>(answer: &Answer<'a>) -> Result<Body<'a>, Error
         analysis: answer.analysis.name(),
         values,
         sets: distinct.iter().copied().map(members).collect(),
-        point: answer.focus.as_ref().map(|(located, set)| placed(located.span, *set)),
+        point: sets.focus.as_ref().map(|(located, set)| placed(located.span, *set)),
         variables,
         calls,
         callbacks,
-        channels: answer
+        channels: sets
             .channels
             .iter()
             .map(|&(channel, set)| placed(program.labels.values[channel].span, set))
             .collect(),
         never_applied: members(answer.never_applied),
         unreachable: members(answer.unreachable),
-        classes: answer.classes.as_ref().map(|classes| classes.iter().map(class).collect()),
+        classes: sets.classes.as_ref().map(|classes| classes.iter().map(class).collect()),
     })
 }
 
 /// The call graph of one analysis, or only the calls at the place that was asked about.
 fn graph(answer: &Answer<'_>, out: &mut dyn Write) -> Result<(), Error> {
     let program = answer.reader.program;
-    let graph = if answer.focus.is_some() {
+    let graph = if answer.own.focus.is_some() {
         calls_in_focus(answer)
     } else {
         dot::whole_graph(program, &answer.solution)?
@@ -253,7 +256,7 @@ fn graph(answer: &Answer<'_>, out: &mut dyn Write) -> Result<(), Error> {
 
 fn calls_in_focus(answer: &Answer<'_>) -> CallGraph {
     let (program, mut graph) = (answer.reader.program, CallGraph::default());
-    for &(point, targets) in &answer.points {
+    for &(point, targets) in &answer.own.points {
         let Some(site) = program.site(point) else { continue };
         let caller = site.caller.map_or(Node::TopLevel, Node::Procedure);
         for callee in answer.reader.sets.iter(targets).map(|value| Node::of(program, value)) {

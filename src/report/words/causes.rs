@@ -9,10 +9,8 @@ use super::steps::Narrator;
 use crate::compare::{Cause, Comparison};
 use crate::program::Program;
 use crate::report::formats::json;
-use crate::report::formats::text::{Page, count, listing, number};
+use crate::report::formats::text::{Page, count, listing};
 
-/// How many causes, and how many members of a group, fit on the first screen.
-const LEADING: usize = 3;
 pub(in crate::report) const CUT: &str = "The search was stopped at the time limit, so causes may be missing.";
 
 /// What a cause is: its meeting point, or the size of its group.
@@ -58,63 +56,44 @@ pub(in crate::report) fn effect(program: &Program, cause: &Cause) -> String {
     text
 }
 
-/// Single points and groups, the largest first, with or without those that larger ones cover.
-pub(in crate::report) fn ranked<'a>(comparison: &'a Comparison<'_>, covered_too: bool) -> Vec<&'a Cause> {
+/// Single points and groups, the largest first.
+pub(in crate::report) fn ranked<'a>(comparison: &'a Comparison<'_>) -> Vec<&'a Cause> {
     let causes = &comparison.causes;
-    let mut ranked: Vec<_> =
-        causes.single.iter().filter(|cause| covered_too || !cause.is_covered).chain(&causes.groups).collect();
+    let mut ranked: Vec<_> = causes.single.iter().chain(&causes.groups).collect();
     ranked.sort_by_key(|cause| std::cmp::Reverse(cause.removes));
     ranked
 }
 
-/// Returns how many causes it has shown.
-pub(in crate::report) fn text(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<usize> {
-    let (program, causes, total) =
-        (comparison.reader.program, &comparison.causes, comparison.variables().over_reported);
-    if total == 0 || !comparison.has_causes {
-        return Ok(0);
+/// Each cause, with what it adds alone.
+pub(in crate::report) fn text(
+    comparison: &Comparison<'_>,
+    narrator: &Narrator<'_>,
+    page: &mut Page<'_>,
+) -> io::Result<()> {
+    let (program, all) = (comparison.reader.program, ranked(comparison));
+    // The plan has said all that there is to say.
+    if all.len() <= 1 && comparison.causes.plan.len() <= 1 {
+        return Ok(());
     }
-    let (narrator, most) = (
-        Narrator::new(program, comparison.fast.analysis()),
-        if page.style.all { usize::MAX } else { LEADING },
-    );
-    let mut shown = ranked(comparison, page.style.all);
-    shown.truncate(most);
-    page.heading(&format!("Causes of the {} to variables", count(total, "over-reported flow")))?;
-    for cause in &shown {
-        let members = if cause.meetings.len() > 1 { most.max(2 * LEADING) } else { 0 };
-        match narrator.meeting(cause.meetings[0]) {
-            (_, Some(span), what) if members == 0 => {
-                page.excerpt(&program.sources.excerpt(span), &what, &effect(program, cause))?
+    page.heading("What points and groups add alone")?;
+    for cause in all {
+        let (title, effect) = (title(narrator, cause), effect(program, cause));
+        match cause.meetings[..] {
+            [only] if let (_, Some(span), _) = narrator.meeting(only) => {
+                page.excerpt(&program.sources.excerpt(span), &title, &effect)?
             }
-            _ if members == 0 => {
-                page.line(&format!("  {}: {}", title(&narrator, cause), effect(program, cause)))?
+            [_] => page.line(&format!("  {title}: {effect}"))?,
+            ref members => {
+                page.line(&format!("  No single point helps among {title}. The group {effect}"))?;
+                for (_, span, what) in members.iter().map(|&meeting| narrator.meeting(meeting)) {
+                    let place =
+                        span.map_or(String::new(), |span| format!("{}  ", program.sources.place(span)));
+                    page.line(&format!("    {place}{what}"))?;
+                }
             }
-            _ => page.line(&format!(
-                "  No single point helps among {}. The group {}",
-                title(&narrator, cause),
-                effect(program, cause)
-            ))?,
-        }
-        for (_, span, what) in cause.meetings.iter().take(members).map(|&meeting| narrator.meeting(meeting)) {
-            page.line(&format!(
-                "    {}{what}",
-                span.map_or(String::new(), |span| format!("{}  ", program.sources.place(span)))
-            ))?;
-        }
-        if members > 0 && cause.meetings.len() > members {
-            page.line(&format!("    and {} more", cause.meetings.len() - members))?;
         }
     }
-    if causes.is_cut {
-        page.line(&format!("  {CUT}"))?;
-    } else if 2 * causes.unexplained > total {
-        page.line(&format!(
-            "  No point or small group that was tried accounts for {} of them.",
-            number(causes.unexplained)
-        ))?;
-    }
-    Ok(shown.len())
+    Ok(())
 }
 
 #[derive(Serialize)]
@@ -125,6 +104,16 @@ pub(in crate::report) struct JsonCauses<'a> {
     unexplained: u64,
     /// False if the time ran out.
     causes_complete: bool,
+    plan: Vec<Step<'a>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Step<'a> {
+    #[serde(flatten)]
+    meeting: Meeting<'a>,
+    /// The own over-reported flows to variables that are left without this step and those before it.
+    remaining: u64,
 }
 
 #[derive(Serialize)]
@@ -200,5 +189,10 @@ pub(in crate::report) fn json<'a>(comparison: &Comparison<'a>) -> JsonCauses<'a>
             .collect(),
         unexplained: causes.unexplained,
         causes_complete: !causes.is_cut,
+        plan: causes
+            .plan
+            .iter()
+            .map(|step| Step { meeting: meeting(&step.meeting), remaining: step.remaining })
+            .collect(),
     }
 }

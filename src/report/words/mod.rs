@@ -2,5 +2,6 @@
 
 pub(super) mod causes;
 pub(super) mod names;
+pub(super) mod plan;
 pub(super) mod steps;
 pub(super) mod story;

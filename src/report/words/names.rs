@@ -3,11 +3,14 @@
 use crate::ast::{Expr, ExprId};
 use crate::constraints::{BY_KEYWORD, FieldLabel, Kind, Listed, Value};
 use crate::program::{Point, Program, Reader};
+use crate::report::formats::text::listing;
 use crate::solve::SetId;
 use crate::source::Span;
 
 /// A name is cut to this many characters.
 const MAX_NAME: usize = 40;
+/// The value `unknown`, as a member of a set.
+pub(in crate::report) const UNKNOWN: &str = "whatever unknown code holds";
 
 pub(in crate::report) fn abridged(name: &str) -> String {
     match name.char_indices().nth(MAX_NAME) {
@@ -50,13 +53,23 @@ pub(in crate::report) fn value(program: &Program, value: Value) -> String {
         .map_or(name.clone(), |span| format!("{name}@{}", short_place(program, span)))
 }
 
-/// The members of a set, of which at most `most` are named.
+/// The members of an own set, of which at most `most` are named.
 pub(in crate::report) fn set(reader: &Reader<'_>, set: SetId, most: usize) -> String {
-    crate::report::formats::text::listing(
-        reader.sets.iter(set).map(|member| value(reader.program, member)),
-        reader.sets.len(set),
-        most,
-    )
+    match (reader.has_unknown(set), reader.sets.len(set)) {
+        (false, _) => known_values(reader, set, most),
+        (true, 1) => UNKNOWN.to_owned(),
+        (true, count) => {
+            let comma = if count > 2 { "," } else { "" };
+            format!("{}{comma} and {UNKNOWN}", known_values(reader, set, most))
+        }
+    }
+}
+
+/// The members of a set but for `unknown`.
+pub(in crate::report) fn known_values(reader: &Reader<'_>, set: SetId, most: usize) -> String {
+    let known = reader.sets.iter(set).filter(|&member| Some(member) != reader.program.constraints.unknown());
+    let count = reader.sets.len(set) - usize::from(reader.has_unknown(set));
+    listing(known.map(|member| value(reader.program, member)), count, most)
 }
 
 /// The name of the procedure or method that an expression calls or mentions, if it has one.

@@ -1,6 +1,7 @@
 //! Witnesses and meeting points in the user's terms.
 
 use std::cell::OnceCell;
+use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
@@ -42,6 +43,8 @@ pub(in crate::report) struct Narrator<'a> {
     /// The variable of the definition that each use is of.
     definitions: FxHashMap<Variable, Variable>,
     ways_into_libraries: OnceCell<Vec<(Span, Span)>>,
+    /// Sorted by place, each with the position of the one around it.
+    named_functions: OnceCell<Vec<(Span, Value, Option<usize>)>>,
 }
 
 impl<'a> Narrator<'a> {
@@ -59,6 +62,7 @@ impl<'a> Narrator<'a> {
             is_polymorphic: analysis.is_polymorphic(),
             definitions,
             ways_into_libraries: OnceCell::new(),
+            named_functions: OnceCell::new(),
         }
     }
 
@@ -285,11 +289,15 @@ impl<'a> Narrator<'a> {
                 &self.variable(source).unwrap_or_default(),
             ),
             _ if self.is_use(row) => pick("used as", "back to", &self.variable(source).unwrap_or_default()),
-            _ if program.labels.escaped == Some(target) && program.tree.exports.contains(&origin.at) => {
+            _ if program.constraints.escaped() == Some(target)
+                && program.tree.exports.contains(&origin.at) =>
+            {
                 pick("exported to", "back out of", "outside code")
             }
-            _ if program.labels.escaped == Some(target) => pick("escapes to", "back out of", "unknown code"),
-            _ if program.labels.escaped == Some(source) => pick("comes from", "back into", "unknown code"),
+            _ if program.constraints.is_sink(target) => pick("escapes to", "back out of", "unknown code"),
+            _ if program.constraints.escaped() == Some(source) => {
+                pick("comes from", "back into", "unknown code")
+            }
             (Expr::Define { .. }, Some(name)) => pick("bound to", "back out of the definition of", &name),
             (Expr::Assign { .. }, Some(name)) => pick("assigned to", "back out of this assignment to", &name),
             (Expr::Abstraction(_), Some(name)) if self.is_optional(origin.at, target) => {
@@ -363,13 +371,10 @@ impl<'a> Narrator<'a> {
         let origin = self.origin(meeting.row);
         let (span, operator) =
             (program.tree.span(origin.at), names::operator(program, origin.at).map(names::abridged));
+        if program.labels.raised == Some(variable) {
+            return (None, Some(span), "all that is raised, here and elsewhere".to_owned());
+        }
         let (span, what) = match (self.roles.owner(variable), program.tree.get(origin.at), operator) {
-            _ if program.labels.escaped == Some(variable) => match program.unknown_code().first() {
-                Some(cost) if cost.assumption.is_none() => {
-                    (cost.span, "what outside code has from the exports".to_owned())
-                }
-                costliest => (costliest.map_or(span, |cost| cost.span), "what unknown code holds".to_owned()),
-            },
             (Some((owner, label @ FieldLabel::Result { .. })), ..) => (span, self.part_of(label, owner)),
             (Some((owner, label)), ..) => {
                 (program.labels.values[owner].span.unwrap_or(span), self.part_of(label, owner))
@@ -385,17 +390,28 @@ impl<'a> Narrator<'a> {
 
     /// ``, in `f` ``: the innermost named function around a place, if there is one.
     fn within(&self, place: Option<Span>) -> String {
-        let encloses =
-            |span: Span| place.is_some_and(|place| span.start < place.start && place.end <= span.end);
-        let functions = self
-            .program
-            .labels
-            .values
-            .iter()
-            .filter(|(_, label)| label.kind == Kind::Closure && label.name.is_some());
-        let innermost = functions
-            .filter(|(_, label)| label.span.is_some_and(encloses))
-            .max_by_key(|(_, label)| label.span);
-        innermost.map_or(String::new(), |(function, _)| format!(", in {}", self.value(function)))
+        let Some(place) = place else { return String::new() };
+        let functions = self.named_functions.get_or_init(|| named_functions(self.program));
+        let latest = functions.partition_point(|(span, ..)| span.start < place.start).checked_sub(1);
+        let mut around =
+            std::iter::successors(latest, |&inner| functions[inner].2).map(|position| functions[position]);
+        let innermost = around.find(|(span, ..)| place.end <= span.end);
+        innermost.map_or(String::new(), |(_, function, _)| format!(", in {}", self.value(function)))
     }
+}
+
+fn named_functions(program: &Program) -> Vec<(Span, Value, Option<usize>)> {
+    let named =
+        program.labels.values.iter().filter(|(_, label)| label.kind == Kind::Closure && label.name.is_some());
+    let mut functions = Vec::from_iter(named.filter_map(|(value, label)| Some((label.span?, value, None))));
+    functions.sort_unstable_by_key(|&(span, value, _)| (span.start, Reverse(span.end), value));
+    // Of a macro's copies of one text, the last stands for all.
+    functions.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = next.1, true).1);
+    let mut open = Vec::<usize>::new();
+    for position in 0..functions.len() {
+        while open.pop_if(|outer| functions[*outer].0.end < functions[position].0.end).is_some() {}
+        functions[position].2 = open.last().copied();
+        open.push(position);
+    }
+    functions
 }

@@ -1,78 +1,83 @@
 //! From the finished graph to sets. Atoms change nothing in the graph, so they are spread only now.
 
-use std::cmp::Reverse;
-
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::small::Held;
-use super::{ACCESS, Edge, NONE, Solver};
-use crate::constraints::{Constraints, Rule, Value, Variable};
+use super::small::{Held, Pool};
+use super::sorts::{DATA, Mask, SORTS, Sorts};
+use super::{ACCESS, Edge, NONE, Solver, State};
+use crate::constraints::{Marks, UnknownCode, Value, Variable};
 use crate::solve::limits::{reserved, reserved_by_table};
 use crate::solve::{Analysis, SetId, Sets, Solution};
 
-type Mask = u16;
+/// All that a node's set depends on.
+type Summary = ([Held; SORTS], Mask, Marks);
 
-/// The values that do not count towards the bound: those with no slot and no entry, or the 16 that most rows make.
-pub(super) struct Atoms {
-    values: Vec<Value>,
-    bits: Vec<Mask>,
-    masks: Vec<Mask>,
+struct SetMaker {
+    sets: Sets,
+    pool: Pool,
+    sorts: Sorts,
+    unknown: Option<UnknownCode>,
+    of_class: Vec<SetId>,
+    known: FxHashMap<Summary, SetId>,
 }
 
-impl Atoms {
-    pub(super) fn new(constraints: &Constraints) -> Self {
-        let is_bare = |&value: &Value| {
-            constraints.slots.of(value).is_empty() && constraints.entries.of(value).is_empty()
-        };
-        let mut values: Vec<_> = (0..constraints.value_count).map(Value::new).filter(is_bare).collect();
-        if values.len() > Mask::BITS as usize {
-            let mut counts = vec![0u32; constraints.value_count];
-            for row in constraints.rows.values() {
-                if let Rule::Value { value, .. } = row.rule {
-                    counts[value.index()] += 1;
-                }
-            }
-            values
-                .select_nth_unstable_by_key(Mask::BITS as usize, |&own| (Reverse(counts[own.index()]), own));
-            values.truncate(Mask::BITS as usize);
-            values.sort_unstable();
-        }
-        let mut bits = vec![0; constraints.value_count];
-        values.iter().enumerate().for_each(|(position, value)| bits[value.index()] = 1 << position);
-        Self { values, bits, masks: vec![0; constraints.variable_count] }
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        reserved(&self.bits) + reserved(&self.masks)
-    }
-
-    /// Returns whether the value is an atom.
+impl SetMaker {
     #[inline]
-    pub(super) fn put(&mut self, value: Value, variable: Variable) -> bool {
-        let bit = self.bits[value.index()];
-        self.masks[variable.index()] |= bit;
-        bit != 0
+    fn set(&mut self, summary: Summary) -> SetId {
+        let (held, atoms, marks) = summary;
+        let mut filled = held.into_iter().filter(|&held| held != Held::NOTHING);
+        match (filled.next(), filled.next(), atoms, marks) {
+            (None, _, 0, Marks::NONE) => SetId::EMPTY,
+            (Some(held), None, 0, Marks::NONE) if let Some(value) = held.only() => {
+                self.sets.singleton(Value::from_u32(value))
+            }
+            _ => self.known.get(&summary).copied().unwrap_or_else(|| self.new_set(summary)),
+        }
     }
 
-    fn members(&self, mask: Mask) -> impl Iterator<Item = Value> {
-        self.values.iter().enumerate().filter(move |(bit, _)| mask >> bit & 1 == 1).map(|(_, &value)| value)
+    fn new_set(&mut self, summary @ (held, atoms, marks): Summary) -> SetId {
+        let small =
+            (held.map(|held| if held.class().is_some() { Held::NOTHING } else { held }), atoms, marks);
+        let large =
+            (held.map(|held| if held.class().is_some() { held } else { Held::NOTHING }), 0, Marks::NONE);
+        let set = if summary == small {
+            let counted =
+                held.iter().flat_map(|held| self.pool.members(held)).map(|&value| Value::from_u32(value));
+            let unknown = self.unknown.iter().flat_map(|unknown| unknown.values(marks));
+            let mut values: SmallVec<[_; 64]> =
+                self.sorts.atoms(atoms).chain(counted).chain(unknown).collect();
+            values.sort_unstable();
+            self.sets.collect(&values)
+        } else if summary == large {
+            let classes = held.into_iter().filter_map(Held::class);
+            classes.fold(SetId::EMPTY, |all, class| self.sets.union(all, self.of_class[class as usize]))
+        } else {
+            // Each part is mostly the same in other sets too.
+            let [small, large] = [small, large].map(|part| self.set(part));
+            self.sets.union(large, small)
+        };
+        self.known.insert(summary, set);
+        set
     }
 }
 
 impl Solver<'_> {
-    /// Large nodes have no edges, so what reaches one ends in its class.
-    fn spread_atoms(&mut self) {
-        let (masks, mut behind) = (&mut self.atoms.masks, Vec::new());
-        masks.resize(self.nodes.len(), 0);
-        for sweep in 0..self.nodes.len() {
-            let mut next = Some(sweep).filter(|&node| masks[node] != 0);
+    /// Returns the atoms of each class of data. What reaches such a class stays in it, or goes to a sink.
+    fn spread_atoms(&mut self) -> Vec<Mask> {
+        let (nodes, mut behind, mut of_class) = (&mut self.nodes, Vec::new(), vec![0; self.classes.len()]);
+        for sweep in 0..nodes.len() {
+            let mut next = Some(sweep).filter(|&node| nodes[node].atoms != 0);
             while let Some(node) = next {
-                let (mask, mut edges) = (masks[node], self.nodes[node].edges);
+                let State { held, atoms, mut edges, .. } = nodes[node];
+                if let Some(class) = held[usize::from(DATA)].class() {
+                    of_class[self.classes.find(class) as usize] |= atoms;
+                    edges = NONE;
+                }
                 while let Some(&Edge { target, next }) = self.edges.get(edges as usize) {
-                    if target < ACCESS && mask & !masks[target as usize] != 0 {
-                        masks[target as usize] |= mask;
+                    if target < ACCESS && atoms & !nodes[target as usize].atoms != 0 {
+                        nodes[target as usize].atoms |= atoms;
                         behind.extend(Some(target as usize).filter(|&target| target < sweep));
                     }
                     edges = next;
@@ -80,57 +85,76 @@ impl Solver<'_> {
                 next = behind.pop();
             }
         }
+        of_class
     }
 
     pub(super) fn solution(mut self, analysis: Analysis) -> Solution {
-        self.spread_atoms();
+        let atoms_of_class = self.spread_atoms();
         let (constraints, solving_bytes) = (self.constraints, self.bytes());
-        let Solver { mut nodes, pool, atoms, mut classes, alive, edges, .. } = self;
+        let Solver { mut nodes, pool, sorts, mut classes, alive, edges, given, .. } = self;
         drop(edges);
         let mut sets = Sets::new(constraints.value_count);
 
-        // For each class, its atoms and its first node.
-        let mut summaries = vec![(0, NONE); classes.len()];
-        for (node, (state, mask)) in (0..).zip(nodes.iter_mut().zip(&atoms.masks)) {
-            if let Some(class) = state.held.class().map(|class| classes.find(class)) {
-                let summary = &mut summaries[class as usize];
-                state.held = Held::large(class);
-                *summary = (summary.0 | mask, summary.1.min(node));
-            }
-        }
         let mut members: Vec<_> = std::mem::take(&mut classes.members)
             .into_iter()
-            .map(|(class, value, _)| u64::from(classes.find(class)) << 32 | u64::from(value))
+            .map(|member| u64::from(classes.find(member.class)) << 32 | u64::from(member.value))
             .collect();
         members.sort_unstable();
         let (mut of_class, mut values) = (vec![SetId::EMPTY; classes.len()], Vec::new());
-        for own in members.chunk_by(|a, b| a >> 32 == b >> 32) {
-            let class = (own[0] >> 32) as usize;
+        for class in members.chunk_by(|a, b| a >> 32 == b >> 32) {
             values.clear();
-            values.extend(own.iter().map(|&member| Value::from_u32(member as u32)));
-            values.extend(atoms.members(summaries[class].0));
+            values.extend(class.iter().map(|&member| Value::from_u32(member as u32)));
+            let class = (class[0] >> 32) as usize;
+            values.extend(sorts.atoms(atoms_of_class[class]));
             values.sort();
             of_class[class] = sets.collect(&values);
+            for (sink, _) in constraints
+                .unknown
+                .iter()
+                .flat_map(UnknownCode::sinks)
+                .filter(|&(_, mark)| classes.marks(class as u32).has(mark))
+            {
+                nodes[sink.index()].atoms |= atoms_of_class[class];
+            }
         }
 
-        let (mut known, mut class_of) = (FxHashMap::default(), Vec::from_iter(constraints.variables()));
-        let mut set = |((state, &mask), own): ((&super::State, &Mask), &mut Variable)| match state.held {
-            held if let Some(class) = held.class() => {
-                *own = Variable::from_u32(summaries[class as usize].1);
-                of_class[class as usize]
-            }
-            Held::NOTHING if mask == 0 => SetId::EMPTY,
-            Held::NOTHING if mask.is_power_of_two() => sets.singleton(atoms.values[mask.ilog2() as usize]),
-            held if let (Some(value), 0) = (held.only(), mask) => sets.singleton(Value::from_u32(value)),
-            held => *known.entry((held, mask)).or_insert_with(|| {
-                let counted = pool.members(&held).iter().map(|&value| Value::from_u32(value));
-                let mut values: SmallVec<[_; 16]> = atoms.members(mask).chain(counted).collect();
-                values.sort_unstable();
-                sets.collect(&values)
-            }),
+        let mut maker = SetMaker {
+            sets,
+            pool,
+            sorts,
+            unknown: constraints.unknown,
+            of_class,
+            known: FxHashMap::default(),
         };
-        let set_of: Vec<_> = nodes.iter().zip(&atoms.masks).zip(&mut class_of).map(&mut set).collect();
-        let peak_bytes = solving_bytes + sets.bytes() + reserved_by_table(&known);
-        Solution { analysis, sets, set_of, alive, peak_bytes, class_of, monomorphic: Vec::new() }
+        let (mut firsts, mut class_of) = (FxHashMap::default(), Vec::from_iter(constraints.variables()));
+        let set = |(state, variable): (&State, &mut Variable)| {
+            let held =
+                state.held.map(|held| held.class().map_or(held, |class| Held::large(classes.find(class))));
+            let atoms = if held[usize::from(DATA)].class().is_some() { 0 } else { state.atoms };
+            let set = maker.set((held, atoms, state.marks));
+            if held.iter().any(|held| held.class().is_some()) {
+                *variable = *firsts.entry((held.map(Held::class), set)).or_insert(*variable);
+            }
+            set
+        };
+        let mut set_of = Vec::from_iter(nodes.iter().zip(&mut class_of).map(set));
+        let SetMaker { mut sets, known, .. } = maker;
+        for (sink, mark) in constraints.unknown.iter().flat_map(UnknownCode::sinks) {
+            let marked =
+                Vec::from_iter((0..given.len()).filter(|&value| given[value].has(mark)).map(Value::new));
+            let marked = sets.collect(&marked);
+            set_of[sink.index()] = sets.union(set_of[sink.index()], marked);
+        }
+        let peak_bytes = solving_bytes + sets.bytes() + reserved_by_table(&known) + reserved(&set_of);
+        Solution {
+            analysis,
+            sets,
+            set_of,
+            alive,
+            peak_bytes,
+            class_of,
+            monomorphic: Vec::new(),
+            unknown: constraints.unknown,
+        }
     }
 }

@@ -5,7 +5,7 @@ use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{NONE, Node, Solver, State, Why};
-use crate::constraints::{Constraints, Field, Region, RowId, Value};
+use crate::constraints::{Constraints, Field, Marks, Region, RowId, Value};
 use crate::solve::limits::{reserved, reserved_by_table};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +16,10 @@ struct Key(u32);
 struct Table {
     first: u32,
     count: u32,
+    /// The sinks that it flows into.
+    marks: Marks,
+    /// Its values, for when it gets a mark.
+    members: Ring,
 }
 
 impl UnifyKey for Key {
@@ -67,11 +71,19 @@ impl Cell {
     }
 }
 
+/// A value that has come to a class.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub(super) class: u32,
+    pub(super) value: u32,
+    /// Whether it has been to another.
+    has_moved: bool,
+}
+
 pub(super) struct Classes {
     table: InPlaceUnificationTable<Key>,
-    /// Each value that has come to a class, and whether it has been to another. Those from `attended` on have not
-    /// given it their slots yet.
-    pub(super) members: Vec<(u32, u32, bool)>,
+    /// Those from `attended` on have not given their classes their slots yet.
+    pub(super) members: Vec<Member>,
     attended: usize,
     /// The class that each value last came to, and the values that have given their slots to several.
     homes: Vec<u32>,
@@ -82,13 +94,27 @@ pub(super) struct Classes {
     cells: Vec<Cell>,
     index: FxHashMap<(u32, Field), u32>,
     items: Vec<([u32; 2], Ring)>,
+    /// The values whose classes have got marks.
+    pub(super) marked: Vec<(u32, Marks)>,
 }
 
 impl Classes {
     pub(super) fn new(constraints: &Constraints) -> Self {
         let (table, members, attached, accesses, orphans, cells, index, items) = Default::default();
         let homes = vec![NONE; constraints.value_count];
-        Self { table, members, attended: 0, homes, attached, accesses, orphans, cells, index, items }
+        Self {
+            table,
+            members,
+            attended: 0,
+            homes,
+            attached,
+            accesses,
+            orphans,
+            cells,
+            index,
+            items,
+            marked: Vec::new(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -98,11 +124,11 @@ impl Classes {
     pub(super) fn bytes(&self) -> usize {
         let members = reserved(&self.members) + reserved(&self.homes) + 9 * self.attached.capacity();
         let cells = reserved(&self.cells) + reserved_by_table(&self.index) + reserved(&self.items);
-        16 * self.len() + members + reserved(&self.accesses) + cells
+        24 * self.len() + members + reserved(&self.accesses) + cells
     }
 
     pub(super) fn add(&mut self) -> u32 {
-        self.table.new_key(Table { first: NONE, count: 0 }).0
+        self.table.new_key(Table { first: NONE, count: 0, marks: Marks::NONE, members: NONE }).0
     }
 
     #[inline]
@@ -113,19 +139,52 @@ impl Classes {
     pub(super) fn join(&mut self, a: u32, b: u32) {
         let [a, b] = [a, b].map(|class| self.table.inlined_probe_key_value(Key(class)));
         if a.0 != b.0 {
-            let ((small, moved), (large, _)) = if a.1.count <= b.1.count { (a, b) } else { (b, a) };
+            let ((small, moved), (large, kept)) = if a.1.count <= b.1.count { (a, b) } else { (b, a) };
+            let marks = moved.marks | kept.marks;
+            [moved, kept].into_iter().for_each(|part| self.mark_members(part, marks));
+            let members = self.splice(moved.members, kept.members);
             self.table.union(small, large);
+            self.table.union_value(large, Table { marks, members, ..kept });
             self.orphans.extend((moved.first != NONE).then_some((large.0, moved.first)));
         }
     }
 
+    pub(super) fn marks(&mut self, class: u32) -> Marks {
+        self.table.probe_value(Key(class)).marks
+    }
+
+    /// Notes that a class flows into a sink.
+    pub(super) fn mark(&mut self, class: u32, mark: Marks) {
+        let (root, table) = self.table.inlined_probe_key_value(Key(class));
+        if !table.marks.has(mark) {
+            self.mark_members(table, mark);
+            self.table.union_value(root, Table { marks: table.marks | mark, ..table });
+        }
+    }
+
+    fn mark_members(&mut self, table: Table, marks: Marks) {
+        let new = marks - table.marks;
+        let mut position = if new.is_empty() { NONE } else { table.members };
+        while let Some(&([value, _], next)) = self.items.get(position as usize) {
+            self.marked.push((value, new));
+            position = if next == table.members { NONE } else { next };
+        }
+    }
+
     pub(super) fn add_members(&mut self, class: u32, values: &[u32]) {
-        let class = self.find(class);
+        let (Key(class), mut table) = self.table.inlined_probe_key_value(Key(class));
+        let before = table.members;
         for &value in values {
             let home = std::mem::replace(&mut self.homes[value as usize], class);
             if home != class && (home == NONE || self.find(home) != class) {
-                self.members.push((class, value, home != NONE));
+                self.members.push(Member { class, value, has_moved: home != NONE });
+                self.marked.extend((!table.marks.is_empty()).then_some((value, table.marks)));
+                let member = self.ring([value, NONE]);
+                table.members = self.splice(table.members, member);
             }
+        }
+        if table.members != before {
+            self.table.union_value(Key(class), table);
         }
     }
 
@@ -135,7 +194,7 @@ impl Classes {
 
     /// The position of a class's cell for a field. If it has none, `spare` or a new one becomes that.
     fn cell(&mut self, class: u32, field: Field, spare: Option<u32>) -> u32 {
-        let (root, Table { first, count }) = self.table.inlined_probe_key_value(Key(class));
+        let (root, table @ Table { first, count, .. }) = self.table.inlined_probe_key_value(Key(class));
         let fresh = spare.unwrap_or(self.cells.len() as u32);
         let first = if first == NONE { fresh } else { first };
         let cell = *self.index.entry((first, field)).or_insert(fresh);
@@ -145,7 +204,7 @@ impl Classes {
                 self.cells[cell as usize].next =
                     std::mem::replace(&mut self.cells[first as usize].next, cell);
             }
-            self.table.union_value(root, Table { first, count: count + 1 });
+            self.table.union_value(root, Table { first, count: count + 1, ..table });
         }
         cell
     }
@@ -177,7 +236,7 @@ impl Solver<'_> {
             }
         } else if let Some((class, row)) = classes.accesses.pop() {
             self.attach_access(class, row);
-        } else if let Some(&(class, value, has_moved)) = classes.members.get(classes.attended) {
+        } else if let Some(&Member { class, value, has_moved }) = classes.members.get(classes.attended) {
             classes.attended += 1;
             let class = classes.find(class);
             if !has_moved || classes.attached.insert((class, value)) {

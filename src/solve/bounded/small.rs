@@ -31,12 +31,12 @@ impl Held {
 /// Each set is its length and then its values in order. Sets never change, so nodes share them.
 pub(super) struct Pool {
     words: Vec<u32>,
-    most: usize,
+    scratch: Vec<u32>,
 }
 
 impl Pool {
-    pub(super) fn new(most: usize) -> Self {
-        Self { words: vec![0], most }
+    pub(super) fn new() -> Self {
+        Self { words: vec![0], scratch: Vec::new() }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -45,28 +45,44 @@ impl Pool {
 
     #[inline]
     pub(super) fn members<'a>(&'a self, set: &'a Held) -> &'a [u32] {
-        match set.0.checked_sub(Held::POOLED) {
-            None => std::slice::from_ref(&set.0),
-            Some(start) => &self.words[start as usize + 1..][..self.words[start as usize] as usize],
-        }
+        members(&self.words, set)
     }
 
-    /// The union, unless that is large.
-    pub(super) fn union(&mut self, old: Held, more: Held) -> Option<Held> {
-        let (ours, theirs) = (self.members(&old), self.members(&more));
-        let len = ours.len() + theirs.iter().filter(|value| !ours.contains(value)).count();
+    /// The union, unless that has more than `most` values.
+    pub(super) fn union(&mut self, old: Held, more: Held, most: usize) -> Option<Held> {
+        let (ours, theirs) = (members(&self.words, &old), members(&self.words, &more));
+        if let [value] = theirs
+            && ours.contains(value)
+        {
+            return Some(old);
+        }
+        let (all, [mut left, mut right]) = (&mut self.scratch, [0, 0]);
+        all.clear();
+        while let (Some(&a), Some(&b)) = (ours.get(left), theirs.get(right)) {
+            all.push(a.min(b));
+            left += usize::from(a <= b);
+            right += usize::from(b <= a);
+        }
+        let len = all.len() + (ours.len() - left) + (theirs.len() - right);
         if len == ours.len() || len == theirs.len() {
             return Some(if len == ours.len() { old } else { more });
         }
-        if len > self.most {
+        if len > most {
             return None;
         }
-        let mut all = smallvec::SmallVec::<[u32; 8]>::from_slice(ours);
-        all.extend(theirs.iter().filter(|value| !ours.contains(value)).copied());
-        all.sort_unstable();
+        all.extend_from_slice(&ours[left..]);
+        all.extend_from_slice(&theirs[right..]);
         let start = self.words.len() as u32;
         self.words.push(len as u32);
-        self.words.extend_from_slice(&all);
+        self.words.extend_from_slice(all);
         Some(Held(Held::POOLED | start))
+    }
+}
+
+#[inline]
+fn members<'a>(words: &'a [u32], set: &'a Held) -> &'a [u32] {
+    match set.0.checked_sub(Held::POOLED) {
+        None => std::slice::from_ref(&set.0),
+        Some(start) => &words[start as usize + 1..][..words[start as usize] as usize],
     }
 }

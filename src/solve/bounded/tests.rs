@@ -5,14 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::*;
-use crate::constraints::{Builder, Variable};
+use crate::constraints::{Access, Builder, Exposure};
 use crate::solve::Limits;
 
 fn random_constraints(rng: &mut Rng) -> Constraints {
     let mut builder = Builder::new();
     let x: Vec<_> = (0..rng.usize(4..60)).map(|_| builder.new_variable()).collect();
     let v: Vec<_> = (0..rng.usize(1..40)).map(|_| builder.new_value()).collect();
-    let f: Vec<_> = (0..rng.usize(1..5)).map(|_| builder.new_field()).collect();
+    let mut f: Vec<_> = (0..rng.usize(1..5)).map(|_| builder.new_field()).collect();
+    let has_unknown = rng.bool();
+    let exposures =
+        [Exposure::Read, Exposure::Written, Exposure::ReadAndWritten].into_iter().filter(|_| has_unknown);
+    f.extend(exposures.map(|exposure| builder.new_exposed_field(exposure)));
     let mut r = vec![Region::ROOT; 8];
     r.extend([builder.new_body(), builder.new_body(), builder.new_region(), builder.new_region()]);
     fn any<T: Copy>(rng: &mut Rng, all: &[T]) -> T {
@@ -21,16 +25,18 @@ fn random_constraints(rng: &mut Rng) -> Constraints {
     for _ in 0..rng.usize(..3 * v.len()) {
         builder.slot(any(rng, &v), any(rng, &f), any(rng, &x));
     }
-    for _ in 0..rng.usize(..8) {
+    for _ in 0..rng.usize(..v.len() + 8) {
         builder.entry(any(rng, &v), any(rng, &f), any(rng, &r));
     }
-    for _ in 0..rng.usize(..3 * x.len()) {
+    for _ in 0..rng.usize(..4 * x.len()) {
         let (a, b, field, region) = (any(rng, &x), any(rng, &x), any(rng, &f), any(rng, &r));
-        match rng.u32(..8) {
-            0..3 => builder.value(any(rng, &v), a, region),
-            3..6 => builder.copy(a, b, region),
-            6 => builder.load(a, field, b, region),
-            _ => builder.store(a, field, b, region),
+        match rng.u32(..if has_unknown { 34 } else { 32 }) {
+            0..12 => builder.value(any(rng, &v), a, region),
+            12..24 => builder.copy(a, b, region),
+            24..28 => builder.load(a, field, b, region),
+            28..32 => builder.store(a, field, b, region),
+            32 => builder.escape(a, region),
+            _ => builder.receive_unknown(a, region),
         }
     }
     builder.finish()
@@ -39,111 +45,174 @@ fn random_constraints(rng: &mut Rng) -> Constraints {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Place {
     Variable(Variable),
-    /// Of a large variable, for a field, and for stores or for loads.
-    Hub(Variable, Field, bool),
+    /// Of a variable that is large in a sort, for a field, and for stores or for loads.
+    Hub(Variable, usize, Field, bool),
 }
 
-fn naive(constraints: &Constraints, analysis: Analysis, bound: usize) -> (Vec<BTreeSet<Value>>, Vec<bool>) {
-    let is_bare =
-        |&own: &Value| constraints.slots.of(own).is_empty() && constraints.entries.of(own).is_empty();
-    let made = |own| {
-        constraints
-            .rows
-            .values()
-            .filter(|row| matches!(row.rule, Rule::Value { value, .. } if value == own))
-            .count()
-    };
-    let mut atoms: Vec<_> = (0..constraints.value_count).map(Value::new).filter(is_bare).collect();
-    atoms.sort_by_key(|&own| std::cmp::Reverse(made(own)));
+/// Each value's sort, and whether it counts towards the bound. Unknown code's two have none.
+fn naive_sorts(constraints: &Constraints) -> BTreeMap<Value, (usize, bool)> {
+    let Constraints { slots, entries, rows, .. } = constraints;
+    let rules =
+        || rows.values().map(|row| row.rule).filter(|&rule| constraints.read(rule) == Reading::Ordinary);
+    let is_unknown =
+        |&value: &Value| constraints.unknown.is_some_and(|code| [code.value, code.others].contains(&value));
+    let values =
+        Vec::from_iter((0..constraints.value_count).map(Value::new).filter(|value| !is_unknown(value)));
+    let is_function =
+        |value| entries.of(value).iter().any(|&(field, _)| slots.get(value, field).next().is_some());
+    let (mut carriers, mut filled) = (BTreeSet::<Value>::new(), BTreeSet::<Variable>::new());
+    for _ in 0..rows.len() {
+        let before = (carriers.len(), filled.len());
+        for rule in rules() {
+            match rule {
+                Rule::Value { value, variable } if is_function(value) || carriers.contains(&value) => {
+                    _ = filled.insert(variable)
+                }
+                Rule::Copy { from, to } if filled.contains(&from) => _ = filled.insert(to),
+                _ => {}
+            }
+        }
+        carriers.extend(
+            values.iter().filter(|&&value| slots.of(value).iter().any(|(_, slot)| filled.contains(slot))),
+        );
+        if before == (carriers.len(), filled.len()) {
+            break;
+        }
+    }
+    let made =
+        |atom| rules().filter(|rule| matches!(rule, Rule::Value { value, .. } if *value == atom)).count();
+    let mut atoms = Vec::from_iter(
+        values.iter().filter(|&&value| slots.of(value).is_empty() && entries.of(value).is_empty()),
+    );
+    atoms.sort_by_key(|&&atom| std::cmp::Reverse(made(atom)));
     atoms.truncate(16);
-    let is_large = |set: &BTreeSet<Value>| set.iter().filter(|own| !atoms.contains(own)).count() > bound;
+    let sort = |value| if is_function(value) { 0 } else { 2 - usize::from(carriers.contains(&value)) };
+    values.iter().map(|&value| (value, (sort(value), !atoms.contains(&&value)))).collect()
+}
+
+fn naive(
+    constraints: &Constraints,
+    analysis: Analysis,
+    bounds: [usize; SORTS],
+) -> (Vec<BTreeSet<Value>>, Vec<bool>) {
+    let sorts = naive_sorts(constraints);
+    let is_sink = |place| matches!(place, Place::Variable(variable) if constraints.is_sink(variable));
+    let is_large = |place, set: &BTreeSet<Value>, sort: usize| {
+        !is_sink(place)
+            && set.iter().filter(|value| sorts.get(value) == Some(&(sort, true))).count() > bounds[sort]
+    };
+    let written =
+        BTreeSet::from_iter(constraints.unknown.iter().flat_map(|unknown| unknown.values(Marks::WRITTEN)));
 
     let mut alive = regions::alive_at_first(constraints, analysis);
     let (mut sets, mut classes) =
-        (BTreeMap::<Place, BTreeSet<Value>>::new(), BTreeMap::<Place, Place>::new());
+        (BTreeMap::<Place, BTreeSet<Value>>::new(), [(); SORTS].map(|()| BTreeMap::<Place, Place>::new()));
     loop {
         let before = (sets.clone(), classes.clone(), alive.clone());
-        let (mut edges, mut hubs) = (Vec::new(), Vec::new());
+        let (mut edges, mut hubs) = (Vec::new(), BTreeSet::new());
         for row in constraints.rows.values().filter(|row| before.2[row.region.index()]) {
-            let (base, field, other, is_store) = match row.rule {
+            match row.rule {
                 Rule::Value { value, variable } => {
-                    sets.entry(Place::Variable(variable)).or_default().insert(value);
-                    continue;
+                    _ = sets.entry(Place::Variable(variable)).or_default().insert(value)
                 }
-                Rule::Copy { from, to } => {
-                    edges.push((Place::Variable(from), Place::Variable(to)));
-                    continue;
-                }
-                Rule::Load { base, field, to } => (base, field, Place::Variable(to), false),
-                Rule::Store { base, field, from } => (base, field, Place::Variable(from), true),
-            };
+                Rule::Copy { from, to } => edges.push((Place::Variable(from), Place::Variable(to))),
+                _ => {}
+            }
+            let Some(Access { base, field, other, is_store }) = row.rule.access() else { continue };
             let values = sets.entry(Place::Variable(base)).or_default();
             let mut connect =
                 |slot, access| edges.push(if is_store { (access, slot) } else { (slot, access) });
             for &value in &*values {
                 constraints.entries.get(value, field).for_each(|region| alive[region.index()] = true);
                 for slot in constraints.slots.get(value, field).map(Place::Variable) {
-                    if is_large(values) {
-                        let hub = Place::Hub(base, field, is_store);
-                        connect(slot, hub);
-                        connect(hub, other);
-                        hubs.push((classes.get(&Place::Variable(base)).copied(), field, is_store, hub));
-                    } else {
-                        connect(slot, other);
+                    match sorts
+                        .get(&value)
+                        .filter(|&&(sort, _)| is_large(Place::Variable(base), values, sort))
+                    {
+                        Some(&(sort, _)) => {
+                            let hub = Place::Hub(base, sort, field, is_store);
+                            connect(slot, hub);
+                            connect(hub, Place::Variable(other));
+                            hubs.extend(
+                                classes[sort]
+                                    .get(&Place::Variable(base))
+                                    .map(|&class| ((class, sort, field, is_store), hub)),
+                            );
+                        }
+                        None => connect(slot, Place::Variable(other)),
                     }
                 }
             }
         }
-        hubs.dedup();
-        for a in hubs.iter().filter(|hub| hub.0.is_some()) {
-            edges.extend(hubs.iter().filter(|b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).map(|b| (a.3, b.3)));
+        for a in &hubs {
+            edges.extend(hubs.iter().filter(|b| a.0 == b.0).map(|b| (a.1, b.1)));
         }
         for (from, to) in edges {
-            let sent = sets.entry(from).or_default().clone();
+            let sent = if is_sink(from) { written.clone() } else { sets.entry(from).or_default().clone() };
             sets.entry(to).or_default().extend(&sent);
-            if is_large(&sent) {
-                sets.insert(from, sets[&to].clone());
-                let [a, b] = [from, to].map(|own| *classes.entry(own).or_insert(own));
-                classes.values_mut().filter(|own| **own == a.max(b)).for_each(|own| *own = a.min(b));
+            for sort in (0..SORTS).filter(|&sort| is_large(from, &sent, sort) && !is_sink(to)) {
+                let back = Vec::from_iter(
+                    sets[&to]
+                        .iter()
+                        .copied()
+                        .filter(|value| sorts.get(value).is_some_and(|known| known.0 == sort)),
+                );
+                sets.entry(from).or_default().extend(back);
+                let [a, b] = [from, to].map(|end| *classes[sort].entry(end).or_insert(end));
+                classes[sort]
+                    .values_mut()
+                    .filter(|class| **class == a.max(b))
+                    .for_each(|class| *class = a.min(b));
             }
         }
         if (&sets, &classes, &alive) == (&before.0, &before.1, &before.2) {
-            let set = |own| sets.remove(&Place::Variable(own)).unwrap_or_default();
+            let set = |variable| sets.remove(&Place::Variable(variable)).unwrap_or_default();
             return (constraints.variables().map(set).collect(), alive);
         }
     }
 }
 
 fn sets_of(constraints: &Constraints, solution: &Solution) -> Vec<BTreeSet<Value>> {
-    constraints.variables().map(|own| solution.values(own).collect()).collect()
+    constraints.variables().map(|variable| solution.sets.iter(solution.set(variable)).collect()).collect()
 }
 
 #[test]
 fn the_solver_follows_the_rules_and_lies_between_inclusion_and_conditional() {
     let mut strictly_between = 0;
-    for seed in 0..1000 {
+    for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
         let constraints = random_constraints(&mut rng);
-        let bound = [1, 2, 3, BOUND, 8][seed as usize % 5];
+        let bounds = [[1, 1, 1], [2, 1, 1], [1, 2, 3], [3, 2, 2], [4, 4, 4]][seed as usize % 5];
         let (analysis, coarser) = match seed % 2 {
             0 => (Analysis::Bounded, Analysis::Conditional),
             _ => (Analysis::BoundedReach, Analysis::ConditionalReach),
         };
         let (expected, mut rows) =
-            (naive(&constraints, analysis, bound), Vec::from_iter(constraints.rows.keys()));
+            (naive(&constraints, analysis, bounds), Vec::from_iter(constraints.rows.keys()));
+        let [lower, upper] =
+            [analysis.inclusion(), coarser].map(|other| crate::solve(&constraints, other).unwrap());
         for _ in 0..3 {
             let (shuffled, watch) =
                 (constraints.with_rows(&rows), &mut Watch::start(analysis, &Limits::default()));
-            let solution = Solver::new(&shuffled, analysis, bound).run(watch).unwrap().solution(analysis);
-            assert_eq!((sets_of(&shuffled, &solution), solution.alive), expected, "seed {seed}");
+            let solution = Solver::new(&shuffled, analysis, bounds).run(watch).unwrap().solution(analysis);
+            assert_eq!((sets_of(&shuffled, &solution), solution.alive.clone()), expected, "seed {seed}");
+            for ((smaller, larger), variable) in [(&lower, &solution), (&solution, &upper)]
+                .into_iter()
+                .flat_map(|pair| constraints.variables().map(move |variable| (pair, variable)))
+            {
+                assert!(
+                    smaller.own_values(variable).all(|value| larger.contains_own(variable, value)),
+                    "seed {seed}"
+                );
+                assert!(
+                    smaller.values(variable).all(|value| larger.contains(variable, value)),
+                    "seed {seed}"
+                );
+            }
             rng.shuffle(&mut rows);
         }
-        let [lower, upper] = [analysis.inclusion(), coarser]
-            .map(|other| sets_of(&constraints, &crate::solve(&constraints, other).unwrap()));
-        for (smaller, larger) in [(&lower, &expected.0), (&expected.0, &upper)] {
-            assert!(smaller.iter().zip(larger).all(|(small, large)| small.is_subset(large)), "seed {seed}");
-        }
-        strictly_between += usize::from(lower != expected.0 && expected.0 != upper);
+        strictly_between +=
+            usize::from([lower, upper].iter().all(|other| sets_of(&constraints, other) != expected.0));
     }
-    assert!(strictly_between > 150, "the samples are too thin: {strictly_between}");
+    assert!(strictly_between > 200, "the samples are too thin: {strictly_between}");
 }

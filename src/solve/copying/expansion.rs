@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 
 use super::choice::Choice;
 use super::layout::{ByGroup, Home, Layout};
-use crate::constraints::{Builder, Constraints, Row, Rule, Value, Variable};
+use crate::constraints::{Builder, Constraints, Row, Rule, UnknownCode, Value, Variable};
 use crate::solve::limits::reserved;
 use crate::solve::nesting::MAX_DEPTH;
 
@@ -95,6 +95,12 @@ pub(super) fn expand(constraints: &Constraints, layout: &Layout, choice: &Choice
         let v = |own: Value| {
             Value::from_u32(first_copies[own.index()] + around[level(layout.value_groups[own.index()])].1)
         };
+        // Unknown code belongs to the top level, which is there once.
+        if group == 0 {
+            builder.unknown = constraints.unknown.map(|UnknownCode { value, others, escaped, spread }| {
+                UnknownCode { value: v(value), others: v(others), escaped: x(escaped), spread: x(spread) }
+            });
+        }
         for &(row, used) in layout.uses.of(group) {
             let Row { rule: Rule::Copy { from, to }, region } = constraints.rows[row] else { continue };
             let parent = around[level(used) - 1].0;

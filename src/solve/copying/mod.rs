@@ -37,5 +37,5 @@ pub(super) fn solve(
         set_of.push(if own.len() == 1 { own.remove(0) } else { sets.union_of(&mut own) });
     }
     let peak_bytes = copied.peak_bytes + expansion.bytes() + sets.bytes() + reserved(&set_of);
-    Ok(Solution { sets, set_of, peak_bytes, monomorphic, ..copied })
+    Ok(Solution { sets, set_of, peak_bytes, monomorphic, unknown: constraints.unknown, ..copied })
 }

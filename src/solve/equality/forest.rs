@@ -3,9 +3,10 @@
 //! Under a snapshot, `ena` would log each path that it shortens, only to undo that work. So paths are shortened
 //! only while no snapshot is open. Under one, ranks keep each within log n steps.
 
+use crate::constraints::Marks;
 use crate::solve::limits::reserved;
 
-/// Marks a link that is a root's rank, and no parent.
+/// Tells a link that is no parent. At a root, its lowest byte is the rank, and the next the class's marks.
 const ROOT: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
@@ -20,6 +21,7 @@ struct Node {
 pub(super) struct Class {
     pub(super) root: u32,
     pub(super) first: u32,
+    pub(super) marks: Marks,
 }
 
 pub(super) struct Forest {
@@ -55,18 +57,23 @@ impl Forest {
         while passed != root && self.open == 0 {
             passed = std::mem::replace(&mut self.nodes[passed as usize].link, root);
         }
-        Class { root, first: node.first }
+        Class { root, first: node.first, marks: Marks((node.link >> 8) as u8) }
     }
 
     /// Joins two different classes, and returns the new root. The second one's first cell survives.
     #[inline]
     pub(super) fn join(&mut self, a: Class, b: Class) -> u32 {
-        let ranks = [a, b].map(|own| self.nodes[own.root as usize].link);
+        let ranks = [a, b].map(|class| self.nodes[class.root as usize].link & 0xff);
         let (child, root) = if ranks[0] > ranks[1] { (b.root, a.root) } else { (a.root, b.root) };
+        let rank = ranks[0].max(ranks[1]) + u32::from(ranks[0] == ranks[1]);
         self.node_mut(child).link = root;
         *self.node_mut(root) =
-            Node { link: ranks[0].max(ranks[1]) + u32::from(ranks[0] == ranks[1]), first: b.first };
+            Node { link: ROOT | u32::from((a.marks | b.marks).0) << 8 | rank, first: b.first };
         root
+    }
+
+    pub(super) fn add_marks(&mut self, root: u32, marks: Marks) {
+        self.node_mut(root).link |= u32::from(marks.0) << 8;
     }
 
     #[inline]
@@ -98,7 +105,7 @@ impl Forest {
     pub(super) fn commit(&mut self) {
         self.open -= 1;
         if self.open == 0 {
-            self.trail = Vec::new();
+            self.trail.clear();
         }
     }
 

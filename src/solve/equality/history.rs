@@ -1,7 +1,7 @@
 //! Snapshots: trying rows out, and taking them back.
 
 use super::{Cell, Relations, Unifier, forest};
-use crate::constraints::{Field, Region, Variable};
+use crate::constraints::{Field, Region, RowId, Variable};
 
 /// A change that the forest's own trail does not cover.
 pub(super) enum Change {
@@ -11,11 +11,15 @@ pub(super) enum Change {
     Waited(Region),
 }
 
-/// Two classes became one. `root` stands for the new class, and is one of the `parts`.
+/// A change to what some variables hold.
 #[derive(Clone, Copy)]
-pub(crate) struct Union {
-    pub(crate) parts: [Variable; 2],
-    pub(crate) root: Variable,
+pub(crate) enum Event {
+    /// Two classes became one. `root` stands for the new class, and is one of the `parts`.
+    Union { parts: [Variable; 2], root: Variable },
+    /// The class that this stands for got `unknown`, other than by a union.
+    Unknown(Variable),
+    /// A row of `value` came to count, since its region woke.
+    Made(RowId),
 }
 
 /// What has happened since the oldest open snapshot. With none open, nothing is recorded.
@@ -23,7 +27,7 @@ pub(crate) struct Union {
 pub(super) struct History {
     open: usize,
     changes: Vec<Change>,
-    pub(super) unions: Vec<Union>,
+    events: Vec<Event>,
 }
 
 impl History {
@@ -38,6 +42,13 @@ impl History {
             self.changes.push(change());
         }
     }
+
+    #[inline]
+    pub(super) fn announce(&mut self, event: Event) {
+        if self.is_kept() {
+            self.events.push(event);
+        }
+    }
 }
 
 /// A state to come back to. Snapshots end in the opposite order to that in which they began.
@@ -47,29 +58,33 @@ pub(crate) struct Snapshot {
     changes: usize,
     cells: usize,
     pairs: usize,
-    /// How many unions came before it.
-    pub(crate) unions: usize,
+    /// How many events came before it.
+    pub(crate) events: usize,
 }
 
 impl<R: Relations> Unifier<R> {
     pub(crate) fn snapshot(&mut self) -> Snapshot {
         self.history.open += 1;
-        let (changes, unions) = (self.history.changes.len(), self.history.unions.len());
+        let (changes, events) = (self.history.changes.len(), self.history.events.len());
         Snapshot {
             classes: self.classes.snapshot(),
             changes,
             cells: self.cells.len(),
             pairs: self.pairs.len(),
-            unions,
+            events,
         }
     }
 
-    /// The unions since the oldest open snapshot, in order.
-    pub(crate) fn unions(&self) -> &[Union] {
-        &self.history.unions
+    /// The events since the oldest open snapshot, in order.
+    pub(crate) fn events(&self) -> &[Event] {
+        &self.history.events
     }
 
+    /// Any work that is left is dropped too.
     pub(crate) fn roll_back(&mut self, snapshot: Snapshot) {
+        self.equations.clear();
+        self.marking.clear();
+        self.woken.clear();
         self.classes.roll_back(snapshot.classes);
         for change in self.history.changes.drain(snapshot.changes..).rev() {
             match change {
@@ -81,7 +96,7 @@ impl<R: Relations> Unifier<R> {
         }
         self.cells.truncate(snapshot.cells);
         self.pairs.truncate(snapshot.pairs);
-        self.history.unions.truncate(snapshot.unions);
+        self.history.events.truncate(snapshot.events);
         self.history.open -= 1;
     }
 
@@ -90,7 +105,8 @@ impl<R: Relations> Unifier<R> {
         self.classes.commit();
         self.history.open -= 1;
         if !self.history.is_kept() {
-            self.history = History::default();
+            self.history.changes.clear();
+            self.history.events.clear();
         }
     }
 }

@@ -3,7 +3,9 @@
 use cranelift_entity::EntityRef;
 
 use super::{NONE, Relations, Snapshot, Unifier, drain};
-use crate::constraints::{Builder, Field, Region, Row, RowId, Rule, Value, Variable};
+use crate::constraints::{
+    Builder, Exposure, Field, Habits, Marks, Region, Row, RowId, Rule, UnknownCode, Value, Variable,
+};
 use crate::solve::Analysis;
 use crate::source::Error;
 
@@ -45,6 +47,8 @@ struct Growing {
     values: Vec<Parts>,
     /// Each value that has got a further part under a snapshot, and how many of each it had before.
     changes: Vec<(Value, [usize; 3])>,
+    unknown: Option<UnknownCode>,
+    habits: Habits,
 }
 
 struct Mark {
@@ -65,6 +69,14 @@ impl Relations for Growing {
     fn parts(&self, value: Value) -> (Self::Slots, Self::Entries) {
         let parts = &self.values[value.index()];
         (parts.slots.clone(), parts.entries.clone())
+    }
+
+    fn unknown(&self) -> Option<&UnknownCode> {
+        self.unknown.as_ref()
+    }
+
+    fn habits(&self) -> &Habits {
+        &self.habits
     }
 }
 
@@ -147,6 +159,35 @@ impl Incremental {
         self.catch_up(value, &[], &[(field, region)]);
     }
 
+    /// As [`Builder::new_exposed_field`].
+    pub fn new_exposed_field(&mut self, exposure: Exposure) -> Field {
+        let (field, unknown) = (self.new_field(), self.unknown_code());
+        let habits = &mut self.unifier.relations.habits;
+        habits.learn_slot(&unknown, field, unknown.escaped);
+        exposure.rules(field, unknown.escaped).for_each(|rule| habits.learn(&unknown, rule));
+        field
+    }
+
+    /// As [`Builder::escape`].
+    pub fn escape(&mut self, variable: Variable, region: Region) {
+        let escaped = self.unknown_code().escaped;
+        self.copy(variable, escaped, region);
+    }
+
+    /// As [`Builder::receive_unknown`].
+    pub fn receive_unknown(&mut self, variable: Variable, region: Region) {
+        let escaped = self.unknown_code().escaped;
+        self.copy(escaped, variable, region);
+    }
+
+    fn unknown_code(&mut self) -> UnknownCode {
+        self.unifier.relations.unknown.unwrap_or_else(|| {
+            let ([value, others], [escaped, spread]) =
+                ([(); 2].map(|()| self.new_value()), [(); 2].map(|()| self.new_variable()));
+            *self.unifier.relations.unknown.insert(UnknownCode { value, others, escaped, spread })
+        })
+    }
+
     fn row(&mut self, rule: Rule, region: Region) {
         self.unifier.relations.rows.push(Row { rule, region });
         self.unifier.add(RowId::new(self.unifier.relations.rows.len() - 1));
@@ -175,14 +216,42 @@ impl Incremental {
         self.unifier.settle();
     }
 
-    /// The values of a variable, in increasing order.
+    /// The value `unknown`, once there is any unknown code.
+    pub fn unknown(&self) -> Option<Value> {
+        self.unifier.relations.unknown.map(|unknown| unknown.value)
+    }
+
+    /// As [`Solution::has_escaped`](crate::Solution::has_escaped).
+    pub fn has_escaped(&mut self, value: Value) -> bool {
+        let count = self.unifier.relations.values[value.index()].rows.len();
+        self.unknown() == Some(value)
+            || (0..count).any(|position| {
+                let row =
+                    self.unifier.relations.row(self.unifier.relations.values[value.index()].rows[position]);
+                matches!(row.rule, Rule::Value { variable, .. }
+                    if self.is_alive(row.region) && self.unifier.marks(variable).has(Marks::ESCAPES))
+            })
+    }
+
+    /// The whole set of a variable, in increasing order. Where unknown code writes it, this looks at every value.
     pub fn values(&mut self, variable: Variable) -> Vec<Value> {
+        let own = self.own_values(variable);
+        if !self.unifier.marks(variable).has(Marks::OTHERS) {
+            return own;
+        }
+        let all = (0..self.unifier.relations.values.len()).map(Value::new);
+        all.filter(|&value| own.binary_search(&value).is_ok() || self.has_escaped(value)).collect()
+    }
+
+    /// The own set of a variable, in increasing order.
+    pub fn own_values(&mut self, variable: Variable) -> Vec<Value> {
         let (first, mut values) = (self.unifier.classes.find(variable.as_u32()).first, Vec::new());
         if let Some(cell) = self.unifier.find_cell(first, Field::SPARE) {
             drain(&self.unifier.pairs, self.unifier.cells[cell as usize].content.regions, |value| {
                 values.push(Value::from_u32(value))
             });
         }
+        values.extend(self.unknown().filter(|_| self.unifier.marks(variable).has(Marks::UNKNOWN)));
         values.sort_unstable();
         values.dedup();
         values
@@ -200,7 +269,7 @@ impl Incremental {
 
     /// Opens a snapshot of the present state. Snapshots nest.
     pub fn snapshot(&mut self) {
-        let Growing { rows, values, changes } = &self.unifier.relations;
+        let Growing { rows, values, changes, .. } = &self.unifier.relations;
         let counts = [rows.len(), values.len(), changes.len(), self.field_count, self.unifier.alive.len()];
         self.snapshots.push(Mark { snapshot: self.unifier.snapshot(), counts });
     }
@@ -224,6 +293,8 @@ impl Incremental {
         }
         growing.rows.truncate(rows);
         growing.values.truncate(values);
+        growing.unknown = growing.unknown.filter(|unknown| unknown.value.index() < values);
+        growing.habits.truncate(fields);
         self.field_count = fields;
         Ok(())
     }

@@ -7,6 +7,7 @@
 mod forest;
 mod history;
 mod incremental;
+mod marks;
 mod relations;
 mod solution;
 
@@ -15,14 +16,14 @@ use rustc_hash::FxHashMap;
 
 use self::forest::{Class, Forest};
 use self::history::{Change, History};
-pub(crate) use self::history::{Snapshot, Union};
+pub(crate) use self::history::{Event, Snapshot};
 pub use self::incremental::Incremental;
 use self::relations::Relations;
 use super::analysis::Method;
 use super::limits::{Watch, reserved, reserved_by_table};
 use super::regions::{self, Waiting};
 use super::{Analysis, Solution};
-use crate::constraints::{Constraints, Field, Region, RowId, Rule, Value, Variable};
+use crate::constraints::{Constraints, Field, Marks, Reading, Region, RowId, Rule, Uses, Variable};
 use crate::source::Error;
 
 /// A class with more cells than this finds them by hashing.
@@ -49,26 +50,7 @@ fn unify_all<'a>(
     watch: &mut Watch,
 ) -> Result<Unifier<&'a Constraints>, Error> {
     let mut unifier = Unifier::new(constraints, analysis);
-    // Copies come first, while classes have no cells to move. Then most values find their class empty.
-    let mut accesses = Vec::new();
-    for (id, row) in constraints.rows.iter() {
-        match row.rule {
-            Rule::Copy { from, to } if unifier.is_alive(row.region) => {
-                let [a, b] = [from, to].map(|own| unifier.classes.find(own.as_u32()));
-                if a.root != b.root {
-                    unifier.classes.join(a, b);
-                }
-            }
-            Rule::Value { .. } => {}
-            _ => accesses.push(id),
-        }
-    }
-    let values =
-        constraints.rows.iter().filter(|(_, row)| matches!(row.rule, Rule::Value { .. })).map(|(id, _)| id);
-    for row in values.chain(accesses) {
-        watch.tick(|| unifier.bytes())?;
-        unifier.add(row);
-    }
+    unifier.add_all(|_| true, |unifier| watch.tick(|| unifier.bytes()))?;
     Ok(unifier)
 }
 
@@ -88,8 +70,9 @@ struct Content {
     variables: Bag,
     /// The regions that wait for a load or store. In the field `Relations::MEMBERS`, the class's values.
     regions: Bag,
-    has_slot: bool,
-    is_used: bool,
+    uses: Uses,
+    /// Those that all its variables have been given.
+    marks: Marks,
 }
 
 #[derive(Clone, Copy)]
@@ -100,24 +83,21 @@ struct Cell {
     count: u32,
     /// In a class's first cell, whether its cells are in the index.
     is_indexed: bool,
-    /// In a class's first cell, whether the class has the wide value. Its slots get no cells of their own.
-    is_wide: bool,
     content: Content,
 }
 
 impl Content {
     const BLANK: Content =
-        Content { variables: Bag::EMPTY, regions: Bag::EMPTY, has_slot: false, is_used: false };
+        Content { variables: Bag::EMPTY, regions: Bag::EMPTY, uses: Uses::NONE, marks: Marks::NONE };
 
     fn slot(variable: Variable) -> Self {
-        Content { variables: Bag(variable.as_u32()), has_slot: true, ..Self::BLANK }
+        Content { variables: Bag(variable.as_u32()), uses: Uses::SLOT, ..Self::BLANK }
     }
 }
 
 pub(crate) struct Unifier<R> {
     relations: R,
     is_conditional: bool,
-    wide: Option<Value>,
     classes: Forest,
     cells: Vec<Cell>,
     /// The cells of large classes, by the class's first cell and the field.
@@ -126,6 +106,8 @@ pub(crate) struct Unifier<R> {
     alive: Vec<bool>,
     waiting: Waiting,
     equations: Vec<(u32, u32)>,
+    /// The variables whose classes are to get marks.
+    marking: Vec<(u32, Marks)>,
     woken: Vec<RowId>,
     history: History,
 }
@@ -134,13 +116,41 @@ impl<'a> Unifier<&'a Constraints> {
     pub(crate) fn new(constraints: &'a Constraints, analysis: Analysis) -> Self {
         Self::over(constraints, constraints, analysis)
     }
+
+    /// Gives the `wanted` rows to a new unifier, in the quickest order. `tick` may stop it.
+    pub(crate) fn add_all<Stop>(
+        &mut self,
+        wanted: impl Fn(RowId) -> bool,
+        mut tick: impl FnMut(&Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        // Copies come first, while classes have no cells to move. Then most values find their class empty.
+        let (constraints, mut values, mut rest) = (self.relations, Vec::new(), Vec::new());
+        for (id, row) in constraints.rows.iter().filter(|&(id, _)| wanted(id)) {
+            match row.rule {
+                Rule::Copy { from, to }
+                    if self.is_alive(row.region) && constraints.read(row.rule) == Reading::Ordinary =>
+                {
+                    let [a, b] = [from, to].map(|end| self.classes.find(end.as_u32()));
+                    if a.root != b.root {
+                        self.classes.join(a, b);
+                    }
+                }
+                Rule::Value { .. } => values.push(id),
+                _ => rest.push(id),
+            }
+        }
+        for row in values.into_iter().chain(rest) {
+            tick(self)?;
+            self.add(row);
+        }
+        Ok(())
+    }
 }
 
 impl<R: Relations> Unifier<R> {
     /// It starts with the variables and the regions of `constraints`.
     fn over(relations: R, constraints: &Constraints, analysis: Analysis) -> Self {
         Self {
-            wide: relations.wide_value(),
             relations,
             is_conditional: analysis.method() == Method::Conditional,
             classes: Forest::new(constraints.variable_count, NONE),
@@ -150,6 +160,7 @@ impl<R: Relations> Unifier<R> {
             alive: regions::alive_at_first(constraints, analysis),
             waiting: Waiting::new(constraints),
             equations: Vec::new(),
+            marking: Vec::new(),
             woken: Vec::new(),
             history: History::default(),
         }
@@ -168,131 +179,123 @@ impl<R: Relations> Unifier<R> {
     /// Adds a row and all its consequences.
     #[inline]
     pub(crate) fn add(&mut self, row: RowId) {
-        let region = self.relations.row(row).region;
-        if !self.alive[region.index()] {
-            self.history.record(|| Change::Waited(region));
-            return self.waiting.add(region, row);
-        }
-        self.apply(self.relations.row(row).rule);
+        self.start(row);
         self.settle();
+    }
+
+    /// Adds a row, and leaves its consequences to `step`.
+    #[inline]
+    pub(crate) fn start(&mut self, row: RowId) {
+        let region = self.relations.row(row).region;
+        if self.alive[region.index()] {
+            self.apply(self.relations.row(row).rule);
+        } else {
+            self.history.record(|| Change::Waited(region));
+            self.waiting.add(region, row);
+        }
+    }
+
+    /// Does one piece of the work that is left. Returns false if there is none.
+    #[inline]
+    pub(crate) fn step(&mut self) -> bool {
+        if let Some((a, b)) = self.equations.pop() {
+            self.unify(a, b);
+        } else if let Some((variable, marks)) = self.marking.pop() {
+            self.mark(variable, marks);
+        } else if let Some(row) = self.woken.pop() {
+            let rule = self.relations.row(row).rule;
+            if let Rule::Value { .. } = rule {
+                self.history.announce(Event::Made(row));
+            }
+            self.apply(rule);
+        } else {
+            return false;
+        }
+        true
     }
 
     #[inline]
     fn settle(&mut self) {
-        loop {
-            while let Some((a, b)) = self.equations.pop() {
-                self.unify(a, b);
-            }
-            let Some(row) = self.woken.pop() else { return };
-            self.apply(self.relations.row(row).rule);
-        }
+        while self.step() {}
     }
 
     #[inline]
     fn apply(&mut self, rule: Rule) {
+        match self.relations.unknown().map_or(Reading::Ordinary, |unknown| unknown.read(rule)) {
+            Reading::Ordinary => {}
+            Reading::Mark(variable, marks) => return self.mark(variable.as_u32(), marks),
+            Reading::Implied => return,
+        }
         match rule {
             Rule::Copy { from, to } => self.unify(from.as_u32(), to.as_u32()),
             Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
-                let Class { root, first } = self.classes.find(base.as_u32());
-                self.attach(
-                    root,
-                    first,
-                    field,
-                    Content { variables: Bag(other.as_u32()), is_used: true, ..Content::BLANK },
-                );
+                let (class, uses) =
+                    (self.classes.find(base.as_u32()), Uses::access(matches!(rule, Rule::Store { .. })));
+                self.attach(class, field, Content { variables: Bag(other.as_u32()), uses, ..Content::BLANK });
             }
             Rule::Value { value, variable } => {
                 let (slots, entries) = self.relations.parts(value);
-                if Some(value) == self.wide {
-                    let Class { root, first } = self.classes.find(variable.as_u32());
-                    let first = self.attach(root, first, slots[0].0, Content::slot(slots[0].1));
-                    self.widen(first);
-                    self.attach_value(variable, &[], &entries);
-                } else if !slots.is_empty() || !entries.is_empty() {
+                if !slots.is_empty() || !entries.is_empty() {
                     self.attach_value(variable, &slots, &entries);
                 }
                 if let Some(members) = R::MEMBERS {
-                    let Class { root, first } = self.classes.find(variable.as_u32());
-                    self.attach(
-                        root,
-                        first,
-                        members,
-                        Content { regions: Bag(value.as_u32()), ..Content::BLANK },
-                    );
+                    let class = self.classes.find(variable.as_u32());
+                    self.attach(class, members, Content { regions: Bag(value.as_u32()), ..Content::BLANK });
                 }
             }
         }
     }
 
     fn attach_value(&mut self, variable: Variable, slots: &[(Field, Variable)], entries: &[(Field, Region)]) {
-        let Class { root, mut first } = self.classes.find(variable.as_u32());
-        let is_fresh = first == NONE && !slots.is_empty() && slots.is_sorted_by(|a, b| a.0 < b.0);
+        let mut class = self.classes.find(variable.as_u32());
+        let is_bare = class.first == NONE && class.marks.is_empty();
+        let is_fresh = is_bare && !slots.is_empty() && slots.is_sorted_by(|a, b| a.0 < b.0);
         if is_fresh {
             // No search is needed: the cells are the slots, in a row.
-            first = self.cells.len() as u32;
-            let count = slots.len() as u32;
+            let (first, count) = (self.cells.len() as u32, slots.len() as u32);
             let cell = |(next, &(field, slot))| Cell {
                 field,
                 next,
                 count,
                 is_indexed: false,
-                is_wide: false,
                 content: Content::slot(slot),
             };
             self.cells.extend((first + 1..first + count).chain([NONE]).zip(slots).map(cell));
-            self.classes.set_first(root, first);
+            self.classes.set_first(class.root, first);
+            class.first = first;
         } else {
-            first = slots
+            slots
                 .iter()
-                .fold(first, |first, &(field, slot)| self.attach(root, first, field, Content::slot(slot)));
+                .for_each(|&(field, slot)| class.first = self.attach(class, field, Content::slot(slot)));
         }
         for &(field, region) in entries {
             if !self.alive[region.index()] {
                 let content = Content { regions: Bag(region.as_u32()), ..Content::BLANK };
-                match slots.binary_search_by_key(&field, |&(own, _)| own).ok().filter(|_| is_fresh) {
-                    Some(position) => self.merge(first + position as u32, content),
-                    None => first = self.attach(root, first, field, content),
+                match slots.binary_search_by_key(&field, |&(field, _)| field).ok().filter(|_| is_fresh) {
+                    Some(position) => self.merge(class.first + position as u32, content),
+                    None => class.first = self.attach(class, field, content),
                 }
             }
         }
     }
 
-    /// Adds to a field of the class with this root and first cell. Returns its first cell afterwards.
+    /// Adds to a field of a class. Returns the class's first cell afterwards.
     #[inline]
-    fn attach(&mut self, root: u32, first: u32, field: Field, content: Content) -> u32 {
+    fn attach(&mut self, Class { root, first, marks }: Class, field: Field, content: Content) -> u32 {
         if let Some(cell) = self.find_cell(first, field) {
             self.merge(cell, content);
+            self.expose(cell, marks);
             return first;
         }
         let cell = self.cells.len() as u32;
-        self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, is_wide: false, content });
+        self.cells.push(Cell { field, next: NONE, count: 1, is_indexed: false, content });
+        self.expose(cell, marks);
         if first == NONE {
             self.classes.set_first(root, cell);
             return cell;
         }
         self.link(first, cell);
         first
-    }
-
-    /// Gives the wide value to the class whose first cell is `first`.
-    fn widen(&mut self, first: u32) {
-        if !self.cells[first as usize].is_wide {
-            self.cell_mut(first).is_wide = true;
-            let mut cell = first;
-            while cell != NONE {
-                self.add_wide_slot(cell);
-                cell = self.cells[cell as usize].next;
-            }
-        }
-    }
-
-    fn add_wide_slot(&mut self, cell: u32) {
-        let Some((slots, _)) = self.wide.map(|value| self.relations.parts(value)) else { return };
-        if let Ok(position) =
-            slots.binary_search_by_key(&self.cells[cell as usize].field, |&(field, _)| field)
-        {
-            self.merge(cell, Content::slot(slots[position].1));
-        }
     }
 
     /// Henglein's second rule: an equation makes two classes one.
@@ -304,19 +307,19 @@ impl<R: Relations> Unifier<R> {
         let count = |class: Class| self.cells.get(class.first as usize).map_or(0, |cell| cell.count);
         let (small, large) = if count(a) <= count(b) { (a, b) } else { (b, a) };
         let root = Variable::from_u32(self.classes.join(small, large));
-        if self.history.is_kept() {
-            let parts = [small, large].map(|class| Variable::from_u32(class.root));
-            self.history.unions.push(Union { parts, root });
-        }
-        let (mut moved, first) = (small.first, large.first);
-        if self.cells.get(moved as usize).is_some_and(|cell| cell.is_wide) {
-            self.widen(first);
+        let parts = [small, large].map(|class| Variable::from_u32(class.root));
+        self.history.announce(Event::Union { parts, root });
+        let (mut moved, first, marks) = (small.first, large.first, a.marks | b.marks);
+        if marks != large.marks {
+            self.expose_all(first, marks);
         }
         while let Some(&Cell { field, next, content, .. }) = self.cells.get(moved as usize) {
-            match self.find_cell(first, field) {
+            let cell = self.find_cell(first, field);
+            match cell {
                 Some(cell) => self.merge(cell, content),
                 None => self.link(first, moved),
             }
+            self.expose(cell.unwrap_or(moved), marks);
             moved = next;
         }
     }
@@ -325,8 +328,8 @@ impl<R: Relations> Unifier<R> {
     #[inline]
     fn merge(&mut self, cell: u32, new: Content) {
         let old = self.cells[cell as usize].content;
-        let (has_slot, is_used) = (old.has_slot || new.has_slot, old.is_used || new.is_used);
-        let variables = if !self.is_conditional || (has_slot && is_used) {
+        let (uses, marks) = (old.uses.and(new.uses), old.marks | new.marks);
+        let variables = if !self.is_conditional || (uses.has(Uses::SLOT) && uses.has(Uses::ACCESS)) {
             let mut kept = NONE;
             for bag in [old.variables, new.variables] {
                 drain(&self.pairs, bag, |variable| match kept {
@@ -336,23 +339,29 @@ impl<R: Relations> Unifier<R> {
             }
             Bag(kept)
         } else {
+            [old, new].into_iter().for_each(|part| self.mark_each(part.variables, marks - part.marks));
             self.join(old.variables, new.variables)
         };
         let mut regions = self.join(old.regions, new.regions);
-        if is_used {
-            drain(&self.pairs, std::mem::replace(&mut regions, Bag::EMPTY), |region| {
-                if !self.alive[region as usize] {
-                    self.alive[region as usize] = true;
-                    self.history.record(|| Change::Woke(Region::from_u32(region)));
-                    self.woken.extend(self.waiting.rows(Region::from_u32(region)));
-                }
-            });
+        if uses.has(Uses::ACCESS) {
+            self.wake_all(std::mem::replace(&mut regions, Bag::EMPTY));
         }
         // Most merges change nothing, and then need no place in the history.
-        let content = Content { variables, regions, has_slot, is_used };
+        let content = Content { variables, regions, uses, marks };
         if content != old {
             self.cell_mut(cell).content = content;
         }
+    }
+
+    #[inline]
+    fn wake_all(&mut self, regions: Bag) {
+        drain(&self.pairs, regions, |region| {
+            if !self.alive[region as usize] {
+                self.alive[region as usize] = true;
+                self.history.record(|| Change::Woke(Region::from_u32(region)));
+                self.woken.extend(self.waiting.rows(Region::from_u32(region)));
+            }
+        });
     }
 
     #[inline]
@@ -395,13 +404,10 @@ impl<R: Relations> Unifier<R> {
     fn link(&mut self, first: u32, cell: u32) {
         let head = self.cell_mut(first);
         head.count += 1;
-        let (Cell { is_indexed, is_wide, .. }, next) = (*head, std::mem::replace(&mut head.next, cell));
+        let (is_indexed, next) = (head.is_indexed, std::mem::replace(&mut head.next, cell));
         self.cell_mut(cell).next = next;
         if is_indexed {
             self.add_to_index(first, cell, 1);
-        }
-        if is_wide {
-            self.add_wide_slot(cell);
         }
     }
 

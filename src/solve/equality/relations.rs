@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::constraints::{Constraints, Field, Region, Row, RowId, Value, Variable};
+use crate::constraints::{Constraints, Field, Habits, Region, Row, RowId, UnknownCode, Value, Variable};
 
 pub(crate) trait Relations {
     /// A field that nothing loads, in which each class is to keep its values as it goes.
@@ -15,9 +15,9 @@ pub(crate) trait Relations {
     /// A value's slots and its entries.
     fn parts(&self, value: Value) -> (Self::Slots, Self::Entries);
 
-    fn wide_value(&self) -> Option<Value> {
-        None
-    }
+    fn unknown(&self) -> Option<&UnknownCode>;
+
+    fn habits(&self) -> &Habits;
 }
 
 impl<'a> Relations for &'a Constraints {
@@ -35,7 +35,13 @@ impl<'a> Relations for &'a Constraints {
         (self.slots.of(value), self.entries.of(value))
     }
 
-    fn wide_value(&self) -> Option<Value> {
-        Constraints::wide_value(self)
+    #[inline]
+    fn unknown(&self) -> Option<&UnknownCode> {
+        self.unknown.as_ref()
+    }
+
+    #[inline]
+    fn habits(&self) -> &Habits {
+        &self.habits
     }
 }

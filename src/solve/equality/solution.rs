@@ -5,7 +5,7 @@ use cranelift_entity::EntityRef;
 use super::Unifier;
 use crate::constraints::{Constraints, Rule, Value, Variable};
 use crate::solve::limits::reserved;
-use crate::solve::{Analysis, SetId, Sets, Solution};
+use crate::solve::{Analysis, SetId, Sets, Solution, marked};
 
 impl Unifier<&Constraints> {
     pub(super) fn solution(mut self, analysis: Analysis) -> Solution {
@@ -35,11 +35,29 @@ impl Unifier<&Constraints> {
             let (further, set) = (sets.collect(&values), &mut set_of[class[0].0.index()]);
             *set = sets.union(*set, further);
         }
+        if let Some(unknown) = constraints.unknown {
+            let roots = set_of
+                .iter_mut()
+                .zip(constraints.variables())
+                .filter(|&(_, root)| class_of[root.index()] == root);
+            let given =
+                marked::add_unknown(unknown, &mut sets, roots.map(|(set, root)| (set, self.marks(root))));
+            unknown.sinks().into_iter().zip(given).for_each(|((sink, _), set)| set_of[sink.index()] = set);
+        }
         for (variable, class) in class_of.iter().enumerate() {
             set_of[variable] = set_of[class.index()];
         }
         let peak_bytes =
             self.bytes() + reserved(&members) + sets.bytes() + reserved(&set_of) + reserved(&class_of);
-        Solution { analysis, peak_bytes, sets, set_of, alive: self.alive, class_of, monomorphic: Vec::new() }
+        Solution {
+            analysis,
+            peak_bytes,
+            sets,
+            set_of,
+            alive: self.alive,
+            class_of,
+            monomorphic: Vec::new(),
+            unknown: constraints.unknown,
+        }
     }
 }

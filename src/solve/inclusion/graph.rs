@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use union_find::{QuickUnionUf, UnionBySize, UnionFind};
 
 use super::queue::Queue;
-use crate::constraints::Field;
+use crate::constraints::{Constraints, Field, Marks};
 use crate::solve::limits::{reserved, reserved_by_table};
 use crate::solve::{SetId, Sets};
 
@@ -92,16 +92,22 @@ pub(super) struct Graph {
     pub(super) credit: usize,
     pub(super) has_new_edges: bool,
     edge_count: usize,
+    /// Unknown code's variables, and the one set that flows out of them.
+    sinks: [Node; 2],
+    unknown: SetId,
 }
 
 impl Graph {
-    pub(super) fn new(variable_count: usize, value_count: usize) -> Self {
+    pub(super) fn new(constraints: &Constraints) -> Self {
+        let Constraints { variable_count, value_count, unknown, .. } = *constraints;
         let (accesses, arrivals, scratch, components, small, by_rank, postponed) = Default::default();
         // Room for some hubs, so that the first does not move every node.
         let mut states = Vec::with_capacity(variable_count + variable_count / 4);
         states.resize_with(variable_count, || State::NEW);
-        let (sets, large) = (Sets::new(value_count), Queue::new());
+        let (mut sets, large) = (Sets::new(value_count), Queue::new());
         Self {
+            sinks: unknown.map_or([NONE; 2], |unknown| unknown.sinks().map(|(sink, _)| sink.as_u32())),
+            unknown: sets.of_marks(unknown, Marks::WRITTEN),
             sets,
             states,
             accesses,
@@ -218,6 +224,9 @@ impl Graph {
     #[inline]
     pub(super) fn add_edge(&mut self, from: Node, to: Node) {
         let (from, to) = (self.find(from), self.find(to));
+        if self.sinks.contains(&from) {
+            return self.grow(to, self.unknown);
+        }
         let state = &mut self.states[from as usize];
         if from != to && state.successors.last() != Some(&to) {
             state.successors.push(to);

@@ -34,7 +34,7 @@ pub(super) fn solve(
     let alive = regions::alive_at_first(constraints, analysis);
     let mut solver = Solver {
         constraints,
-        graph: Graph::new(constraints.variable_count, constraints.value_count),
+        graph: Graph::new(constraints),
         by_field: [
             constraints.slots.by_field(constraints.field_count, |_| true),
             constraints.entries.by_field(constraints.field_count, |region| !alive[region.index()]),
@@ -62,6 +62,7 @@ pub(super) fn solve(
         alive: solver.alive,
         class_of: Vec::new(),
         monomorphic: Vec::new(),
+        unknown: constraints.unknown,
     })
 }
 

@@ -5,11 +5,14 @@
 
 use smallvec::SmallVec;
 
-use crate::constraints::Field;
+use crate::constraints::{Field, Uses};
 use crate::solve::limits::reserved;
 
 /// A variable, or a copy of one. The variables come first.
 pub(super) type Node = u32;
+
+/// The fields of a class, sorted, each with what it leads to.
+pub(super) type Fields<Target> = SmallVec<[(Field, Uses, Target); 2]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Key(Node);
@@ -31,13 +34,10 @@ impl ena::unify::UnifyKey for Key {
 }
 
 pub(super) struct Classes {
-    /// The slots of the wide value, which are at the top level. A class that has it lists only its other fields.
-    wide_slots: Vec<(Field, Node)>,
-    is_wide: Vec<bool>,
     table: ena::unify::InPlaceUnificationTable<Key>,
-    /// These two hold for the node that stands for a class. Fields are sorted.
+    /// These two hold for the node that stands for a class.
     levels: Vec<u32>,
-    fields: Vec<SmallVec<[(Field, Node); 2]>>,
+    fields: Vec<Fields<Node>>,
     equations: Vec<(Node, Node)>,
     lowering: Vec<Node>,
     /// How many times a class has been joined, lowered or given a field.
@@ -45,13 +45,11 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub(super) fn new(levels: Vec<u32>, wide_slots: Vec<(Field, Node)>) -> Self {
+    pub(super) fn new(levels: Vec<u32>) -> Self {
         let mut table = ena::unify::InPlaceUnificationTable::new();
         table.reserve(2 * levels.len());
         levels.iter().for_each(|_| _ = table.new_key(()));
         Self {
-            wide_slots,
-            is_wide: vec![false; levels.len()],
             table,
             fields: vec![SmallVec::new(); levels.len()],
             levels,
@@ -66,12 +64,11 @@ impl Classes {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        9 * self.len() + reserved(&self.levels) + reserved(&self.fields)
+        8 * self.len() + reserved(&self.levels) + reserved(&self.fields)
     }
 
     /// A new class, whose `fields` are sorted and lead to no higher level.
-    pub(super) fn add(&mut self, level: u32, fields: SmallVec<[(Field, Node); 2]>, is_wide: bool) -> Node {
-        self.is_wide.push(is_wide);
+    pub(super) fn add(&mut self, level: u32, fields: Fields<Node>) -> Node {
         self.levels.push(level);
         self.fields.push(fields);
         self.table.new_key(()).0
@@ -86,45 +83,19 @@ impl Classes {
         self.levels[class as usize]
     }
 
-    pub(super) fn fields(&self, class: Node) -> &[(Field, Node)] {
+    pub(super) fn fields(&self, class: Node) -> &[(Field, Uses, Node)] {
         &self.fields[class as usize]
     }
 
     pub(super) fn field(&self, class: Node, field: Field) -> Option<Node> {
-        look_up(self.fields(class), field).or_else(|| self.wide_slot(class, field))
-    }
-
-    pub(super) fn is_wide(&self, class: Node) -> bool {
-        self.is_wide[class as usize]
-    }
-
-    fn wide_slot(&self, class: Node, field: Field) -> Option<Node> {
-        self.is_wide(class).then(|| look_up(&self.wide_slots, field))?
-    }
-
-    /// Gives the wide value's slots to a node's class.
-    pub(super) fn widen(&mut self, node: Node) {
-        let class = self.find(node);
-        self.mark_wide(class);
-        self.settle();
-    }
-
-    fn mark_wide(&mut self, class: Node) {
-        if !self.is_wide[class as usize] {
-            self.is_wide[class as usize] = true;
-            self.changes += 1;
-            self.fields[class as usize].retain(|&mut (field, target)| {
-                let slot = look_up(&self.wide_slots, field);
-                self.equations.extend(slot.map(|slot| (slot, target)));
-                slot.is_none()
-            });
-        }
+        let fields = self.fields(class);
+        fields.binary_search_by_key(&field, |&(field, ..)| field).ok().map(|position| fields[position].2)
     }
 
     /// Makes `target` the field of `base`'s class.
-    pub(super) fn attach(&mut self, base: Node, field: Field, target: Node) {
+    pub(super) fn attach(&mut self, base: Node, field: Field, uses: Uses, target: Node) {
         let class = self.find(base);
-        self.insert(class, field, target);
+        self.insert(class, field, uses, target);
         self.settle();
     }
 
@@ -140,21 +111,23 @@ impl Classes {
             if self.levels[class] > level {
                 self.levels[class] = level;
                 self.changes += 1;
-                self.lowering.extend(self.fields[class].iter().map(|&(_, target)| target));
+                self.lowering.extend(self.fields[class].iter().map(|&(.., target)| target));
             }
             next = self.lowering.pop();
         }
     }
 
-    fn insert(&mut self, class: Node, field: Field, target: Node) {
-        if let Some(slot) = self.wide_slot(class, field) {
-            return self.equations.push((slot, target));
-        }
+    fn insert(&mut self, class: Node, field: Field, uses: Uses, target: Node) {
         let fields = &mut self.fields[class as usize];
-        match fields.binary_search_by_key(&field, |&(own, _)| own) {
-            Ok(position) => self.equations.push((fields[position].1, target)),
+        match fields.binary_search_by_key(&field, |&(field, ..)| field) {
+            Ok(position) => {
+                let (_, known, other) = &mut fields[position];
+                self.changes += usize::from(known.and(uses) != *known);
+                *known = known.and(uses);
+                self.equations.push((*other, target));
+            }
             Err(position) => {
-                fields.insert(position, (field, target));
+                fields.insert(position, (field, uses, target));
                 self.changes += 1;
                 self.lower(target, self.level(class));
             }
@@ -170,20 +143,13 @@ impl Classes {
             let (level, higher) =
                 (self.level(a).min(self.level(b)), if self.level(a) > self.level(b) { a } else { b });
             self.lower(higher, level);
-            if self.is_wide(a) != self.is_wide(b) {
-                [a, b].into_iter().for_each(|class| self.mark_wide(class));
-            }
             self.table.union(Key(a), Key(b));
             self.changes += 1;
             let mut both = [a, b].map(|class| std::mem::take(&mut self.fields[class as usize]));
             both.sort_by_key(SmallVec::len);
             let ([fewer, more], class) = (both, self.find(a));
             self.fields[class as usize] = more;
-            fewer.into_iter().for_each(|(field, target)| self.insert(class, field, target));
+            fewer.into_iter().for_each(|(field, uses, target)| self.insert(class, field, uses, target));
         }
     }
-}
-
-fn look_up(fields: &[(Field, Node)], field: Field) -> Option<Node> {
-    fields.binary_search_by_key(&field, |&(own, _)| own).ok().map(|position| fields[position].1)
 }

@@ -8,16 +8,17 @@
 
 mod classes;
 mod groups;
+mod marks;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use self::classes::{Classes, Node};
+use self::classes::{Classes, Fields, Node};
 use self::groups::{Group, Use};
 use super::limits::{Watch, reserved};
-use super::{Analysis, SetId, Sets, Solution, equality};
-use crate::constraints::{Constraints, Rule, Schemes, Value, Variable};
+use super::{Analysis, SetId, Sets, Solution, equality, marked};
+use crate::constraints::{Constraints, Marks, Reading, Rule, Schemes, Uses, Value, Variable};
 use crate::source::Error;
 
 /// All copying together may take this many classes and fields: so many for each constraint, and some more.
@@ -35,12 +36,11 @@ pub(super) fn solve(
     watch: &mut Watch,
 ) -> Result<Solution, Error> {
     let alive = equality::live_regions(constraints, watch)?;
-    let wide = constraints.wide_value();
-    let mut solution = Solver::run(constraints, schemes, wide, analysis, alive, watch)?;
+    let mut solution = Solver::run(constraints, schemes, analysis, alive, watch)?;
     if analysis == Analysis::EqualityPolyrec && !solution.monomorphic.is_empty() {
         // It may have run out of budget where `+poly` does not. Both are sound, so what they share is.
         let (plain, mut copies) = (
-            Solver::run(constraints, schemes, wide, Analysis::EqualityPoly, solution.alive.clone(), watch)?,
+            Solver::run(constraints, schemes, Analysis::EqualityPoly, solution.alive.clone(), watch)?,
             Vec::new(),
         );
         for (set, &other) in solution.set_of.iter_mut().zip(&plain.set_of) {
@@ -51,14 +51,12 @@ pub(super) fn solve(
     Ok(solution)
 }
 
-/// A scheme's classes, the definition's own first, with their fields and whether they are wide.
+/// A scheme's classes, the definition's own first, with their fields.
 #[derive(Default)]
 struct Scheme {
-    classes: Vec<(Node, Fields, bool)>,
+    classes: Vec<(Node, Fields<Target>)>,
     size: usize,
 }
-
-type Fields = SmallVec<[(crate::constraints::Field, Target); 2]>;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -69,12 +67,13 @@ enum Target {
 
 struct Solver<'a> {
     constraints: &'a Constraints,
-    wide: Option<Value>,
     classes: Classes,
     schemes: FxHashMap<Variable, Scheme>,
     /// Each class of a scheme and a copy of it, in the order they were made.
     copies: Vec<(Node, Node)>,
     members: Vec<(Node, Value)>,
+    /// The marks that rows give.
+    marks: Vec<(Node, Marks)>,
     /// How many copyings by semi-unification lie behind a node.
     generations: FxHashMap<Node, u8>,
     budget: usize,
@@ -86,7 +85,6 @@ impl<'a> Solver<'a> {
     fn run(
         constraints: &'a Constraints,
         schemes: &Schemes,
-        wide: Option<Value>,
         analysis: Analysis,
         alive: Vec<bool>,
         watch: &mut Watch,
@@ -94,13 +92,10 @@ impl<'a> Solver<'a> {
         let groups = groups::sort(constraints, schemes, &alive);
         let (budget, (schemes, copies, members, generations)) =
             (BASE_BUDGET + BUDGET_PER_CONSTRAINT * constraints.size(), Default::default());
-        let slots = |value| constraints.slots.of(value).iter().map(|&(field, slot)| (field, slot.as_u32()));
-        let is_at_top = |&value: &Value| slots(value).all(|(_, slot)| groups.levels[slot as usize] == 0);
-        let wide = wide.filter(is_at_top);
-        let classes = Classes::new(groups.levels, wide.into_iter().flat_map(slots).collect());
+        let classes = Classes::new(groups.levels);
         let mut solver = Self {
             constraints,
-            wide,
+            marks: Vec::new(),
             classes,
             schemes,
             copies,
@@ -137,6 +132,7 @@ impl<'a> Solver<'a> {
             peak_bytes,
             class_of: Vec::new(),
             monomorphic: solver.monomorphic,
+            unknown: constraints.unknown,
         })
     }
 
@@ -145,21 +141,22 @@ impl<'a> Solver<'a> {
     }
 
     fn apply(&mut self, rule: Rule) {
+        match self.constraints.read(rule) {
+            Reading::Ordinary => {}
+            Reading::Mark(variable, marks) => return self.marks.push((variable.as_u32(), marks)),
+            Reading::Implied => return,
+        }
         match rule {
             Rule::Copy { from, to } => self.classes.unify(from.as_u32(), to.as_u32()),
             Rule::Load { base, field, to: other } | Rule::Store { base, field, from: other } => {
-                self.classes.attach(base.as_u32(), field, other.as_u32())
+                let uses = Uses::access(matches!(rule, Rule::Store { .. }));
+                self.classes.attach(base.as_u32(), field, uses, other.as_u32())
             }
             Rule::Value { value, variable } => {
                 self.members.push((variable.as_u32(), value));
-                if Some(value) == self.wide {
-                    return self.classes.widen(variable.as_u32());
-                }
-                self.constraints
-                    .slots
-                    .of(value)
-                    .iter()
-                    .for_each(|&(field, slot)| self.classes.attach(variable.as_u32(), field, slot.as_u32()));
+                self.constraints.slots.of(value).iter().for_each(|&(field, slot)| {
+                    self.classes.attach(variable.as_u32(), field, Uses::SLOT, slot.as_u32())
+                });
             }
         }
     }
@@ -195,19 +192,20 @@ impl<'a> Solver<'a> {
         while let Some(&class) = found.get(scheme.classes.len()) {
             let mut fields = SmallVec::new();
             for index in 0..self.classes.fields(class).len() {
-                let (field, target) = self.classes.fields(class)[index];
+                let (field, uses, target) = self.classes.fields(class)[index];
                 let target = self.classes.find(target);
                 let position =
                     || *positions.entry(target).or_insert_with(|| (found.len() as u32, found.push(target)).0);
                 fields.push((
                     field,
+                    uses,
                     (self.classes.level(target) >= level)
                         .then(position)
                         .map_or(Target::Shared(target), Target::Generic),
                 ));
             }
             scheme.size = Some(scheme.size + 1 + fields.len()).filter(|&size| size <= allowance)?;
-            scheme.classes.push((class, fields, self.classes.is_wide(class)));
+            scheme.classes.push((class, fields));
         }
         Some(scheme)
     }
@@ -217,13 +215,13 @@ impl<'a> Solver<'a> {
             self.classes.len() as Node,
             self.schemes.get(&defined).map_or(&[][..], |scheme| &scheme.classes),
         );
-        for (class, fields, is_wide) in classes {
+        for (class, fields) in classes {
             let node = |target| match target {
                 Target::Generic(position) => first + position,
                 Target::Shared(node) => node,
             };
-            let fields = fields.iter().map(|&(field, target)| (field, node(target))).collect();
-            self.copies.push((*class, self.classes.add(level, fields, *is_wide)));
+            let fields = fields.iter().map(|&(field, uses, target)| (field, uses, node(target))).collect();
+            self.copies.push((*class, self.classes.add(level, fields)));
         }
         self.classes.unify(if classes.is_empty() { defined.as_u32() } else { first }, occurrence.as_u32());
     }
@@ -276,20 +274,20 @@ impl<'a> Solver<'a> {
             }
             images.insert(class, special);
             pairs.push((class, special));
-            if self.classes.is_wide(class) {
-                self.classes.widen(special);
-            }
             // α ↦ β, α.field = α'  ⇒  β.field = β', α' ↦ β'
-            for (field, part) in SmallVec::<[_; 4]>::from_slice(self.classes.fields(class)) {
+            for (field, uses, part) in SmallVec::<[_; 4]>::from_slice(self.classes.fields(class)) {
                 let (image, generation) =
                     (self.classes.find(special), self.generations.get(&part).copied().unwrap_or(0));
                 match self.classes.field(image, field) {
-                    Some(own) => pending.push((part, own)),
+                    Some(target) => {
+                        self.classes.attach(image, field, uses, target);
+                        pending.push((part, target));
+                    }
                     None if generation >= MAX_GENERATION => self.classes.unify(class, image),
                     None => {
-                        let own = self.classes.add(level, SmallVec::new(), false);
+                        let own = self.classes.add(level, SmallVec::new());
                         self.generations.insert(own, generation + 1);
-                        self.classes.attach(image, field, own);
+                        self.classes.attach(image, field, uses, own);
                         pending.push((part, own));
                     }
                 }
@@ -314,7 +312,7 @@ impl<'a> Solver<'a> {
             .map(|&(class, copy)| (classes.find(class) as usize, classes.find(copy) as usize))
             .collect();
         // Without semi-unification the copies are in order, and one pass is enough.
-        let mut spread = |held: &mut [SetId], edges: &[(usize, usize)]| loop {
+        let spread = |sets: &mut Sets, held: &mut [SetId], edges: &[(usize, usize)]| loop {
             let mut has_grown = false;
             for &(from, to) in edges {
                 let grown = sets.union(held[to], held[from]);
@@ -324,11 +322,20 @@ impl<'a> Solver<'a> {
                 break;
             }
         };
-        spread(&mut own, &copies);
+        spread(&mut sets, &mut own, &copies);
+        let given = self.constraints.unknown.map(|unknown| {
+            let marks =
+                marks::spread(classes, &self.constraints.habits, std::mem::take(&mut self.marks), &copies);
+            unknown.sinks().into_iter().zip(marked::add_unknown(
+                unknown,
+                &mut sets,
+                own.iter_mut().zip(marks),
+            ))
+        });
         let mut gathered = own.clone();
         copies.reverse();
         copies.iter_mut().for_each(|(class, copy)| std::mem::swap(class, copy));
-        spread(&mut gathered, &copies);
+        spread(&mut sets, &mut gathered, &copies);
 
         let mut set_of: Vec<_> = self
             .constraints
@@ -344,35 +351,7 @@ impl<'a> Solver<'a> {
                 }
             }
         }
+        given.into_iter().flatten().for_each(|((sink, _), set)| set_of[sink.index()] = set);
         (sets, set_of)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Family, Input, Limits, Options, Program};
-
-    #[test]
-    fn marking_the_wide_value_is_like_attaching_its_slots() {
-        for seed in 0..30 {
-            let mut text = Vec::new();
-            crate::generate([Family::Mixed, Family::Tangle][seed as usize % 2], 12, seed, &mut text).unwrap();
-            text.extend(
-                b"(define (leak x) (outside (lambda (y) (cons x y)))) (define z (leak leak)) ((leak car) z)",
-            );
-            let program = Program::load(&[Input::text("p.scm", text)], &Options::default()).unwrap();
-            let (constraints, watch) =
-                (&program.constraints, &mut Watch::start(Analysis::Equality, &Limits::default()));
-            let (schemes, alive) =
-                (constraints.schemes.as_ref().unwrap(), equality::live_regions(constraints, watch).unwrap());
-            for analysis in [Analysis::EqualityPoly, Analysis::EqualityPolyrec] {
-                let [marked, attached] = [Some(constraints.wide_value().unwrap()), None].map(|wide| {
-                    Solver::run(constraints, schemes, wide, analysis, alive.clone(), watch).unwrap()
-                });
-                let is_same = |own| marked.values(own).eq(attached.values(own));
-                assert!(constraints.variables().all(is_same), "{analysis}, seed {seed}");
-            }
-        }
     }
 }

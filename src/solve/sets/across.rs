@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 
-use super::{SetId, Sets};
+use super::{BLOCK, SetId, Sets};
 use crate::constraints::Value;
 
 impl Sets {
@@ -21,6 +21,42 @@ impl Sets {
             };
         }
         copies[set.0 as usize]
+    }
+
+    /// Like `import`, but leaves out the values that have no bit in `wanted`.
+    pub(crate) fn import_within(
+        &mut self,
+        other: &Sets,
+        set: SetId,
+        wanted: &[u64],
+        copies: &mut Vec<Option<SetId>>,
+    ) -> SetId {
+        if set.is_empty() {
+            return set;
+        }
+        copies.resize(other.nodes.len(), None);
+        if let Some(copy) = copies[set.0 as usize] {
+            return copy;
+        }
+        let node = other.node(set);
+        let first = node.first_word() as usize;
+        let copy = match other.halves(set) {
+            None if node.width() == 1 => self.leaf(node.range, node.content & wanted[first]),
+            None => {
+                let mut block = other.spread_out(node);
+                block
+                    .iter_mut()
+                    .zip(&wanted[first / BLOCK * BLOCK..])
+                    .for_each(|(word, wanted)| *word &= wanted);
+                self.block((first / BLOCK * BLOCK) as u32, &block)
+            }
+            Some(halves) => {
+                let [low, high] =
+                    <[_; 2]>::from(halves).map(|half| self.import_within(other, half, wanted, copies));
+                self.join(low, high)
+            }
+        };
+        *copies[set.0 as usize].insert(copy)
     }
 
     /// Whether a set lies within one of another store. `known` has, for each of our nodes, one of those that it is in.

@@ -15,6 +15,37 @@ impl Sets {
             remaining: self.len(set),
         }
     }
+
+    /// The words of a set that has no halves, each with its first value.
+    pub(crate) fn words(&self, leaf: SetId) -> impl Iterator<Item = (u32, u64)> {
+        let node = &self.nodes[leaf.0 as usize];
+        let words = (node.first_word()..).zip(node.words(&self.words)).filter(|&(_, &word)| word != 0);
+        words.map(|(index, &word)| (64 * index, word))
+    }
+
+    /// The values of two sets but for a `hidden` one, in increasing order. Their union is not made.
+    pub(crate) fn iter_both(
+        &self,
+        first: SetId,
+        second: SetId,
+        hidden: Option<Value>,
+    ) -> impl ExactSizeIterator<Item = Value> {
+        let shared = self.common(first, second);
+        let has_hidden =
+            hidden.is_some_and(|value| self.contains(first, value) || self.contains(second, value));
+        let [mut ours, mut theirs] = [first, second].map(|set| self.iter(set).peekable());
+        (0..self.len(first) + self.len(second) - shared - usize::from(has_hidden)).map(move |_| {
+            loop {
+                let least =
+                    *ours.peek().into_iter().chain(theirs.peek()).min().expect("the values were counted");
+                ours.next_if_eq(&least);
+                theirs.next_if_eq(&least);
+                if Some(least) != hidden {
+                    break least;
+                }
+            }
+        })
+    }
 }
 
 /// The values of a set, in increasing order.

@@ -18,7 +18,7 @@ use rustc_hash::FxBuildHasher;
 
 use self::operations::Operation;
 use super::limits::reserved;
-use crate::constraints::{ByValue, Value};
+use crate::constraints::{ByValue, Marks, UnknownCode, Value};
 
 /// A node for every word would take several times the room of the bits.
 const BLOCK: usize = 16;
@@ -195,6 +195,11 @@ impl Sets {
             self.singletons[value.index()] = self.push(node);
         }
         self.singletons[value.index()]
+    }
+
+    /// The set of those of unknown code's values that some marks stand for.
+    pub(crate) fn of_marks(&mut self, unknown: Option<UnknownCode>, marks: Marks) -> SetId {
+        self.collect(&Vec::from_iter(unknown.iter().flat_map(|unknown| unknown.values(marks))))
     }
 
     /// The set of one value, if it has been made.

@@ -78,6 +78,27 @@ impl Sets {
         }
     }
 
+    /// How many values two sets share. This makes no set.
+    pub(crate) fn common(&self, a: SetId, b: SetId) -> usize {
+        if a == b || a.is_empty() || b.is_empty() {
+            return self.len(a.min(b));
+        }
+        let [narrow, wide] = if self.node(a).width() <= self.node(b).width() { [a, b] } else { [b, a] };
+        let (inner, outer) = (self.node(narrow), self.node(wide));
+        match self.halves(wide) {
+            _ if !outer.covers(inner) => 0,
+            None => {
+                let words = &outer.words(&self.words)[(inner.first_word() - outer.first_word()) as usize..];
+                inner.words(&self.words).iter().zip(words).map(|(a, b)| (a & b).count_ones() as usize).sum()
+            }
+            Some((low, high)) if inner.range == outer.range => {
+                let (inner_low, inner_high) = inner.children();
+                self.common(inner_low, low) + self.common(inner_high, high)
+            }
+            Some((low, high)) => self.common(narrow, if inner.range < outer.range { low } else { high }),
+        }
+    }
+
     fn apply(&mut self, operation: Operation, a: SetId, b: SetId) -> SetId {
         match operation {
             Operation::Union => self.union(a, b),

@@ -90,6 +90,14 @@ fn the_baselines_open_whole() {
 }
 
 #[test]
+fn sets_that_shrank_around_unknown_code_pass_an_old_baseline_with_a_note() {
+    let verdict = run(OPEN.0, &format!("corpus open --no-times --baseline {}", OPEN.1));
+    for part in ["No regressions", "note: hooks.scm: has fewer false flows", "with --save"] {
+        assert!(verdict.contains(part), "{verdict}");
+    }
+}
+
+#[test]
 fn the_flags_are_still_offered() {
     for release in RELEASES {
         for line in stored_text(release, "flags.txt").lines() {

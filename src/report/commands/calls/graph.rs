@@ -14,7 +14,7 @@ use crate::source::Error;
 pub(super) fn write(calls: &Calls<'_>, out: &mut dyn Write) -> Result<(), Error> {
     // Each caller and callee, and whether all the edges between them are extra.
     let (program, mut edges) = (calls.reader.program, BTreeMap::new());
-    for edge in calls.edges() {
+    for edge in calls.own_edges() {
         let caller = edge.caller.map_or(Node::TopLevel, |caller| Node::of(program, caller.id()));
         *edges.entry((caller, Node::of(program, edge.callee.id()))).or_insert(true) &= edge.is_extra;
         if edges.len() > MAX_EDGES {

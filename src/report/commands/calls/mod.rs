@@ -23,7 +23,8 @@ pub fn calls(calls: &Calls<'_>, style: &Style, out: &mut dyn Write) -> Result<()
                 analysis: calls.analysis.name(),
                 edges: Edges(calls),
                 called_by_unknown_code: calls.escapes,
-                left_out: calls.left_out(),
+                left_out: calls.left_out()[1],
+                through_unknown_code: calls.through_unknown_code,
             };
             json::write(program, calls.warnings(), body, &times, style, out)
         }
@@ -46,6 +47,8 @@ pub(in crate::report) struct Body<'a> {
     called_by_unknown_code: bool,
     /// How many further calls are in installed or excluded files.
     left_out: usize,
+    /// How many of the calls could reach the function of `--to` only through unknown code.
+    through_unknown_code: usize,
 }
 
 /// There may be millions, so they are written as they are found.
@@ -59,6 +62,7 @@ impl Serialize for Edges<'_> {
             at: edge.place.map(|place| place.to_string()),
             implicit: edge.is_implicit,
             extra: edge.is_extra,
+            through_unknown_code: edge.is_through_unknown_code,
         }))
     }
 }
@@ -73,6 +77,8 @@ struct Edge<'a> {
     implicit: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     extra: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    through_unknown_code: bool,
 }
 
 #[derive(Serialize)]

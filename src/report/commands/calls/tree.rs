@@ -32,7 +32,7 @@ pub(super) fn write(calls: &Calls<'_>, page: &mut Page<'_>) -> io::Result<()> {
         (None, None) => Vec::from_iter(&calls.found),
     };
     roots.retain(|own| tree.is_shown(own));
-    let (listed, left_out) = (roots.iter().filter(|own| !own.is_left_out).count(), calls.left_out());
+    let (listed, left_out) = (roots.iter().filter(|own| !own.is_left_out).count(), calls.left_out()[0]);
     let mut number_of_calls = if listed == 0 { "no call".to_owned() } else { count(listed as u64, "call") };
     if left_out > 0 {
         number_of_calls += " in the files that are reported";
@@ -49,7 +49,14 @@ pub(super) fn write(calls: &Calls<'_>, page: &mut Page<'_>) -> io::Result<()> {
     if left_out > 0 {
         page.line(&format!("Left out, in installed or excluded files: {}.", count(left_out as u64, "call")))?;
     }
-    if calls.escapes { page.line("Unknown or outside code may call it too.") } else { Ok(()) }
+    if calls.escapes {
+        page.line("Unknown or outside code may call it too.")?;
+    }
+    if calls.through_unknown_code > 0 {
+        let calls = count(calls.through_unknown_code as u64, if listed == 0 { "call" } else { "more call" });
+        page.line(&format!("{calls} could reach it only through unknown code."))?;
+    }
+    Ok(())
 }
 
 fn name(calls: &Calls<'_>, function: Option<Value>) -> String {
@@ -136,12 +143,10 @@ impl<'c, 'a> Tree<'c, 'a> {
         let (calls, sets) = (self.calls, &self.calls.reader.sets);
         let place = own.at.map(|span| format!("{}  ", calls.reader.program.sources.place(span)));
         let mut text = if own.is_left_out { "(left out)  ".to_owned() } else { place.unwrap_or_default() };
-        let callees = sets.iter(own.callees).map(|callee| name(calls, Some(callee)));
-        let callees = crate::report::formats::text::listing(
-            callees,
-            sets.len(own.callees),
-            if self.is_whole { usize::MAX } else { NAMED },
-        );
+        let callees = match sets.only(own.callees) {
+            Some(callee) => name(calls, Some(callee)),
+            None => names::set(&calls.reader, own.callees, if self.is_whole { usize::MAX } else { NAMED }),
+        };
         text += &match (names_caller, names_callees) {
             (true, true) => format!("{} calls {callees}", name(calls, own.caller)),
             (true, false) if own.caller.is_none() => "at the top level".to_owned(),

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::summary::NAMED_VALUES_IN_ALL;
-use crate::compare::{Comparison, Difference, Outlook, Tally};
+use crate::compare::{Comparison, Difference, Outlook, Size, Tally};
 use crate::program::Point;
 use crate::report::Style;
 use crate::report::formats::json;
@@ -29,9 +29,26 @@ pub(in crate::report) struct Body<'a> {
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Bounded {
+    #[serde(flatten)]
+    whole: JsonSize,
+    single_target: u64,
+    own: JsonSize,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct JsonSize {
     flows: u64,
     call_edges: u64,
-    single_target: u64,
+}
+
+/// The sizes of own sets, and how much of the fast one the precise whole set lacks.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Own {
+    fast: u64,
+    precise: u64,
+    over_reported: u64,
 }
 
 #[derive(Serialize)]
@@ -45,6 +62,11 @@ struct JsonTally {
     only_precise: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     single_target: Option<SingleTarget>,
+    own: Own,
+    /// The flows in fast own sets that the precise analysis allows only through unknown code.
+    through_unknown_code: u64,
+    /// The points whose precise set has `unknown`.
+    with_unknown: u64,
 }
 
 #[derive(Serialize)]
@@ -65,16 +87,37 @@ struct Place<'a> {
     over_reported: usize,
     only_precise: usize,
     extra: Vec<json::JsonValue<'a>>,
+    own: Own,
 }
 
 pub(in crate::report) fn body<'a>(comparison: &Comparison<'a>, style: &Style) -> Body<'a> {
     let (reader, program) = (&comparison.reader, comparison.reader.program);
     let tally = |tally: Tally, has_targets: bool| {
-        let Tally { points, exact, fast, precise, over_reported, only_precise, fast_single, precise_single } =
-            tally;
+        let Tally {
+            points,
+            exact,
+            fast,
+            precise,
+            over_reported,
+            only_precise,
+            fast_single,
+            precise_single,
+            own,
+        } = tally;
         let single_target =
             has_targets.then_some(SingleTarget { fast: fast_single, precise: precise_single });
-        JsonTally { points, exact, fast, precise, over_reported, only_precise, single_target }
+        JsonTally {
+            points,
+            exact,
+            fast,
+            precise,
+            over_reported,
+            only_precise,
+            single_target,
+            own: Own { fast: own.fast, precise: own.precise, over_reported: own.over_reported },
+            through_unknown_code: own.through_unknown_code,
+            with_unknown: own.precise_unknown,
+        }
     };
     let place = |difference: &Difference| Place {
         point: match difference.point {
@@ -94,7 +137,14 @@ pub(in crate::report) fn body<'a>(comparison: &Comparison<'a>, style: &Style) ->
             .take(NAMED_VALUES_IN_ALL)
             .map(|value| json::value(program, value))
             .collect(),
+        own: {
+            let [fast, precise, over_reported] = comparison.own_sizes(difference).map(|size| size as u64);
+            Own { fast, precise, over_reported }
+        },
     };
+    let size = |Size { flows, call_edges }| JsonSize { flows, call_edges };
+    let mut differences = Vec::from_iter(&comparison.whole_differences);
+    differences.sort_by_cached_key(|difference| difference.order(&reader.sets));
     Body {
         fast: comparison.fast.analysis().name(),
         precise: comparison.precise.analysis().name(),
@@ -102,17 +152,12 @@ pub(in crate::report) fn body<'a>(comparison: &Comparison<'a>, style: &Style) ->
         variables: tally(comparison.variables(), false),
         calls: tally(comparison.calls(), true),
         callbacks: tally(comparison.callbacks(), true),
-        bounded: comparison.bounded.map(|Outlook { flows, call_edges, single_targets }| Bounded {
-            flows,
-            call_edges,
+        bounded: comparison.bounded.map(|Outlook { own, whole, single_targets }| Bounded {
+            whole: size(whole),
             single_target: single_targets,
+            own: size(own),
         }),
         causes: causes::json(comparison),
-        places: comparison
-            .differences
-            .iter()
-            .take(if style.all { usize::MAX } else { 20 })
-            .map(place)
-            .collect(),
+        places: differences.into_iter().take(if style.all { usize::MAX } else { 20 }).map(place).collect(),
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::body::Body;
 use super::sarif::CAUSES;
-use crate::program::{Answer, Point};
+use crate::program::{Answer, Listing, Point};
 use crate::report::commands::analyze::{self, analysis};
 use crate::report::formats::text::{Page, number, share};
 use crate::report::formats::{html, json, sarif};
@@ -47,7 +47,7 @@ impl<'a> FastOnly<'a> {
         stop: &'a Error,
         instead: Option<Body<'a>>,
     ) -> Result<Self, Error> {
-        let [variables, calls, callbacks] = counts(answer);
+        let [variables, calls, callbacks] = counts(answer, answer.whole.as_ref().unwrap_or(&answer.own));
         let (fast, precise, stopped) = (answer.analysis.name(), precise.name(), stop.message());
         Ok(Self {
             fast,
@@ -64,9 +64,9 @@ impl<'a> FastOnly<'a> {
 }
 
 /// For the variables, the calls and the callbacks.
-fn counts(answer: &Answer<'_>) -> [Counts; 3] {
+fn counts(answer: &Answer<'_>, sets: &Listing) -> [Counts; 3] {
     let mut all = [Counts::default(); 3];
-    for &(point, set) in &answer.points {
+    for &(point, set) in &sets.points {
         let counts = match point {
             Point::Variable(_) => &mut all[0],
             Point::Call(_) => &mut all[1],
@@ -88,7 +88,7 @@ pub fn fast_only(
     out: &mut dyn Write,
 ) -> Result<(), Error> {
     let (program, fast, [variables, calls, callbacks]) =
-        (answer.reader.program, answer.analysis.name(), counts(answer));
+        (answer.reader.program, answer.analysis.name(), counts(answer, &answer.own));
     let mark = format!("Fast pass only: {}", stop.message());
     let rows = [
         ("", fast.to_owned()),

@@ -4,20 +4,22 @@ pub(in crate::report) mod body;
 pub(in crate::report) mod fast_only;
 mod page;
 mod page_data;
+mod page_plan;
 mod places;
 mod sarif;
 mod summary;
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use self::body::body;
 use self::fast_only::FastOnly;
 use self::summary::{exactness, outlook, replacement, summary_rows, unknown_code};
 use crate::compare::{Comparison, StageTimes};
 use crate::program::{AnalyzeOptions, analyze};
-use crate::report::formats::text::Page;
+use crate::report::formats::text::{Page, count};
 use crate::report::formats::{dot, json};
-use crate::report::words::causes;
+use crate::report::words::steps::Narrator;
+use crate::report::words::{causes, plan};
 use crate::report::{Format, Style};
 use crate::source::Error;
 
@@ -46,10 +48,8 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
             page.table(&summary_rows(comparison), 1)?;
             page.line(&exactness(comparison))?;
             outlook(comparison).map_or(Ok(()), |words| page.line(&words))?;
-            if let Some(words) = unknown_code(comparison) {
-                page.heading(&words)?;
-            }
-            let causes_shown = causes::text(comparison, &mut page)?;
+            unknown_code(comparison).map_or(Ok(()), |words| page.line(&words))?;
+            let causes_shown = write_causes(comparison, &mut page)?;
             places::write(comparison, causes_shown, &mut page)?;
             Ok(page.timings(program.load_time, &times)?)
         }
@@ -61,6 +61,26 @@ pub fn comparison(comparison: &Comparison<'_>, style: &Style, out: &mut dyn Writ
         Format::Sarif => sarif::write(comparison, out),
         other => Err(other.unsupported("compare")),
     }
+}
+
+/// Returns how many excerpts it has shown.
+fn write_causes(comparison: &Comparison<'_>, page: &mut Page<'_>) -> io::Result<usize> {
+    let total = comparison.variables().own.over_reported;
+    if total == 0 || !comparison.has_causes {
+        return Ok(0);
+    }
+    let narrator = Narrator::new(comparison.reader.program, comparison.fast.analysis());
+    page.heading(&format!("Causes of the {} to variables", count(total, "over-reported flow")))?;
+    let shown = plan::text(comparison, &narrator, page)?;
+    if comparison.causes.is_cut {
+        page.line(causes::CUT)?;
+    } else if shown == 0 {
+        page.line("No meeting point that was tried accounts for any of the gap.")?;
+    }
+    if page.style.all {
+        causes::text(comparison, &narrator, page)?;
+    }
+    Ok(shown)
 }
 
 fn graph(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<(), Error> {

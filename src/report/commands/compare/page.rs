@@ -6,7 +6,7 @@ use std::io::Write;
 use maud::{Markup, PreEscaped, html};
 
 use super::page_data::{self as data, Data};
-use super::summary as text;
+use super::{page_plan, summary as text};
 use crate::compare::Comparison;
 use crate::report::formats::html::plot::{self, Axis, Dot, scatter};
 use crate::report::formats::html::{prose, write_page};
@@ -61,7 +61,7 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
                     }
                 }
                 ul #results .rows .pane aria-label="Search results" hidden {}
-                div #causes .pane role="tabpanel" { (ranking(comparison, &data)) }
+                div #causes .pane role="tabpanel" { (page_plan::section(comparison, &data)) (ranking(comparison, &data)) }
                 div #places .pane role="tabpanel" hidden {
                     table { thead { tr { @for title in ["Point", fast.name(), precise.name()] { th scope="col" { (title) } } } } tbody {} }
                 }
@@ -151,7 +151,8 @@ fn ranking(comparison: &Comparison<'_>, data: &Data<'_>) -> Markup {
     html! {
         @if comparison.causes.is_cut { p.alarm { (causes::CUT) } }
         @else if !comparison.has_causes { p.faint { "Causes were not sought." } }
-        @else if data.causes.is_empty() { p.faint { "No meeting point adds an over-reported flow." } }
+        @else if !data.causes.is_empty() { h3 { "Causes, each measured alone" } }
+        @else if comparison.causes.plan.is_empty() { p.faint { "No meeting point adds an over-reported flow." } }
         ol.rows {
             @for (index, cause) in data.causes.iter().enumerate() {
                 li { a.cause href={ "#cause=" (index) } {

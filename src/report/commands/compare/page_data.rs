@@ -9,7 +9,7 @@ use crate::compare::{Comparison, Forest};
 use crate::constraints::{self, Kind};
 use crate::program::{self, Counted, Program, Reader, Source};
 use crate::report::words::steps::{Narrator, Step as Told};
-use crate::report::words::{causes, names};
+use crate::report::words::{causes, names, plan};
 use crate::solve::{SetId, Sets};
 use crate::source::{Error, Span};
 
@@ -40,7 +40,12 @@ pub(super) struct Data<'a> {
     /// The most useful first.
     points: Vec<Point>,
     pub(super) causes: Vec<Cause>,
+    /// Its first steps.
+    pub(super) plan: Vec<PlanStep>,
     functions: Vec<u32>,
+    /// The functions that escape in the precise answer, and how many calls may invoke unknown code.
+    escaped: Vec<u32>,
+    unknown_calls: u64,
     /// Each call's place, the function around it, and its targets in the precise answer.
     calls: Vec<(Place, Option<u32>, usize)>,
     steps: Vec<Step>,
@@ -86,6 +91,15 @@ pub(super) struct Cause {
 }
 
 #[derive(Serialize)]
+pub(super) struct PlanStep {
+    at: Option<Place>,
+    pub(super) title: String,
+    remaining: u64,
+    /// Its position among the causes.
+    alone: Option<usize>,
+}
+
+#[derive(Serialize)]
 struct Step {
     at: Place,
     text: String,
@@ -104,14 +118,14 @@ fn place(program: &Program, span: Span) -> Place {
 
 pub(super) fn collect<'a>(comparison: &Comparison<'a>) -> Result<Data<'a>, Error> {
     let (reader, program) = (&comparison.reader, comparison.reader.program);
-    let (narrator, ranked) =
-        (Narrator::new(program, comparison.fast.analysis()), causes::ranked(comparison, true));
+    let (narrator, ranked) = (Narrator::new(program, comparison.fast.analysis()), causes::ranked(comparison));
     let forest = Forest::new(comparison, &ranked)?;
     let mut data = Data {
         fast: comparison.fast.analysis().name(),
         precise: comparison.precise.analysis().name(),
         scheme: program.language() == Language::Scheme,
-        over_reported: comparison.variables().over_reported,
+        over_reported: comparison.variables().own.over_reported,
+        unknown_calls: comparison.calls().own.precise_unknown,
         folder: common_folder(program),
         sets: vec![Vec::new()],
         ..Data::default()
@@ -149,6 +163,14 @@ pub(super) fn collect<'a>(comparison: &Comparison<'a>) -> Result<Data<'a>, Error
             example: names::point(program, program::Point::Variable(cause.example.0)),
             witness: witness(end),
         });
+    }
+    for step in comparison.causes.plan.iter().take(plan::LEADING) {
+        let (_, span, title) = narrator.meeting(step.meeting);
+        let at = span.filter(|&span| !program.sources.is_left_out(span)).map(|span| place(program, span));
+        let alone = ranked
+            .iter()
+            .position(|cause| matches!(cause.meetings[..], [only] if only.variable == step.meeting.variable));
+        data.plan.push(PlanStep { at, title, remaining: step.remaining, alone });
     }
     data.add_calls(comparison);
     data.add_files(program);
@@ -189,7 +211,7 @@ impl<'a> Data<'a> {
     fn add_calls(&mut self, comparison: &Comparison<'_>) {
         let program = comparison.reader.program;
         let (mut reader, mut source) =
-            (Reader::new(program, Counted::Callable), Source::new(&comparison.precise));
+            (Reader::new(program, Counted::Callable), Source::own(&comparison.precise));
         let mut numbers = FxHashMap::default();
         for (site, _, targets) in reader.sites(&mut source) {
             let span = program.tree.span(site.at);
@@ -202,6 +224,7 @@ impl<'a> Data<'a> {
         for function in program.functions() {
             let number = self.value(program, function);
             self.functions.extend(self.values[&number].at.map(|_| number));
+            self.escaped.extend(comparison.precise.has_escaped(function).then_some(number));
         }
     }
 
@@ -222,7 +245,7 @@ impl<'a> Data<'a> {
         self.values.entry(value.as_u32()).or_insert_with(|| {
             let label = program.labels.values[value];
             let name = if label.kind == Kind::Unknown {
-                "unknown code"
+                names::UNKNOWN
             } else {
                 names::kind_or_name(program, value)
             };

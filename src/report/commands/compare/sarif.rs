@@ -44,7 +44,7 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut dyn Write) -> Result<
     let program = comparison.reader.program;
     let narrator = Narrator::new(program, comparison.fast.analysis());
     let mut places = Places::new(program);
-    let all = causes::ranked(comparison, true);
+    let all = causes::ranked(comparison);
     let mut results = Vec::new();
     for (cause, witness) in all.iter().zip(comparison.examples(&all)?) {
         let meetings = cause.meetings.iter().map(|&meeting| {

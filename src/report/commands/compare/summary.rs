@@ -1,6 +1,6 @@
 //! The table and the sentences that every form of the report starts with.
 
-use crate::compare::{Comparison, Outlook, Tally};
+use crate::compare::{Comparison, Outlook, OwnTally, Size, Tally};
 use crate::report::formats::text::{count, number, share};
 use crate::report::words::names;
 
@@ -9,16 +9,24 @@ pub(super) const NAMED_VALUES_IN_ALL: usize = 20;
 
 pub(super) fn summary_rows(comparison: &Comparison<'_>) -> Vec<Vec<String>> {
     let (variables, calls, callbacks) = (comparison.variables(), comparison.calls(), comparison.callbacks());
-    let has_missing = variables.only_precise + calls.only_precise + callbacks.only_precise > 0;
+    let any =
+        |part: fn(&OwnTally) -> u64| [variables, calls, callbacks].iter().any(|tally| part(&tally.own) > 0);
     let (fast, precise) = (comparison.fast.analysis(), comparison.precise.analysis());
+    let mut columns: Vec<(String, fn(&OwnTally) -> u64)> = vec![
+        (fast.to_string(), |tally| tally.fast),
+        (precise.to_string(), |tally| tally.precise),
+        ("over-reported".to_owned(), |tally| tally.over_reported),
+        (format!("only {precise}"), |tally| tally.only_precise),
+        ("allowed via unknown code".to_owned(), |tally| tally.through_unknown_code),
+    ];
+    let rare = columns.split_off(3);
+    columns.extend(rare.into_iter().filter(|&(_, part)| any(part)));
     let flows = |name: &str, tallies: &[Tally]| {
-        let sum = |part: fn(&Tally) -> u64| number(tallies.iter().map(part).sum());
-        let mut row = vec![name.to_owned(), sum(|t| t.fast), sum(|t| t.precise), sum(|t| t.over_reported)];
-        row.extend(has_missing.then(|| sum(|t| t.only_precise)));
-        row
+        let sums = columns.iter().map(|(_, part)| number(tallies.iter().map(|tally| part(&tally.own)).sum()));
+        Vec::from_iter(std::iter::once(name.to_owned()).chain(sums))
     };
-    let mut heading = vec![String::new(), fast.to_string(), precise.to_string(), "over-reported".to_owned()];
-    heading.extend(has_missing.then(|| format!("only {precise}")));
+    let heading =
+        Vec::from_iter(std::iter::once(String::new()).chain(columns.iter().map(|(title, _)| title.clone())));
     let single = [calls.fast_single, calls.precise_single].map(|single| share(single, calls.points));
     let rows = [
         heading,
@@ -37,7 +45,7 @@ pub(super) fn exactness(comparison: &Comparison<'_>) -> String {
     format!(
         "Points where {} is exact: {}",
         comparison.fast.analysis(),
-        share(all(|t| t.exact), all(|t| t.points))
+        share(all(|t| t.own.exact), all(|t| t.points))
     )
 }
 
@@ -49,7 +57,7 @@ pub(super) fn replacement(comparison: &Comparison<'_>) -> Option<String> {
 
 /// What `bounded` gives.
 pub(super) fn outlook(comparison: &Comparison<'_>) -> Option<String> {
-    let (Outlook { flows, call_edges, single_targets }, calls) =
+    let (Outlook { own: Size { flows, call_edges }, single_targets, .. }, calls) =
         (comparison.bounded?, comparison.calls().points);
     let mut text = format!("With --fast {}: {}", comparison.fast.analysis().bounded(), count(flows, "flow"));
     if calls > 0 {
@@ -62,23 +70,19 @@ pub(super) fn outlook(comparison: &Comparison<'_>) -> Option<String> {
     Some(text)
 }
 
-/// A sentence for a program in which unknown code accounts for most of the flows.
+/// How many calls may invoke unknown code, and through what most escapes.
 pub(super) fn unknown_code(comparison: &Comparison<'_>) -> Option<String> {
-    let (program, flooded, all) =
-        (comparison.reader.program, comparison.from_unknown_code, comparison.variables().precise);
-    let costliest = program.unknown_code().first().filter(|_| 2 * flooded > all)?;
-    let advice = match costliest.assumption {
+    let (program, calls) = (comparison.reader.program, comparison.calls());
+    let costliest = program.unknown_code().first()?;
+    let way = match costliest.assumption {
+        None => "; most escapes through the exports".to_owned(),
+        Some(_) if costliest.escaping == 0 => String::new(),
         Some(position) => {
-            format!("Most escapes through `{}`.", names::abridged(&program.tree.assumptions[position].name))
-        }
-        None => {
-            "Most escapes through the exports. An input that imports them takes the place of outside code."
-                .to_owned()
+            format!("; most escapes through `{}`", names::abridged(&program.tree.assumptions[position].name))
         }
     };
-    let precise = comparison.precise.analysis();
     Some(format!(
-        "Unknown code accounts for {}% of {precise}'s flows to variables. {advice}",
-        100 * flooded / all
+        "Calls that may invoke unknown code: {}{way}",
+        share(calls.own.precise_unknown, calls.points)
     ))
 }

@@ -121,7 +121,7 @@ fn trade_offs(totals: &[Total<'_>]) -> Markup {
     };
     html! {
         div.plots {
-            (plot("call edges, as a ratio to inclusion", Better::Lower, |total| total.call_edges))
+            (plot("call edges, as a ratio to inclusion", Better::Lower, |total| total.own.call_edges))
             (plot("calls with a single target, in %", Better::Higher, |total| Some(100.0 * total.single_target_share?)))
         }
     }

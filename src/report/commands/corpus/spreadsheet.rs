@@ -8,7 +8,8 @@ use crate::source::printable;
 
 /// New columns go at the end, since scripts pick them by position.
 const HEADING: &str = "program analysis size flows call_edges calls single_target over_reported \
-    over_reported_edges extra_dynamic seconds bytes error unknown_names unknown_calls";
+    over_reported_edges extra_dynamic seconds bytes error unknown_names unknown_calls \
+    own_flows own_call_edges own_over_reported own_over_reported_edges";
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> csv::Result<()> {
     let mut sheet = csv::Writer::from_writer(out);
@@ -21,33 +22,37 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> csv::Result<()> {
                 _ => String::new(),
             }))?;
         }
-        for (analysis, own) in tables::in_order(results, row) {
-            sheet.write_record([as_text(name), as_text(analysis)].into_iter().chain(figures(row, own)))?;
+        for (analysis, figures) in tables::in_order(results, row) {
+            sheet.write_record([as_text(name), as_text(analysis)].into_iter().chain(cells(row, figures)))?;
         }
     }
     Ok(sheet.flush()?)
 }
 
-fn figures(row: &Row, own: Figures) -> impl Iterator<Item = String> {
+fn cells(row: &Row, figures: Figures) -> impl Iterator<Item = String> {
     let counts = [
         row.size,
-        own.flows,
-        own.call_edges,
+        figures.flows,
+        figures.call_edges,
         row.calls,
-        own.single_target,
-        own.over_reported,
-        own.over_reported_edges,
+        figures.single_target,
+        figures.over_reported,
+        figures.over_reported_edges,
     ];
     let cell = |count: Option<u64>| count.map(|count| count.to_string()).unwrap_or_default();
-    let seconds = own.seconds.map(|seconds| seconds.to_string()).unwrap_or_default();
+    let seconds = figures.seconds.map(|seconds| seconds.to_string()).unwrap_or_default();
     let no_error = String::new();
     let optional = [
-        cell(own.extra_dynamic),
+        cell(figures.extra_dynamic),
         seconds,
-        cell(own.bytes),
+        cell(figures.bytes),
         no_error,
         cell(row.unknown_names),
-        cell(own.unknown_calls),
+        cell(figures.unknown_calls),
+        cell(figures.own.map(|counts| counts.flows)),
+        cell(figures.own.map(|counts| counts.call_edges)),
+        cell(figures.own.map(|counts| counts.over_reported)),
+        cell(figures.own.map(|counts| counts.over_reported_edges)),
     ];
     counts.into_iter().map(|count| count.to_string()).chain(optional)
 }

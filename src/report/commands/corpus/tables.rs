@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use crate::corpus::{Figures, Results, Row};
+use crate::corpus::{Counts, Figures, Results, Row};
 use crate::report::formats::text::{count, number};
 use crate::solve::Analysis;
 
@@ -13,12 +13,11 @@ use crate::solve::Analysis;
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct Total<'a> {
     pub(super) analysis: &'a str,
-    /// These two are ratios to `inclusion`.
-    pub(super) flows: Option<f64>,
-    pub(super) call_edges: Option<f64>,
+    #[serde(flatten)]
+    whole: Ratios,
+    /// The same for own sets.
+    pub(super) own: Ratios,
     pub(super) single_target_share: Option<f64>,
-    /// How many programs have nothing over-reported.
-    exact_programs: usize,
     /// These two are sums. They are left out if some program's figure is not on record.
     #[serde(skip_serializing_if = "Option::is_none")]
     unknown_names: Option<u64>,
@@ -29,6 +28,16 @@ pub(super) struct Total<'a> {
     extra_dynamic: Option<u64>,
     pub(super) seconds: Option<f64>,
     bytes: Option<f64>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Ratios {
+    /// These two are ratios to `inclusion`.
+    flows: Option<f64>,
+    pub(super) call_edges: Option<f64>,
+    /// How many programs have nothing over-reported.
+    exact_programs: usize,
 }
 
 /// A program's figures in the order of the analyses.
@@ -88,15 +97,28 @@ fn totals_within(results: &Results, sizes: Range<u64>) -> Vec<Total<'_>> {
         let mean = |figure: fn(&Row, &Figures, &Figures) -> f64| {
             geometric_mean(rows.clone().map(|(row, own, reference)| figure(row, own, reference)))
         };
+        let ratios = |counts: fn(Figures) -> Counts| {
+            let pairs =
+                rows.clone().map(move |(_, &figures, &reference)| (counts(figures), counts(reference)));
+            let ratio = |figure: fn(Counts) -> u64| {
+                geometric_mean(
+                    pairs.clone().map(|(counts, reference)| figure(counts) as f64 / figure(reference) as f64),
+                )
+            };
+            Ratios {
+                flows: ratio(|counts| counts.flows),
+                call_edges: ratio(|counts| counts.call_edges),
+                exact_programs: pairs
+                    .clone()
+                    .filter(|(counts, _)| counts.over_reported + counts.over_reported_edges == 0)
+                    .count(),
+            }
+        };
         Total {
             analysis,
-            flows: mean(|_, own, reference| own.flows as f64 / reference.flows as f64),
-            call_edges: mean(|_, own, reference| own.call_edges as f64 / reference.call_edges as f64),
+            whole: ratios(Figures::whole),
+            own: ratios(Figures::shown),
             single_target_share: mean(|row, own, _| own.single_target as f64 / row.calls as f64),
-            exact_programs: rows
-                .clone()
-                .filter(|(_, own, _)| own.over_reported + own.over_reported_edges == 0)
-                .count(),
             unknown_names: rows.clone().map(|(row, ..)| row.unknown_names).sum(),
             unknown_calls: rows.clone().map(|(_, own, _)| own.unknown_calls).sum(),
             extra_dynamic: rows.clone().filter_map(|(_, own, _)| own.extra_dynamic).reduce(|a, b| a + b),
@@ -160,8 +182,9 @@ pub(super) fn program_rows(results: &Results) -> Vec<Vec<String>> {
         });
         failed.into_iter().chain(in_order(results, row).map(move |(analysis, own)| {
             let single = percent(Some(own.single_target as f64 / row.calls as f64));
+            let Counts { flows, call_edges, over_reported, over_reported_edges } = own.shown();
             let [size, flows, edges, over, over_edges] =
-                [row.size, own.flows, own.call_edges, own.over_reported, own.over_reported_edges].map(number);
+                [row.size, flows, call_edges, over_reported, over_reported_edges].map(number);
             let [names, calls] = [row.unknown_names, own.unknown_calls].map(recorded);
             (
                 vec![
@@ -204,14 +227,14 @@ pub(super) fn program_rows(results: &Results) -> Vec<Vec<String>> {
 pub(super) fn total_rows(totals: &[Total<'_>]) -> Vec<Vec<String>> {
     let rows = totals.iter().map(|total| {
         let [flows, edges] =
-            [total.flows, total.call_edges].map(|ratio| shown(ratio, |ratio| format!("{ratio:.2}×")));
+            [total.own.flows, total.own.call_edges].map(|ratio| shown(ratio, |ratio| format!("{ratio:.2}×")));
         (
             vec![
                 total.analysis.to_owned(),
                 flows,
                 edges,
                 percent(total.single_target_share),
-                number(total.exact_programs as u64),
+                number(total.own.exact_programs as u64),
                 recorded(total.unknown_names),
                 recorded(total.unknown_calls),
             ],

@@ -35,6 +35,13 @@ pub(super) fn remarks(changes: &Changes) -> Vec<String> {
         });
         remarks.push(format!("The baseline is from {old}, and these results are from {new}."));
     }
+    if coverage.is_outdated {
+        remarks.push(
+            "The baseline is from before flowgap counted unknown code once. Since then, sets have shrunk where there is \
+             unknown code or a macro, and under bounded. That is a corrected result: accept it by running again with --save."
+                .to_owned(),
+        );
+    }
     remarks
 }
 

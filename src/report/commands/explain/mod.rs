@@ -115,10 +115,11 @@ fn text(
     if is_crowded && !explanation.is_value_asked && !page.style.all {
         return page.heading(&format!("--value traces one target, such as {value}; --all lists them."));
     }
+    let route = if explanation.is_through_unknown_code { ", by way of unknown code" } else { "" };
     page.heading(&match explanation.verdict() {
-        Verdict::Both => format!("{value} gets here under both analyses:"),
-        Verdict::FastOnly => format!("{value} gets here only under {fast}:"),
-        Verdict::PreciseOnly => format!("{value} gets here only under {precise}:"),
+        Verdict::Both => format!("{value} gets here under both analyses{route}:"),
+        Verdict::FastOnly => format!("{value} gets here only under {fast}{route}:"),
+        Verdict::PreciseOnly => format!("{value} gets here only under {precise}{route}:"),
         Verdict::Neither => format!("{value} gets here under neither analysis."),
     })?;
 
@@ -309,7 +310,10 @@ fn body<'a>(explanation: &Explanation<'a>, narrator: &Narrator<'_>, story: &Stor
         precise: explanation.analyses[1].name(),
         at: explanation.located.span.map(|span| json::at(program, span)),
         about: if explanation.call.is_some() { "targets" } else { "values" },
-        values: Values { fast: values(explanation.sets[0]), precise: values(explanation.sets[1]) },
+        values: Values {
+            fast: values(explanation.whole_sets[0]),
+            precise: values(explanation.whole_sets[1]),
+        },
         value: explanation.value.map(|value| json::value(program, value)),
         verdict: match explanation.verdict() {
             Verdict::Both => "both",

@@ -73,6 +73,11 @@ impl Axis {
         }
     }
 
+    pub(in crate::report) fn percent(title: impl Into<String>) -> Self {
+        let ticks = vec![0.0, 25.0, 50.0, 75.0, 100.0];
+        Self { title: title.into(), is_logarithmic: false, ends: (0.0, 100.0), ticks }
+    }
+
     pub(in crate::report) fn x(&self, value: f64) -> f64 {
         round(LEFT + self.position(value) * (RIGHT - LEFT))
     }

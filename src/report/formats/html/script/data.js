@@ -37,7 +37,10 @@ import { byId } from "./dom.js";
  * @property {number[][]} sets
  * @property {Point[]} points
  * @property {Cause[]} causes
+ * @property {{at: Place | null, title: string, remaining: number, alone: number | null}[]} plan
  * @property {number[]} functions
+ * @property {number[]} escaped
+ * @property {number} unknown_calls
  * @property {Call[]} calls
  * @property {Step[]} steps
  */

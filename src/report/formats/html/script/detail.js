@@ -1,4 +1,4 @@
-// The panel for the chosen cause, point or function.
+// The panel for the chosen cause, step of the plan, point or function.
 
 import { comparePlaces, countInSets, data, inSource, members, placeName, sizes } from "./data.js";
 import { element, faint, fillInSteps, number, prose } from "./dom.js";
@@ -135,6 +135,24 @@ export function drawCause(cause) {
   ];
 }
 
+/** @param {number} position */
+export function drawPlanStep(position) {
+  const { at, title, remaining, alone } = data.plan[position];
+  const before = position ? " and those before it" : "";
+  const all = counted(data.over_reported, "over-reported flow");
+  return [
+    ...heading(title, at),
+    element(
+      "p",
+      "",
+      `Step ${position + 1} of the plan. Without this point${before}, ${number(remaining)} of ${all} remain.`,
+    ),
+    ...(alone === null
+      ? []
+      : [element("p", "", link(`cause=${alone}`, "What it adds alone, and a witness"))]),
+  ];
+}
+
 /** @param {number} value */
 export function drawFunction(value) {
   const { name, at } = data.values[value];
@@ -165,6 +183,15 @@ export function drawFunction(value) {
     ...heading(`function \`${name}\``, at),
     element("h3", "", `Callers under ${data.precise}: ${number(callers.length)}`),
     fillInSteps(element("ul", "rows"), callers, 10, caller),
+    ...(data.escaped.includes(value)
+      ? [
+          element(
+            "p",
+            "faint",
+            `It escapes, so unknown code may call it too. ${counted(data.unknown_calls, "call")} may invoke unknown code.`,
+          ),
+        ]
+      : []),
     element("h3", "", `Callees, at ${counted(callees.length, "call")}`),
     fillInSteps(element("ul", "rows callees"), callees, 10, callee),
   ];

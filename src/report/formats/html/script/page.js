@@ -1,7 +1,7 @@
 // The page of `compare`: it shows what the address chooses, and turns keys into addresses.
 
 import { comparePlaces, data, inSource } from "./data.js";
-import { drawCause, drawFunction, drawPoints } from "./detail.js";
+import { drawCause, drawFunction, drawPlanStep, drawPoints } from "./detail.js";
 import { byId } from "./dom.js";
 import { address } from "./links.js";
 import { listFiles, listPlaces, search } from "./lists.js";
@@ -11,7 +11,7 @@ const detail = byId("detail");
 const greeting = [...detail.childNodes];
 const query = /** @type {HTMLInputElement} */ (byId("search"));
 const tabs = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("[role=tab]")]);
-const firstChoice = data.causes.length ? "cause=0" : data.points.length ? "point=0" : "file=0";
+const firstChoice = `${["cause", "step", "point"].find((kind) => meaning(kind, 0)) ?? "file"}=0`;
 /** @type {string | null} */
 let shownChoice = null;
 /** @type {import("./data.js").Place} */
@@ -26,6 +26,7 @@ let inView = [0, 0, 0];
 function meaning(kind, position) {
   if (kind === "cause" && data.causes[position])
     return [() => drawCause(position), data.causes[position].meetings[0][0]];
+  if (kind === "step" && data.plan[position]) return [() => drawPlanStep(position), data.plan[position].at];
   if (kind === "point" && data.points[position])
     return [() => drawPoints(position), data.points[position].at];
   if (kind === "function" && data.values[position])

@@ -1,4 +1,5 @@
-(define-module (shapes) #:export (area))
+(define-module (shapes))
 (define (square n) (* n n))
 (define (area shape) (measure square shape))
 (define (unused) (square 2))
+(area 1)
