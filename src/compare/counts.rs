@@ -130,29 +130,35 @@ impl Counts {
     pub(super) fn new(reader: &mut Reader<'_>, sources: &mut [Source<'_>; 2]) -> Self {
         let (tallies, differences, whole_differences, answers) = Default::default();
         let mut counts = Self { tallies, differences, whole_differences, answers };
+        let is_nested = sources[1].solution.analysis().is_within(sources[0].solution.analysis());
         for point in reader.program.points() {
             let [fast, precise] = sources.each_mut().map(|source| reader.read(source, point));
             let implied = sources.each_mut().map(|source| reader.implied(source, point));
-            counts.add(reader, PointSets { point, fast, precise, implied });
+            counts.add(reader, PointSets { point, fast, precise, implied }, is_nested);
         }
         counts.differences.sort_by_key(|difference| difference.order(&reader.sets));
         counts
     }
 
+    /// If `is_nested`, the precise answer is known to be within the fast one.
     fn add(
         &mut self,
         reader: &mut Reader<'_>,
         answer @ PointSets { point, fast, precise, implied }: PointSets,
+        is_nested: bool,
     ) {
         let sets = &mut reader.sets;
         let [all_fast, all_precise] = [sets.union(fast, implied[0]), sets.union(precise, implied[1])];
-        let [own, whole] = [(fast, precise), (all_fast, all_precise)].map(|(fast, precise)| Difference {
+        let mut differ = |fast, precise| Difference {
             point,
             fast,
             precise,
             extra: sets.difference(fast, all_precise),
-            missing: sets.difference(precise, all_fast),
-        });
+            missing: if is_nested { SetId::EMPTY } else { sets.difference(precise, all_fast) },
+        };
+        let own = differ(fast, precise);
+        let whole =
+            if (all_fast, all_precise) == (fast, precise) { own } else { differ(all_fast, all_precise) };
         let len = |set| reader.sets.len(set) as u64;
         let tally = &mut self.tallies[match point {
             Point::Variable(_) => 0,

@@ -55,20 +55,20 @@ pub(super) fn both(program: &Program, options: &CompareOptions) -> Result<[Solut
 
 pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes, Error> {
     let unifies = options.fast.unifies();
-    let quick = || {
-        let fast = fast_pass(program, options);
+    let bounded = || {
         let bounded = unifies.then(|| timed(program, options.fast.bounded(), &Limits::default()));
-        let poly = || solve::solve_within(&program.constraints, Analysis::EqualityPoly, &options.limits).ok();
         // The warnings will ask for this, and `bounded` need not run again for them.
         program.unknown_code_under(bounded.as_ref().and_then(|bounded| Some(&bounded.as_ref().ok()?.0)));
-        (
-            fast,
-            bounded,
-            (unifies && options.causes).then(poly).flatten(),
-            options.causes.then(|| Roles::new(program)),
-        )
+        bounded
     };
-    let (precise, (fast, bounded, poly, roles)) =
+    let poly = || solve::solve_within(&program.constraints, Analysis::EqualityPoly, &options.limits).ok();
+    let for_causes =
+        || ((unifies && options.causes).then(poly).flatten(), options.causes.then(|| Roles::new(program)));
+    // Nested, so that a core which is done with a short precise pass takes over the rest.
+    let quick = || {
+        side_by_side(program, || side_by_side(program, || fast_pass(program, options), bounded), for_causes)
+    };
+    let (precise, ((fast, bounded), (poly, roles))) =
         side_by_side(program, || timed(program, options.precise, &options.limits), quick);
     let ((fast, fast_time), mut bounded) = (fast?, bounded.transpose()?);
     let ((precise, precise_time), replaced) = match precise {

@@ -31,6 +31,13 @@ fn callers_through_unknown_code_are_counted_apart() {
 }
 
 #[test]
+fn a_witness_through_unknown_code_names_none_of_its_fields() {
+    let folder = Folder::with(&[("p.scm", "(define (quiz) 1) (define (greet style) (style))")]);
+    let text = folder.text("explain p.scm --open --at style --value quiz");
+    assert!(text.contains("comes from unknown code") && !text.contains("the car of"), "{text}");
+}
+
+#[test]
 fn compare_counts_both_kinds_of_set() {
     let report = Folder::with(&[("p.scm", HOOKS)]).json("compare p.scm");
     let variables = &report["variables"];

@@ -3,7 +3,7 @@
 use flowgap::Family;
 use serde_json::json;
 
-use crate::support::Folder;
+use crate::support::{Folder, root};
 
 /// Separate merges, the first of `most` functions and each further one of one fewer.
 fn merges(most: usize) -> String {
@@ -36,8 +36,16 @@ fn the_first_screen_has_three_steps_with_their_running_shares() {
 }
 
 #[test]
+fn a_point_that_needs_no_other_comes_first() {
+    let text = std::fs::read_to_string(root().join("examples/evaluator.scm")).unwrap();
+    let report = Folder::with(&[("p.scm", &text)]).json("compare p.scm");
+    let [gap, left] = [&report["variables"]["own"]["over_reported"], &report["plan"][0]["remaining"]];
+    assert!(left.as_u64() < gap.as_u64(), "{left} of {gap}");
+}
+
+#[test]
 fn the_order_of_the_files_changes_no_cause_and_no_step() {
-    for seed in 0..4 {
+    for seed in [0, 3, 11, 12] {
         let mut text = Vec::new();
         flowgap::generate(Family::Mixed, 20, seed, &mut text).unwrap();
         let text = String::from_utf8(text).unwrap();

@@ -139,8 +139,8 @@ pub(super) fn find(
             deadline,
         );
         let count = || ledger.count(constraints, scale, sets, &events, &starts);
-        let (remaining, ()) = side_by_side(program, count, || singles.find_single_points());
-        (search, steps) = (singles, plan::steps(&points, &remaining, total));
+        let (remaining, alone) = side_by_side(program, count, || singles.find_single_points());
+        (search, steps) = (singles, plan::steps(&points, &remaining, &alone, total));
     } else {
         let (runs, remedies) =
             (Runs::Whole(reruns::promising(reader, sources, meetings, roles)), read_remedies(reader));

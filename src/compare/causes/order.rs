@@ -69,6 +69,8 @@ pub(super) fn sort(program: &Program, roles: &Roles, Meetings { points, bundles 
         firsts[bundle] = rows.iter().map(|&row| (places.of_row(row), row)).min();
     }
     let named = |variable: Variable| program.labels.variables[roles.named(variable)?].span;
+    // One store may feed the fields of many values.
+    let made = |variable| Some(places.of_span(program.labels.values[roles.owner(variable)?.0].span?));
     let mut keyed = Vec::from_iter(points.drain(..).filter_map(|point| {
         // A row that feeds it directly says more of it than a store does.
         let is_store = |row: RowId| matches!(program.constraints.rows[row].rule, Rule::Store { .. });
@@ -80,7 +82,9 @@ pub(super) fn sort(program: &Program, roles: &Roles, Meetings { points, bundles 
     }));
     keyed.sort_unstable_by_key(|(key, _)| *key);
     for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
-        tied.sort_by_cached_key(|(_, point)| (places.of_form(point.row), point.variable));
+        tied.sort_by_cached_key(|(_, point)| {
+            (places.of_form(point.row), made(point.variable), point.variable)
+        });
     }
     points.extend(keyed.into_iter().map(|(_, point)| point));
 }

@@ -59,9 +59,20 @@ pub(super) fn feed(
 }
 
 /// The plan's points, each with the over-reported flows that are left without it and those before it. It ends at
-/// the last step that removes any.
-pub(super) fn steps(points: &[usize], remaining: &[u64], total: u64) -> Vec<(usize, u64)> {
+/// the last step that removes any. `alone` has what some points remove by themselves.
+pub(super) fn steps(
+    points: &[usize],
+    remaining: &[u64],
+    alone: &[(usize, u64)],
+    total: u64,
+) -> Vec<(usize, u64)> {
     let mut steps = Vec::from_iter(points.iter().copied().zip(remaining.iter().copied()).rev());
+    // A point that needs none of those before it goes first. They then gain nothing until later ones join them.
+    if let Some(best) = steps.iter().rposition(|&(point, left)| alone.contains(&(point, total - left))) {
+        let left = steps[best].1;
+        steps[..=best].rotate_right(1);
+        steps[..=best].iter_mut().for_each(|step| step.1 = left);
+    }
     let least = steps.last().map_or(total, |&(_, remaining)| remaining);
     steps.truncate(steps.partition_point(|&(_, remaining)| remaining > least) + usize::from(least < total));
     steps

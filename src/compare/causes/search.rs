@@ -106,7 +106,8 @@ impl<'a, 'p> Search<'a, 'p> {
         }
     }
 
-    pub(super) fn find_single_points(&mut self) {
+    /// Returns each point that removes something, with all that vanishes without it.
+    pub(super) fn find_single_points(&mut self) -> Vec<(usize, u64)> {
         let points = &self.meetings.points;
         let count = match self.runs {
             Runs::Shared { .. } if points.len() > MANY_POINTS => MEASURED_AMONG_MANY,
@@ -117,6 +118,7 @@ impl<'a, 'p> Search<'a, 'p> {
         };
         let lists = self.runs.first(count).into_iter().map(|point| vec![point]).collect();
         let (mut measured, mut bridges) = (self.measure(lists), Vec::new());
+        let alone = measured.iter().map(|one| (one.points[0], one.effect.total)).collect();
         while !measured.is_empty() && bridges.len() < MAX_CAUSES {
             let (largest, sets) = (measured.remove(0), &mut self.reader.sets);
             let is_tied = |other: &mut Measured| {
@@ -134,6 +136,7 @@ impl<'a, 'p> Search<'a, 'p> {
             self.leading.extend((!cause.is_covered).then_some(step));
             self.found.single.push(cause);
         }
+        alone
     }
 
     /// A plan from the largest single causes, for an analysis that cannot take rows back.

@@ -257,6 +257,11 @@ impl<'a> Narrator<'a> {
                 label,
                 FieldLabel::ArgumentList(_) | FieldLabel::Result { .. } | FieldLabel::ListedResult(_)
             );
+        let is_unknown = self.program.labels.values[owner].kind == Kind::Unknown;
+        if is_unknown && !is_call && !backward && matches!(rule, Rule::Load { .. }) {
+            // Its fields are all one, and its arguments come in a list, so the field's name would mislead.
+            return ("comes from unknown code".to_owned(), false);
+        }
         let verb = match (matches!(rule, Rule::Store { .. }), is_call, backward) {
             (true, true, false) => "passed as",
             (true, false, false) if label == FieldLabel::Carried => "sent as",
