@@ -61,6 +61,9 @@ pub(crate) struct ProgramFlags {
     exclude: Vec<PathBuf>,
     #[arg(skip)]
     pub(crate) entries: Vec<String>,
+    /// Whether the work ranks the unknown code by an analysis that it needs anyway.
+    #[arg(skip)]
+    pub(crate) is_ranked_by_work: bool,
 }
 
 impl ProgramFlags {
@@ -77,7 +80,7 @@ impl ProgramFlags {
         let mut warnings = Vec::new();
         // Ranking the unknown code takes an analysis of its own, which the second core can do.
         let result = std::thread::scope(|scope| {
-            if program.constraints().size() > limits::SMALL_PROGRAM {
+            if program.constraints().size() > limits::SMALL_PROGRAM && !self.is_ranked_by_work {
                 scope.spawn(|| program.load_warnings());
             }
             work(&program, &mut warnings)

@@ -77,7 +77,8 @@ fn main() -> ExitCode {
         _ => limits::guard(None),
     }
     let result = match command {
-        Command::Compare(own) => {
+        Command::Compare(mut own) => {
+            own.program.is_ranked_by_work = true;
             own.program.with_program(&own.output, |program, found| own.run(program, found))
         }
         Command::Analyze(own) => {

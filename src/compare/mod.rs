@@ -137,8 +137,9 @@ impl<'a> Comparison<'a> {
             counted?;
         let causes = roles.zip(meetings.as_ref()).map_or_else(Causes::default, |(roles, meetings)| {
             progress("seeking causes");
-            let (answers, differences, remedies) = (&answers[..], &differences[..], [bounded, poly]);
-            let groundwork = causes::Groundwork { roles, meetings, answers, differences, remedies };
+            let (answers, differences, memory) = (&answers[..], &differences[..], options.limits.memory);
+            let groundwork =
+                causes::Groundwork { roles, meetings, answers, differences, bounded, poly, memory };
             causes::find(&mut reader, &mut sources, groundwork, deadline)
         });
         let times = StageTimes {

@@ -1,10 +1,11 @@
 //! Running the analyses that a comparison needs: the precise one on one core, and the quick ones on another.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::CompareOptions;
 use crate::program::{Program, Roles};
-use crate::solve::{self, Analysis, Limits, Solution};
+use crate::solve::{Analysis, Limits, Solution, solve_within};
 use crate::source::Error;
 
 const MAX_ALONE: usize = 10_000;
@@ -14,7 +15,7 @@ pub(super) struct Passes {
     pub(super) precise: Solution,
     pub(super) fast_time: Duration,
     pub(super) precise_time: Duration,
-    /// The analyses that may mend what one that unifies over-reports.
+    /// The analyses that may mend what one that unifies over-reports. The second is there only if a core was idle.
     pub(super) bounded: Option<Solution>,
     pub(super) poly: Option<Solution>,
     /// For the search for causes.
@@ -35,6 +36,11 @@ pub(super) fn side_by_side<A: Send, B: Send>(
 fn timed(program: &Program, analysis: Analysis, limits: &Limits) -> Result<(Solution, Duration), Error> {
     let started = Instant::now();
     program.solve_within(analysis, limits).map(|solution| (solution, started.elapsed()))
+}
+
+/// Nothing if the program or the limits do not allow it.
+pub(super) fn poly(program: &Program, limits: &Limits) -> Option<Solution> {
+    solve_within(&program.constraints, Analysis::EqualityPoly, limits).ok()
 }
 
 /// Only inclusion can take more than almost linear time.
@@ -61,15 +67,19 @@ pub(super) fn all(program: &Program, options: &CompareOptions) -> Result<Passes,
         program.unknown_code_under(bounded.as_ref().and_then(|bounded| Some(&bounded.as_ref().ok()?.0)));
         bounded
     };
-    let poly = || solve::solve_within(&program.constraints, Analysis::EqualityPoly, &options.limits).ok();
-    let for_causes =
-        || ((unifies && options.causes).then(poly).flatten(), options.causes.then(|| Roles::new(program)));
-    // Nested, so that a core which is done with a short precise pass takes over the rest.
+    let roles = || options.causes.then(|| Roles::new(program));
+    let is_done = AtomicBool::new(false);
     let quick = || {
-        side_by_side(program, || side_by_side(program, || fast_pass(program, options), bounded), for_causes)
+        // Nested, so that a core which is done with a short precise pass takes over the rest.
+        let needed = side_by_side(program, bounded, || (fast_pass(program, options), roles()));
+        // While the precise pass goes on, this costs no time.
+        let is_free = unifies && options.causes && !is_done.load(Ordering::Relaxed);
+        (needed, is_free.then(|| poly(program, &options.limits)).flatten())
     };
-    let (precise, ((fast, bounded), (poly, roles))) =
-        side_by_side(program, || timed(program, options.precise, &options.limits), quick);
+    let slow = || {
+        timed(program, options.precise, &options.limits).inspect(|_| is_done.store(true, Ordering::Relaxed))
+    };
+    let (precise, ((bounded, (fast, roles)), poly)) = side_by_side(program, slow, quick);
     let ((fast, fast_time), mut bounded) = (fast?, bounded.transpose()?);
     let ((precise, precise_time), replaced) = match precise {
         Err(stop)

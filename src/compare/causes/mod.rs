@@ -20,11 +20,11 @@ use self::meeting::Meetings;
 use self::remaining::Ledger;
 use self::search::{Runs, Search};
 use self::trial::Trial;
-use super::passes::side_by_side;
+use super::passes::{self, side_by_side};
 use super::{Difference, PointSets};
 use crate::constraints::{RowId, Value, Variable};
 use crate::program::{Point, Program, Reader, Roles, Source};
-use crate::solve::{Analysis, Deadline, Solution};
+use crate::solve::{Analysis, Deadline, Limits, Solution};
 
 /// A meeting point, and a row that feeds it.
 #[derive(Clone, Copy, Debug)]
@@ -90,14 +90,17 @@ pub(super) struct Groundwork<'a> {
     pub(super) meetings: &'a Meetings,
     pub(super) answers: &'a [PointSets],
     pub(super) differences: &'a [Difference],
-    /// `bounded` and `equality+poly`, where they apply.
-    pub(super) remedies: [Option<Solution>; 2],
+    /// Where the fast analysis unifies.
+    pub(super) bounded: Option<Solution>,
+    /// The other remedy if it is solved already, and the limit for solving it.
+    pub(super) poly: Option<Solution>,
+    pub(super) memory: Option<usize>,
 }
 
 pub(super) fn find(
     reader: &mut Reader<'_>,
     sources: &mut [Source<'_>; 2],
-    Groundwork { roles, meetings, answers, differences, remedies }: Groundwork<'_>,
+    Groundwork { roles, meetings, answers, differences, bounded, poly, memory }: Groundwork<'_>,
     deadline: Deadline,
 ) -> Causes {
     let (program, fast, scale) =
@@ -108,7 +111,10 @@ pub(super) fn find(
         return nothing(total > 0 && deadline.has_passed());
     }
     let read_remedies = |reader: &mut Reader<'_>| {
-        remedies.map(|solution| {
+        // The plan leaves a core idle for this.
+        let limits = Limits { time: deadline.left(), memory };
+        let poly = poly.or_else(|| fast.analysis().unifies().then(|| passes::poly(program, &limits))?);
+        [bounded, poly].map(|solution| {
             let mut source = Source::own(solution.as_ref()?);
             Some(scale.over_reported.iter().map(|point| reader.values(&mut source, point.variable)).collect())
         })

@@ -12,7 +12,8 @@ pub(super) fn summary_rows(comparison: &Comparison<'_>) -> Vec<Vec<String>> {
     let any =
         |part: fn(&OwnTally) -> u64| [variables, calls, callbacks].iter().any(|tally| part(&tally.own) > 0);
     let (fast, precise) = (comparison.fast.analysis(), comparison.precise.analysis());
-    let mut columns: Vec<(String, fn(&OwnTally) -> u64)> = vec![
+    type Figure = fn(&OwnTally) -> u64;
+    let mut columns: Vec<(String, Figure)> = vec![
         (fast.to_string(), |tally| tally.fast),
         (precise.to_string(), |tally| tally.precise),
         ("over-reported".to_owned(), |tally| tally.over_reported),
