@@ -51,7 +51,7 @@ pub(in crate::report) fn sentences(
     let clauses = Vec::from_iter(clauses).join(", ");
     let further = match (positions.is_empty(), last.remaining) {
         (false, _) => {
-            Some(format!("The first {clauses} ({lister} the plan's {}).", count(plan.len() as u64, "step")))
+            Some(format!("The first {clauses}. {lister} the plan's {}.", count(plan.len() as u64, "step")))
         }
         (true, _) if plan.len() > shown.len() => {
             Some(format!("{lister} the plan's {}.", count(plan.len() as u64, "step")))
